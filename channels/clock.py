@@ -1,0 +1,57 @@
+"""Where each sample of a frame lies in time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class FrameClock:
+    """The timing of one frame of `snapshots` × `symbols` symbols.
+
+    Time 0 is the first symbol of the drop's first frame. A frame's waveform holds the tails of its
+    pulses: it starts `tail_symbols` before its first symbol and ends as many after its last, so
+    the waveforms of successive frames overlap in time.
+    """
+
+    symbol_rate_hz: float
+    symbols: int
+    snapshots: int = 1
+    samples_per_symbol: int = 1
+    tail_symbols: int = 0
+    frame: int = 0
+
+    @property
+    def sample_rate_hz(self) -> float:
+        return self.symbol_rate_hz * self.samples_per_symbol
+
+    @property
+    def snapshot_s(self) -> float:
+        return self.symbols / self.symbol_rate_hz
+
+    @property
+    def samples(self) -> int:
+        """The length of the frame's waveform."""
+        return (self.snapshots * self.symbols + 2 * self.tail_symbols) * self.samples_per_symbol
+
+    @property
+    def start_s(self) -> float:
+        """The time of the frame's first symbol."""
+        return self.frame * self.snapshots * self.snapshot_s
+
+    @property
+    def first_sample(self) -> int:
+        """The number of the waveform's first sample, counted from time 0."""
+        symbol = self.frame * self.snapshots * self.symbols - self.tail_symbols
+        return symbol * self.samples_per_symbol
+
+    def sample_times_s(self) -> np.ndarray:
+        """[sample]"""
+        return (self.first_sample + np.arange(self.samples)) / self.sample_rate_hz
+
+    def snapshot_edges(self) -> np.ndarray:
+        """[snapshot + 1] waveform indices; inner edges fall midway between two symbols."""
+        first_symbols = self.tail_symbols + self.symbols * np.arange(self.snapshots + 1)
+        edges = first_symbols * self.samples_per_symbol - self.samples_per_symbol // 2
+        edges[0], edges[-1] = 0, self.samples
+        return edges

@@ -1,0 +1,26 @@
+"""Random numbers keyed by seed, drop, frame and purpose.
+
+Nothing is drawn from a shared generator, so no result depends on the order of the work.
+"""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Streams:
+    """The random streams of one drop. Tuning drops have negative numbers."""
+
+    seed: int = 0
+    drop: int = 0
+
+    def key(self, purpose: str, *indices: int) -> np.ndarray:
+        """Four uint64 words that name a stream; `indices` are a frame, a group or a user."""
+        name = "/".join(map(str, (self.seed, self.drop, purpose, *indices)))
+        return np.frombuffer(hashlib.blake2b(name.encode(), digest_size=32).digest(), "<u8")
+
+    def generator(self, purpose: str, *indices: int) -> np.random.Generator:
+        """A NumPy generator that always starts at the same place for the same arguments."""
+        return np.random.Generator(np.random.PCG64(self.key(purpose, *indices).view("<u4")))

@@ -1,0 +1,32 @@
+"""What all sections of a scenario have in common."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _whole(value: Any) -> Any:
+    """Let 1e6 stand for a million."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+AnyCase = BeforeValidator(_lower)
+Auto = Annotated[Literal["auto"], AnyCase]
+Int = Annotated[int, BeforeValidator(_whole)]
+Count = Annotated[Int, Field(ge=1)]
+
+
+class Section(BaseModel):
+    """A frozen table of keys. A field's description is its comment in `linksim init`."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        strict=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+    )

@@ -1,0 +1,31 @@
+"""Scenario sections that say how long to run and what to report."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from linksim.scenario.base import AnyCase, Count, Section
+
+
+class Run(Section):
+    drops: Count = 100
+    """Draws of users, schedule and precoder at each point; the cap, if a stopping rule is set."""
+    frames_per_drop: Count = 1
+    """Frames sent in each drop."""
+    engine: Annotated[Literal["element", "beam"], AnyCase] = "element"
+    """Form every antenna's samples, or get the same received samples by linearity."""
+    min_errors: Count | None = None
+    """Stop a point after this many bit errors (block errors, with coding)."""
+    precision: float | None = Field(None, gt=0, lt=1)
+    """Stop a point when its error rate's interval is within this fraction of the estimate."""
+    outage_sinr_db: float = Field(0.0, ge=-100, le=200)
+    """A served user under this SINR is in outage."""
+    split_powers: bool = False
+    """Also send signal, interference and noise separately, and report their powers."""
+    semi_analytic: bool = False
+    """Also estimate the uncoded BER from the noiseless waveform, with the noise integrated."""
+
+
+class Tuning(Section):
+    drops: Count = 30
+    """Drops on which "auto" settings are chosen. None of them is reported."""

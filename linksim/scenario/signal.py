@@ -1,0 +1,76 @@
+"""Scenario sections that say what is sent and how it is received."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from linksim.scenario.base import AnyCase, Auto, Count, Int, Section
+
+Modulation = Literal[
+    "bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "16apsk", "32apsk", "gaussian"
+]
+BITS_PER_SYMBOL = {
+    "bpsk": 1,
+    "qpsk": 2,
+    "8psk": 3,
+    "16qam": 4,
+    "64qam": 6,
+    "256qam": 8,
+    "16apsk": 4,
+    "32apsk": 5,
+    "gaussian": 0,
+}
+
+
+class Array(Section):
+    nx: Count = 16
+    """Elements along x, half a wavelength apart."""
+    ny: Count = 16
+    """Elements along y; 1 gives a linear array."""
+    element: Annotated[Literal["isotropic", "3gpp"], AnyCase] = "isotropic"
+    """Element pattern; "3gpp" is Sionna's TR 38.901 pattern."""
+
+
+class Stab(Section):
+    repetitions: Count | Auto = 3
+    """Snapshots L that carry each block; "auto" lets each scheme take its best."""
+    snapshot_us: float = Field(52, gt=0, le=1e7)
+    """Snapshot length, rounded to a whole number of symbols."""
+
+
+class Selection(Section):
+    alpha: Annotated[float, Field(gt=0, le=1)] | Auto = 1.0
+    """Semi-orthogonality threshold of SDS and SUS; 1 turns the filter off; "auto" tunes it."""
+
+
+class Waveform(Section):
+    modulation: Annotated[Modulation, AnyCase] = "qpsk"
+    """Constellation; "gaussian" measures SINR only."""
+    samples_per_symbol: Int = Field(4, ge=1, le=64)
+    """Oversampling; 1 means no pulse shaping."""
+    rolloff: float = Field(0.2, ge=0.01, le=1)
+    """Roll-off of the root-raised-cosine pulse."""
+    span_symbols: Int = Field(32, ge=2, le=1024, multiple_of=2)
+    """Pulse length. A short pulse caps the SINR."""
+
+
+class Coding(Section):
+    code: Annotated[Literal["none", "ldpc"], AnyCase] = "none"
+    """Channel code; "ldpc" is Sionna's 5G NR code."""
+    info_bits: Count = 512
+    """Information bits in a codeword."""
+    coded_bits: Count = 1024
+    """Transmitted bits in a codeword."""
+    iterations: Int = Field(20, ge=1, le=1000)
+    """Decoder iterations."""
+    decoder: Annotated[Literal["sum-product", "min-sum"], AnyCase] = "sum-product"
+    """Check-node rule."""
+
+
+class Receiver(Section):
+    sync: Annotated[Literal["ideal", "pilots"], AnyCase] = "ideal"
+    """Whether a terminal is told its Doppler and gain, or estimates them."""
+    pilot_spacing: Int = Field(12, ge=2)
+    """One symbol in this many is a pilot (pilots)."""
+    equalizer_taps: Int = Field(1, ge=1, le=63)
+    """Length of the equaliser; 1 corrects gain and phase only (pilots)."""
