@@ -1,0 +1,40 @@
+"""What a fading model is asked, and what it answers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from channels.clock import FrameClock
+from channels.streams import Streams
+
+
+@dataclass(frozen=True)
+class Scattering:
+    """The surroundings of some terminals, fixed for a drop. Every array is [user]."""
+
+    candidate: np.ndarray
+    """Each terminal's number in the drop. Key its random numbers by this, so that it meets the
+    same fading under every scheme."""
+    k_factor: np.ndarray
+    """Linear."""
+    delay_spread_s: np.ndarray
+    doppler_hz: np.ndarray
+    """Of the line of sight."""
+    max_doppler_hz: np.ndarray
+
+
+@dataclass(frozen=True)
+class Taps:
+    """Multipath over one frame, relative to the line of sight, with a mean power of 1.
+
+    The line of sight's path gain and Doppler turn are applied afterwards, to all taps.
+    """
+
+    gain: np.ndarray
+    """Complex [user, tap, snapshot], held over each snapshot; or [user, tap, sample]."""
+    delay_s: np.ndarray
+    """[user, tap]"""
+
+
+FadingModel = Callable[[Scattering, FrameClock, Streams], Taps]

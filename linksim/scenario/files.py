@@ -1,0 +1,108 @@
+"""Scenarios as TOML: files, presets and `--set` overrides."""
+
+import re
+import tomllib
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from channels.errors import InputError, suggest
+from channels.textfile import read_text
+from linksim.scenario.model import Scenario, setting_keys
+
+PRESETS = Path(__file__).parents[1] / "presets"
+FILE_KEYS = ("users.file", "geometry.elements", "hardware.amplifier_table")
+_TEXT_KEYS = (*FILE_KEYS, "geometry.satellite", "geometry.time")
+
+
+def preset_names() -> list[str]:
+    """The scenarios that ship with the package."""
+    return sorted(path.stem for path in PRESETS.glob("*.toml"))
+
+
+def load_scenario(source: str | Path, overrides: Iterable[str] = ()) -> Scenario:
+    """Read a TOML file, or the preset of that name, and apply `KEY=VALUE` overrides.
+
+    Paths in a file are relative to that file; paths in an override, to the working folder.
+    """
+    path = _locate(source)
+    try:
+        tables = tomllib.loads(read_text(path, "scenario"))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f'{path} is not valid TOML: {error}. Write key = value, with text in "quotes" '
+            "and a point as the decimal mark."
+        ) from None
+    try:
+        scenario = map_files(Scenario(**tables), lambda name: _absolute(path.parent, name))
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    changes = dict(map(_parse_override, overrides))
+    return map_files(scenario.replace(changes), lambda name: _absolute(Path(), name))
+
+
+def map_files(scenario: Scenario, change: Callable[[str], str]) -> Scenario:
+    """A copy with `change` applied to every file name, in the sweep and the cases too."""
+
+    def changed(key: str, value: Any) -> Any:
+        if key not in FILE_KEYS or value is None:
+            return value
+        return list(map(change, value)) if isinstance(value, list) else change(value)
+
+    def table(settings: dict[str, Any]) -> dict[str, Any]:
+        return {key: changed(key, value) for key, value in settings.items()}
+
+    cases = {name: table(case) for name, case in scenario.cases.items()}
+    return Scenario(**table(scenario.given()), sweep=table(scenario.sweep), cases=cases)
+
+
+def to_toml(scenario: Scenario) -> str:
+    """Every key with its value, so that the file keeps its meaning if a default changes."""
+    tables = scenario.model_dump(exclude_none=True)
+    mentioned = {*scenario.sweep, *(key for case in scenario.cases.values() for key in case)}
+    if (scenario.users.file or "users.file" in mentioned) and (
+        "users.served" not in scenario.given()
+    ):
+        del tables["users"]["served"]  # its default follows the length of the file
+    return tomli_w.dumps({name: table for name, table in tables.items() if table != {}})
+
+
+def _absolute(folder: Path, name: str) -> str:
+    return str((folder / Path(name).expanduser()).absolute())
+
+
+def _locate(source: str | Path) -> Path:
+    path = Path(source)
+    if path.exists() and not path.is_dir():
+        return path
+    if str(source).lower() in preset_names():
+        return PRESETS / f"{str(source).lower()}.toml"
+    if (path / "scenario.toml").is_file():
+        return path / "scenario.toml"
+    hint = "Check the path." if path.suffix else suggest(str(source), preset_names())
+    raise InputError(f"There is no scenario file or preset {source}. {hint}")
+
+
+def _parse_override(text: str) -> tuple[str, Any]:
+    key, equals, raw = text.partition("=")
+    key, raw = re.sub(r"[\"']", "", key).strip().lower(), raw.strip()
+    if not equals or not key:
+        raise InputError(f"--set {text}: write KEY=VALUE, such as link.tx_power_dbm=30.")
+    value = _parse_value(raw)
+    if key in _TEXT_KEYS and not isinstance(value, str):
+        return key, raw
+    if key in setting_keys() and raw == "":
+        return key, None  # unsets an optional key
+    return key, value
+
+
+def _parse_value(raw: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {raw}")["value"]
+    except tomllib.TOMLDecodeError:
+        # A shell strips the quotes from ["zf", "stab"], so read bare words in a list too.
+        if raw.startswith("[") and raw.endswith("]"):
+            return [_parse_value(item.strip()) for item in raw[1:-1].split(",") if item.strip()]
+        return raw

@@ -1,0 +1,162 @@
+"""The scenario as a whole: its sections, its sweep and the points that the sweep makes."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import Field, ValidationError
+
+from channels.errors import InputError
+from linksim.scenario.base import AnyCase, Int, Section
+from linksim.scenario.fading import Fading
+from linksim.scenario.hardware import Hardware
+from linksim.scenario.keys import flatten, nest, plain
+from linksim.scenario.messages import explain, require_known
+from linksim.scenario.place import Csi, Geometry, Link, Users
+from linksim.scenario.running import Run, Tuning
+from linksim.scenario.signal import Array, Coding, Receiver, Selection, Stab, Waveform
+
+CASE_AXIS = "case"
+MAX_POINTS = 10_000
+
+
+class Scenario(Section):
+    """Every setting of a study. The defaults are the paper's Ka-band scenario.
+
+    Give a section as a dict: `Scenario(schemes=["zf"], link={"tx_power_dbm": 30})`.
+    Bad input raises `InputError`.
+    """
+
+    seed: Int = Field(0, ge=0, lt=2**63)
+    """Fixes every random number."""
+    schemes: list[Annotated[str, AnyCase]] = Field(["stab+sds"], min_length=1)
+    """Each is a precoder, or precoder+scheduler."""
+    array: Array = Array()
+    geometry: Geometry = Geometry()
+    link: Link = Link()
+    users: Users = Users()
+    stab: Stab = Stab()
+    selection: Selection = Selection()
+    fading: Fading = Fading()
+    csi: Csi = Csi()
+    waveform: Waveform = Waveform()
+    coding: Coding = Coding()
+    receiver: Receiver = Receiver()
+    hardware: Hardware = Hardware()
+    run: Run = Run()
+    tuning: Tuning = Tuning()
+    sweep: dict[str, list[Any]] = {}  # noqa: RUF012 (pydantic copies defaults)
+    """Dotted keys with the values that each takes; several make a grid."""
+    cases: dict[str, dict[str, Any]] = {}  # noqa: RUF012
+    """Named sets of dotted keys that change together: one more axis of the grid."""
+
+    def __init__(self, /, **tables: Any) -> None:
+        settings, sweep, cases = _separate(plain(tables))
+        if isinstance(settings.get("schemes"), str):
+            settings["schemes"] = [name.strip() for name in settings["schemes"].split(",")]
+        try:
+            super().__init__(**nest(settings), sweep=sweep, cases=cases)
+        except ValidationError as error:
+            raise InputError(explain(error, setting_keys())) from None
+        for key, values in sweep.items():
+            # Store values as their key reads them, so that "QPSK" and "qpsk" are one point.
+            probe = {name: value for name, value in settings.items() if name != key}
+            self.sweep[key] = [Scenario(**probe, **{key: value}).get(key) for value in values]
+            if len(set(map(str, self.sweep[key]))) < len(values):
+                raise InputError(f"sweep.{key} repeats a value. List each once.")
+        for name, changes in cases.items():
+            try:
+                Scenario(**(settings | changes))
+            except InputError as error:
+                raise InputError(f'Case "{name}": {error}') from None
+        if (count := math.prod(map(len, self.axes.values()))) > MAX_POINTS:
+            raise InputError(f"The sweep has {count} points; the limit is {MAX_POINTS}. Split it.")
+
+    def get(self, key: str) -> Any:
+        """The value of a dotted key."""
+        require_known(key, setting_keys())
+        section, _, name = key.rpartition(".")
+        return getattr(getattr(self, section) if section else self, name)
+
+    def replace(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A copy with dotted keys changed. Setting a key takes it out of the sweep and the cases.
+
+        `{"sweep.link.tx_power_dbm": [30, 40]}` sweeps a key; `{"sweep": {}}` replaces the sweep.
+        """
+        tables = plain(changes)
+        settings, sweep, cases = _separate(tables)
+        old_sweep = {} if "sweep" in tables else _without(self.sweep, settings)
+        old_cases = {} if "cases" in tables else self.cases
+        kept_cases = {name: _without(case, settings | sweep) for name, case in old_cases.items()}
+        for name, case in cases.items():
+            kept_cases[name] = kept_cases.get(name, {}) | case
+        return Scenario(**(self.given() | settings), sweep=old_sweep | sweep, cases=kept_cases)
+
+    def given(self) -> dict[str, Any]:
+        """The dotted keys that were set rather than left at their defaults, sweep apart."""
+        return flatten(self.model_dump(exclude_unset=True, exclude={"sweep", "cases"}))
+
+    @property
+    def axes(self) -> dict[str, list[Any]]:
+        """The axes of the grid: the case names, if any, then each swept key's values."""
+        return ({CASE_AXIS: list(self.cases)} if self.cases else {}) | self.sweep
+
+    def points(self) -> Iterator[tuple[tuple[int, ...], "Scenario"]]:
+        """Each grid point, as its index along `axes` and a scenario without a sweep."""
+        axes, given = self.axes, self.given()
+        for index in itertools.product(*(range(len(values)) for values in axes.values())):
+            values = {key: axes[key][i] for key, i in zip(axes, index, strict=True)}
+            case = self.cases[values.pop(CASE_AXIS)] if self.cases else {}
+            yield index, Scenario(**(given | case | values))
+
+    @property
+    def symbols_per_snapshot(self) -> int:
+        """A snapshot is a whole number of symbols, so precoder and channel agree on its length."""
+        return round(self.stab.snapshot_us * self.link.symbol_rate_mhz)
+
+    @property
+    def snapshot_s(self) -> float:
+        """The snapshot length after that rounding."""
+        return self.symbols_per_snapshot / (self.link.symbol_rate_mhz * 1e6)
+
+
+@cache
+def setting_keys() -> tuple[str, ...]:
+    """Every dotted key, in the order of the sections."""
+    keys = ["seed", "schemes"]
+    for section, field in Scenario.model_fields.items():
+        if isinstance(field.default, Section):
+            keys += [f"{section}.{name}" for name in type(field.default).model_fields]
+    return tuple(keys)
+
+
+def _without(table: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if key not in keys}
+
+
+def _separate(tables: dict[str, Any]) -> tuple[dict, dict, dict]:
+    """Split raw input into settings, sweep and cases, all under known dotted keys."""
+    cases: dict[str, dict[str, Any]] = {}
+    for name in [name for name in tables if name.lower() == "cases"]:
+        table = tables[name]
+        if not isinstance(table, dict) or not all(isinstance(c, dict) for c in table.values()):
+            raise InputError('cases must hold named tables, such as [cases."small array"].')
+        cases |= {case: flatten(changes) for case, changes in table.items()}
+    flat = flatten({name: value for name, value in tables.items() if name.lower() != "cases"})
+    if "sweep" in flat:
+        raise InputError('sweep must be a table, such as "link.tx_power_dbm" = [28, 36].')
+    settings = {key: value for key, value in flat.items() if not key.startswith("sweep.")}
+    sweep = {key.removeprefix("sweep."): flat[key] for key in flat if key not in settings}
+    in_cases = [key for case in cases.values() for key in case]
+    for key in (*settings, *sweep, *in_cases):
+        require_known(key, setting_keys())
+    if "schemes" in (*sweep, *in_cases):
+        raise InputError("schemes cannot vary: every scheme listed runs at every point.")
+    for key, values in sweep.items():
+        if not isinstance(values, list) or not values or None in values:
+            raise InputError(f"sweep.{key} = {values!r}: it must be a list of one or more values.")
+        if key in in_cases:
+            raise InputError(f"{key} is both swept and set by a case. Keep one.")
+    return settings, sweep, cases
