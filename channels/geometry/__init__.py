@@ -1,0 +1,1 @@
+"""Geometries: each turns terminals into the lines of sight from the array."""
