@@ -1,7 +1,8 @@
 """What a fading model is asked, and what it answers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -22,6 +23,16 @@ class Scattering:
     doppler_hz: np.ndarray
     """Of the line of sight."""
     max_doppler_hz: np.ndarray
+    rescale_profile: bool = False
+    """Whether `k_factor` replaces the K factor that a tapped-delay-line profile comes with."""
+
+    def __len__(self) -> int:
+        return len(self.candidate)
+
+    def take(self, users: np.ndarray) -> Self:
+        """The surroundings of the users with these indices."""
+        arrays = {name: value for name, value in vars(self).items() if name != "rescale_profile"}
+        return replace(self, **{name: value[users] for name, value in arrays.items()})
 
 
 @dataclass(frozen=True)

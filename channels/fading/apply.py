@@ -1,0 +1,56 @@
+"""Pass a waveform through taps, and say what gain each snapshot met."""
+
+import numpy as np
+
+from channels.clock import FrameClock
+from channels.scattering import Taps
+
+
+def apply_taps(samples: np.ndarray, taps: Taps, clock: FrameClock) -> np.ndarray:
+    """The faded complex64 `samples` [user, sample]. The input may be overwritten."""
+    if taps.gain.shape[1] == 1 and not taps.delay_s.any():
+        return _scale(samples, taps.gain[:, 0], clock)
+
+    from channels.delay import delay
+
+    faded = np.zeros_like(samples)
+    for tap, delay_samples in enumerate(taps.delay_s.T * clock.sample_rate_hz):
+        echo = delay(samples, delay_samples, clock.samples_per_symbol)
+        faded += _scale(echo, taps.gain[:, tap], clock)
+    return faded
+
+
+def snapshot_gains(taps: Taps, clock: FrameClock) -> np.ndarray:
+    """Complex [user, snapshot]: the response averaged over each snapshot and the symbol band.
+
+    What varies inside a snapshot, or across the band, is left out.
+    """
+    gain = taps.gain
+    if not _is_held(gain, clock):
+        step = clock.samples_per_symbol
+        at_symbols = gain[:, :, clock.tail_symbols * step :: step]
+        at_symbols = at_symbols[:, :, : clock.snapshots * clock.symbols]
+        shape = (*gain.shape[:2], clock.snapshots, clock.symbols)
+        gain = at_symbols.reshape(shape).mean(axis=3, dtype=complex)
+    if taps.delay_s.any():
+        gain = gain * np.sinc(taps.delay_s * clock.symbol_rate_hz)[:, :, None]
+    return gain.sum(axis=1)
+
+
+def _is_held(gain: np.ndarray, clock: FrameClock) -> bool:
+    if gain.shape[-1] not in (clock.snapshots, clock.samples):
+        raise ValueError(
+            f"A fading model gave {gain.shape[-1]} gains for a frame. Give one for each of its "
+            f"{clock.snapshots} snapshots or for each of its {clock.samples} samples."
+        )
+    return gain.shape[-1] == clock.snapshots
+
+
+def _scale(samples: np.ndarray, gain: np.ndarray, clock: FrameClock) -> np.ndarray:
+    if not _is_held(gain, clock):
+        samples *= gain
+    elif (gain != 1).any():
+        from channels.fading.kernels import hold_gains
+
+        hold_gains(samples, np.ascontiguousarray(gain, np.complex64), clock.snapshot_edges())
+    return samples
