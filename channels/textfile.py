@@ -1,13 +1,220 @@
-"""Read a user's text file in whatever encoding it was saved."""
+"""Read a user's text file or table, however it was saved."""
 
+import codecs
+import csv
+import difflib
+import math
+import re
+import unicodedata
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from channels.errors import InputError
+import numpy as np
+
+from channels.errors import InputError, InputWarning
+from channels.numerals import decimal_marks, parse_number
+
+MAX_BYTES = 64 * 2**20
+_MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+_PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"{\\rtf")
+_SEPARATORS = (",", ";", "\t", "|", " ")
+_HEADER_SEARCH_LINES = 100
 
 
 def read_text(path: str | Path, key: str) -> str:
-    """The text of the file that the scenario key `key` names."""
+    """The text of the file that the scenario key `key` names, with \\n ending its lines."""
+    text, guessed = _decode(path, key)
+    if guessed and not re.sub(r"(?m)^\s*#.*$", "", text).isascii():
+        warnings.warn(
+            f"{key}: {path} is not Unicode, so it was read as Windows-1252. "
+            "If names come out wrong, save it as UTF-8.",
+            InputWarning,
+            stacklevel=2,
+        )
+    return text
+
+
+@dataclass(frozen=True)
+class Table:
+    """The known columns of a CSV file. Its errors name the key, the file and the line."""
+
+    source: str
+    cells: dict[str, list[str]]
+    lines: list[int]
+    """The line of the file that each row starts on."""
+    other_headers: list[str]
+    decimal_marks: set[str]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells
+
+    def where(self, row: int) -> str:
+        """The start of a message about a row."""
+        return f"{self.source}, line {self.lines[row]}"
+
+    def text(self, column: str) -> list[str]:
+        """[row] of a column that must be there."""
+        if column not in self:
+            self._refuse_lookalike(column)
+            raise InputError(f"{self.source} has no column {column}. Add it.")
+        return self.cells[column]
+
+    def numbers(
+        self,
+        column: str,
+        low: float = -math.inf,
+        high: float = math.inf,
+        default: float | None = None,
+    ) -> np.ndarray:
+        """[row] finite numbers from `low` to `high`. With a default, the column may be absent."""
+        if column not in self and default is not None:
+            self._refuse_lookalike(column)
+            return np.full(len(self), float(default))
+        return np.array([self.number(column, row, low, high) for row in range(len(self))])
+
+    def number(
+        self, column: str, row: int, low: float = -math.inf, high: float = math.inf
+    ) -> float:
+        """One cell as a finite number from `low` to `high`."""
+        if not (cell := self.text(column)[row]):
+            raise InputError(f"{self.where(row)}: {column} is empty. Give it a value.")
+        try:
+            value = parse_number(cell, self.decimal_marks)
+            if not (math.isfinite(value) and low <= value <= high):
+                raise ValueError(f"must be finite, and from {low:g} to {high:g}")
+        except ValueError as error:
+            raise InputError(f"{self.where(row)}: {column} = {cell[:40]!r} {error}.") from None
+        return value
+
+    def _refuse_lookalike(self, column: str) -> None:
+        """A misspelt column, or one in other units, must not pass for an absent one."""
+        stem = column.split("_")[0]
+        for header in self.other_headers:
+            words = re.findall(r"[a-z]+", header.lower())
+            shortened = any(len(word) > 2 and stem.startswith(word) for word in words)
+            misspelt = difflib.get_close_matches(_plain(header), [_plain(column)], cutoff=0.8)
+            if stem in words or shortened or misspelt:
+                raise InputError(
+                    f"{self.source} has a column {header!r} but no {column}. "
+                    f"Name it {column}, and give its values in that unit."
+                )
+
+
+def read_table(path: str | Path, key: str, columns: Mapping[str, Sequence[str]]) -> Table:
+    """Read a CSV file. `columns` maps each column of interest to its other accepted names.
+
+    Headers match in any order, letter case and punctuation, so "X (km)" is `x_km`. Lines above the
+    header, empty rows, rows that start with # and other columns are skipped.
+    """
+    source, lines = f"{key}: {path}", _decode(path, key)[0].split("\n")
+    known = {_plain(name): column for column in columns for name in (column, *columns[column])}
+    start, separator = _find_header(lines, known)
+    if not separator:
+        raise InputError(
+            f"{source} has no header row. Start it with the names of its columns, from: "
+            f"{', '.join(columns)}."
+        )
+    (_, header), *rows = _rows(lines, start, separator, source)
+    names = [known.get(_plain(cell), "") for cell in header]
+    if twice := [name for name in names if name and names.count(name) > 1]:
+        raise InputError(f"{source} has two columns for {twice[0]}. Keep one.")
+    rows = [(n, row) for n, row in rows if row and row != header and not _is_comment(row, names)]
+    if not rows:
+        raise InputError(f"{source} has a header but no rows. Add at least one.")
+    for number, row in rows:
+        if len(row) > len(header):
+            raise InputError(
+                f"{source}, line {number} has {len(row)} cells, but the header has {len(header)}. "
+                "Name every column; with decimal commas, separate the cells by semicolons."
+            )
+        row += [""] * (len(header) - len(row))
+    cells = {name: [row[i] for _, row in rows] for i, name in enumerate(names) if name}
+    marks = decimal_marks(cell for column in cells.values() for cell in column)
+    return Table(
+        source=source,
+        cells=cells,
+        lines=[number for number, _ in rows],
+        other_headers=[cell for cell, name in zip(header, names, strict=True) if not name],
+        decimal_marks=marks or ({",", "."} if separator == ";" else {"."}),
+    )
+
+
+def _decode(path: str | Path, key: str) -> tuple[str, bool]:
+    """The text of a file, and whether its encoding is a guess."""
     try:
-        return Path(path).read_text("utf-8-sig")
-    except OSError as error:
-        raise InputError(f"{key}: cannot read {path}: {error.strerror}. Check the path.") from None
+        with open(path, "rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{key}: cannot read {path}: {reason}. Check the path.") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{key}: {path} is over {MAX_BYTES >> 20} MB. Keep only what you need.")
+    encoding = next((name for marks, name in _MARKS if data.startswith(marks)), "utf-8")
+    even, odd = data[0::2].count(0), data[1::2].count(0)
+    if encoding == "utf-8" and abs(even - odd) > len(data) / 4:  # UTF-16 without its mark
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        text, guessed = data.decode(encoding), False
+    except UnicodeDecodeError:
+        text, guessed = data.decode("cp1252", "replace"), True
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if data.startswith(_PACKED) or "\0" in text:
+        raise InputError(
+            f"{key}: {path} is not plain text: it is a workbook, an archive or a damaged file. "
+            "Save it as text or CSV, in UTF-8."
+        )
+    return re.sub(r"\r*\n|\r", "\n", text), guessed
+
+
+def _plain(header: str) -> str:
+    return re.sub(r"[\W_]", "", header.lower().replace("°", "deg"))
+
+
+def _find_header(lines: list[str], known: Mapping[str, str]) -> tuple[int, str]:
+    """The line and separator that give the most known names; no separator if none does."""
+    best, found = 0, (0, "")
+    for start, line in enumerate(lines[:_HEADER_SEARCH_LINES]):
+        for separator in _SEPARATORS:
+            names = {known.get(_plain(cell)) for cell in line.split(separator)} - {None}
+            # A title or a comment may list the columns too, so a later line wins a tie.
+            remark = lines[found[0]].lstrip().startswith("#") or found[1] == " "
+            if len(names) > best or (names and len(names) == best and remark and start > found[0]):
+                best, found = len(names), (start, separator)
+    return found
+
+
+def _rows(lines: list[str], start: int, separator: str, source: str) -> list[tuple[int, list[str]]]:
+    """The line number and trimmed cells of each row, from the header on."""
+    body = [lines[start].lstrip("# "), *lines[start + 1 :]]
+    body = [unicodedata.normalize("NFKC", line).replace("\u200b", "") for line in body]
+    if separator == " ":
+        body = [" ".join(line.split()) for line in body]
+    reader = csv.reader((f"{line}\n" for line in body), delimiter=separator, skipinitialspace=True)
+    rows, number = [], start + 1
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            while cells and not cells[-1]:
+                cells.pop()
+            if any(cell.count("\n") and cell.count(separator) > 2 for cell in cells):
+                raise csv.Error("a quoted cell runs on over other rows")
+            rows.append((number, cells))
+            number = start + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{source}, line {number}: {error}. Check its quotation marks.") from None
+    return rows
+
+
+def _is_comment(row: list[str], names: list[str]) -> bool:
+    """Whether a row is a remark, and not data that starts with a label such as #1 or with #N/A."""
+    if not row[0].startswith("#") or re.match(r"#[A-Z/0]+[!?]?$", row[0]):
+        return False
+    return bool(names[0]) or len(row) < len(names) or not re.match(r"#\w+$", row[0])
