@@ -59,10 +59,12 @@ def operating_point(
         p, q, delta = (math.log(value, elements) for value in (users, repetitions, load))
         r = (1 - math.log(bins, elements)) / (2 if min(nx, ny) > 1 else 1)
     joint = load / repetitions
-    return OperatingPoint(p, q, r, delta, load, joint, _regime(users, load), _regime(users, joint))
+    regimes = load_regime(users, load), load_regime(users, joint)
+    return OperatingPoint(p, q, r, delta, load, joint, *regimes)
 
 
-def _regime(users: int, load: float) -> Regime:
+def load_regime(users: int, load: float) -> Regime:
+    """The regime of a mean load, in users per bin."""
     if users == 1 or load < 1 - CRITICAL_LOAD_TOLERANCE:
         return "sparse"
     return "dense" if load > 1 + CRITICAL_LOAD_TOLERANCE else "critical"
