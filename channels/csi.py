@@ -1,0 +1,39 @@
+"""What the satellite and the terminals believe, as against what is true."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from channels.doppler import Doppler
+from channels.paths import Paths
+from channels.streams import Streams
+
+
+@dataclass(frozen=True)
+class CsiErrors:
+    """The standard deviations of independent Gaussian errors, drawn once per drop."""
+
+    spatial_frequency: tuple[float, float] = (0.0, 0.0)
+    doppler_hz: float = 0.0
+    ephemeris_hz: float = 0.0
+    ephemeris_rate_hz_s: float = 0.0
+
+    def report(self, paths: Paths, streams: Streams) -> tuple[np.ndarray, np.ndarray]:
+        """The spatial frequency [user, 2] and Doppler in Hz [user] that the satellite is told."""
+        if not (any(self.spatial_frequency) or self.doppler_hz):
+            return paths.spatial_frequency, paths.doppler_hz
+        error = streams.generator("csi").standard_normal((len(paths), 3))
+        return (
+            paths.spatial_frequency + error[:, :2] * self.spatial_frequency,
+            paths.doppler_hz + error[:, 2] * self.doppler_hz,
+        )
+
+    def ephemeris(self, paths: Paths, streams: Streams) -> Doppler:
+        """The satellite Doppler that each terminal works out for itself, and removes."""
+        exact = Doppler(paths.satellite_doppler_hz, paths.satellite_doppler_rate_hz_s)
+        if not (self.ephemeris_hz or self.ephemeris_rate_hz_s):
+            return exact
+        error = streams.generator("ephemeris").standard_normal((len(paths), 2))
+        return exact + Doppler(
+            error[:, 0] * self.ephemeris_hz, error[:, 1] * self.ephemeris_rate_hz_s
+        )

@@ -1,0 +1,42 @@
+"""Doppler as a phase that advances with every sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from channels.clock import FrameClock
+
+
+@dataclass(frozen=True)
+class Doppler:
+    """A frequency that changes at a steady rate. Both arrays are [user]; the phase is 0 at time 0."""
+
+    frequency_hz: np.ndarray
+    rate_hz_s: np.ndarray
+
+    def __add__(self, other: "Doppler") -> "Doppler":
+        return Doppler(self.frequency_hz + other.frequency_hz, self.rate_hz_s + other.rate_hz_s)
+
+    def __neg__(self) -> "Doppler":
+        return Doppler(-self.frequency_hz, -self.rate_hz_s)
+
+    def take(self, users: np.ndarray) -> "Doppler":
+        return Doppler(self.frequency_hz[users], self.rate_hz_s[users])
+
+    def phase_cycles(self, time_s: np.ndarray) -> np.ndarray:
+        """[user, time]: the integral of the frequency."""
+        return (self.frequency_hz[:, None] + 0.5 * self.rate_hz_s[:, None] * time_s) * time_s
+
+    def apply(
+        self, samples: np.ndarray, clock: FrameClock, amplitude: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Turn a frame's complex64 `samples` [user, sample] in place; scale by `amplitude` [user]."""
+        from channels.rotation import rotate
+
+        return rotate(
+            samples,
+            self.frequency_hz / clock.sample_rate_hz,
+            self.rate_hz_s / clock.sample_rate_hz**2,
+            clock.first_sample,
+            amplitude,
+        )

@@ -1,0 +1,86 @@
+"""Everything that `channels` takes from Sionna, imported late and quietly."""
+
+import os
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from channels.paths import SPEED_OF_LIGHT_MPS
+
+_IMPORT_LOCK = threading.Lock()
+
+
+@contextmanager
+def _native_stderr_held() -> Iterator[None]:
+    """Hide what C++ writes to stderr, unless the body fails.
+
+    TensorFlow prints some lines before it reads its own log level.
+    """
+    try:
+        original = os.dup(2)
+    except OSError:  # a process with no stderr has nothing to hide
+        yield
+        return
+    with tempfile.TemporaryFile() as held:
+        os.dup2(held.fileno(), 2)
+        try:
+            yield
+        except Exception:
+            held.seek(0)
+            os.write(original, held.read())
+            raise
+        finally:
+            os.dup2(original, 2)
+            os.close(original)
+
+
+@cache
+def load_sionna() -> tuple[Any, Any]:
+    """The modules `tensorflow` and `sionna.phy`. The first call takes several seconds."""
+    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+    with _IMPORT_LOCK, _native_stderr_held():
+        ours = "tensorflow" not in sys.modules
+        import sionna.phy
+        import tensorflow as tf
+
+        if ours:
+            tf.get_logger().setLevel("ERROR")
+        tf.constant(0)  # starts the runtime, which also has things to say
+    return tf, sionna.phy
+
+
+def _panel(nx: int, ny: int, pattern: str) -> Any:
+    _, phy = load_sionna()
+    return phy.channel.tr38901.PanelArray(
+        num_rows_per_panel=ny,
+        num_cols_per_panel=nx,
+        polarization="single",
+        polarization_type="V",
+        antenna_pattern=pattern,
+        carrier_frequency=SPEED_OF_LIGHT_MPS,  # a wavelength of 1 m
+        precision="double",
+    )
+
+
+@cache
+def element_positions(nx: int, ny: int) -> np.ndarray:
+    """[ny, nx, 2]: each element's (x, y) in wavelengths from the centre of the array."""
+    # Sionna's panel lies in its y-z plane and counts down each column in turn.
+    positions = _panel(nx, ny, "omni").ant_pos.numpy()[:, 1:].reshape(nx, ny, 2)
+    return positions.transpose(1, 0, 2)[::-1].copy()
+
+
+@cache
+def element_field() -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    """The TR 38.901 element's amplitude, given [direction] zenith and azimuth in radians."""
+    tf, _ = load_sionna()
+    element = _panel(1, 1, "38.901").ant_pol1
+    angles = tf.TensorSpec([None], tf.float64)
+    field = tf.function(element.field, autograph=False).get_concrete_function(angles, angles)
+    return lambda zenith, azimuth: field(tf.constant(zenith), tf.constant(azimuth))[0].numpy()
