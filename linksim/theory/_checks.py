@@ -11,7 +11,7 @@ def at_least(least: float, **values: ArrayLike) -> None:
     for name, value in values.items():
         numbers = np.asarray(value, float)
         if not np.all(np.isfinite(numbers) & (numbers >= least)):
-            raise InputError(f"{name} = {value}: it must be finite and at least {least:g}.")
+            raise InputError(f"{name} = {value!s}: it must be finite and at least {least:g}.")
 
 
 def counts(**values: float) -> None:
