@@ -29,7 +29,7 @@ def _interpolators(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Kaiser-windowed sinc weights [user, weight], and the lag [user] of the first of them."""
     # At two samples per symbol a wide roll-off reaches the Nyquist frequency.
-    half, beta = {1: (64, 6.0), 2: (64, 6.0), 3: (8, 8.0)}.get(samples_per_symbol, (6, 9.0))
+    half, beta = {1: (80, 6.0), 2: (80, 6.0), 3: (8, 8.0)}.get(samples_per_symbol, (6, 9.0))
     reach = length + half
     delay_samples = np.clip(delay_samples, -reach, reach)
     first_lag = np.floor(delay_samples).astype(np.int64) - half + 1
