@@ -7,30 +7,124 @@ import numpy as np
 
 from channels.clock import FrameClock
 from channels.streams import Streams
-from linksim.scenario import Scenario
+from linksim.hardware.amplifier import Amplifier, rails
+from linksim.hardware.converter import Converter
+from linksim.hardware.curves import bussgang
+from linksim.hardware.elements import Calibration, PowerLimit
+from linksim.hardware.oscillator import Oscillator
+from linksim.hardware.squint import Squint
+
+
+@dataclass(frozen=True)
+class Timing:
+    """How late the signal is against each terminal's symbol clock."""
+
+    offset_symbols: float = 0.0
+    error_symbols: float = 0.0
+    """RMS, about that offset."""
+
+    def delays_symbols(self, streams: Streams, candidates: np.ndarray) -> np.ndarray:
+        """[user]"""
+        if not self.error_symbols:
+            return np.full(len(candidates), self.offset_symbols)
+        draws = streams.generator("timing").standard_normal(candidates.max() + 1)
+        return self.offset_symbols + self.error_symbols * draws[candidates]
 
 
 @dataclass(frozen=True)
 class Hardware:
-    drive: Callable[[np.ndarray], None] | None = None
+    """The parts that are switched on, in the order that the signal meets them."""
+
+    power_limit: PowerLimit | None = None
+    converter: Converter | None = None
+    amplifier: Amplifier | None = None
+    calibration: Calibration | None = None
+    squint: Squint | None = None
+    timing: Timing | None = None
+    satellite_oscillator: Oscillator | None = None
+    terminal_oscillator: Oscillator | None = None
 
     def limit(self, precoder: np.ndarray) -> np.ndarray:
-        return precoder
+        """The precoder [snapshot, element, user] within the power limit of its elements."""
+        return self.power_limit(precoder) if self.power_limit else precoder
+
+    @property
+    def drive(self) -> Callable[[np.ndarray], None] | None:
+        """What changes C-contiguous complex64 antenna samples in place; None if they stay."""
+        return self._drive if self.converter or self.amplifier else None
+
+    def _drive(self, block: np.ndarray) -> None:
+        if self.converter:
+            self.converter(block)
+        if self.amplifier:
+            self.amplifier(block)
 
     def steering(
         self, steering: np.ndarray, spatial_frequency: np.ndarray, streams: Streams
     ) -> np.ndarray:
-        return steering
+        """Ideal rows [user, element] to the true ones [row, element]; squint adds rows."""
+        if self.calibration:
+            steering = steering * self.calibration.gains(streams)
+        return self.squint.expand(steering, spatial_frequency) if self.squint else steering
 
     def arrive(
         self, samples: np.ndarray, clock: FrameClock, streams: Streams, candidates: np.ndarray
     ) -> np.ndarray:
+        """What those rows received, complex64 [row, sample], to [user, sample].
+
+        `candidates` [user] are the terminals' numbers in the drop. `samples` is left as it was.
+        """
+        from channels.delay import delay
+        from linksim.hardware.phase_kernels import turn
+
+        if self.squint:
+            samples = self.squint.fold(samples, len(candidates))
+        if self.timing:
+            late = self.timing.delays_symbols(streams, candidates) * clock.samples_per_symbol
+            samples = delay(samples, late, clock.samples_per_symbol)
+        if self.satellite_oscillator or self.terminal_oscillator:
+            samples = np.array(samples, np.complex64, order="C")
+            window = clock.first_sample, samples.shape[1]
+            common = np.zeros(samples.shape[1])
+            if self.satellite_oscillator:
+                common = self.satellite_oscillator.phase(streams.key("satellite phase"), *window)
+            for row, candidate in zip(samples, candidates, strict=True):
+                phase = common
+                if self.terminal_oscillator:
+                    key = streams.key("terminal phase", int(candidate))
+                    phase = common + self.terminal_oscillator.phase(key, *window)
+                turn(rails(row), phase)
         return samples
 
     def facts(self) -> dict[str, float | str]:
-        return {}
+        """What `linksim check` shows. Predictions take each element's signal to be Gaussian."""
+        facts: dict[str, float | str] = {}
+        if self.power_limit:
+            facts["element_limit_share"] = self.power_limit.power
+        if self.converter:
+            facts["converter_headroom_db"] = self.converter.headroom_db
+            facts["converter_predicted_sdr_db"] = -_db(self.converter.distortion_ratio)
+        if amplifier := self.amplifier:
+            gain, distortion = bussgang(amplifier.curve, amplifier.backoff_db)
+            output = abs(gain) ** 2 + distortion
+            facts["amplifier_predicted_output_backoff_db"] = amplifier.backoff_db + _db(
+                amplifier.curve.peak_power / output
+            )
+            facts["amplifier_predicted_gain_db"] = _db(abs(gain * amplifier.linear_gain) ** 2)
+            facts["amplifier_predicted_sdr_db"] = _db(abs(gain) ** 2) - _db(distortion)
+        if self.calibration:
+            facts["calibration_predicted_scatter_db"] = _db(self.calibration.scattered_ratio)
+        if self.squint:
+            facts["aperture_delay_max_samples"] = self.squint.worst_lead
+        if self.timing:
+            rms = np.hypot(self.timing.offset_symbols, self.timing.error_symbols)
+            facts["timing_rms_symbols"] = float(rms)
+        if self.satellite_oscillator:
+            facts["satellite_phase_noise_above_10khz_deg"] = self.satellite_oscillator.rms_deg(1e4)
+        if self.terminal_oscillator:
+            facts["terminal_phase_noise_above_10khz_deg"] = self.terminal_oscillator.rms_deg(1e4)
+        return facts
 
 
-def build_hardware(point: Scenario) -> Hardware | None:
-    """The hardware of a scenario without a sweep; None when every impairment is off."""
-    return None
+def _db(ratio: float) -> float:
+    return float(10 * np.log10(max(ratio, 1e-30)))

@@ -1,7 +1,60 @@
 """The scenario section for payload and terminal hardware. Everything is off by default."""
 
-from linksim.scenario.base import Section
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from linksim.scenario.base import AnyCase, Auto, Int, Section
+
+Mask = Annotated[Literal["none", "dvb-s2-typical", "dvb-s2-critical"], AnyCase] | list[list[float]]
 
 
 class Hardware(Section):
-    pass
+    amplifier: Annotated[Literal["none", "rapp", "saleh", "table"], AnyCase] = "none"
+    """The amplifier behind every element."""
+    backoff_db: float = Field(6.0, ge=-20, le=60)
+    """Input back-off: saturating input power over the mean input power of an element."""
+    power_reference: Annotated[Literal["linear", "saturated"], AnyCase] = "linear"
+    """Whether link.tx_power_dbm is the output before compression, or at saturation."""
+    rapp_smoothness: float = Field(2.0, ge=0.5, le=100)
+    """Sharpness of the knee; a large value gives an ideal limiter (rapp)."""
+    saleh_am_beta: float = Field(1.1517, ge=1e-3, le=1e3)
+    """β of the AM/AM curve α r / (1 + β r²) (saleh)."""
+    saleh_pm_alpha: float = Field(4.0033, ge=-1e3, le=1e3)
+    """α of the AM/PM curve α r² / (1 + β r²), in radians (saleh)."""
+    saleh_pm_beta: float = Field(9.104, ge=1e-3, le=1e3)
+    """β of the AM/PM curve (saleh)."""
+    amplifier_table: str | None = None
+    """CSV file with columns input_db, output_db and, if measured, phase_deg (table)."""
+    element_limit_db: float | None = Field(None, ge=-20, le=100)
+    """Most power that the precoder may ask of an element in a snapshot, over an equal share."""
+    element_limit_mode: Annotated[Literal["common", "each"], AnyCase] = "common"
+    """Turn the whole precoder down, which keeps its nulls, or only each element over the limit."""
+    converter_bits: Annotated[Int, Field(ge=1, le=16)] | None = None
+    """Resolution of each element's I and Q converters."""
+    converter_headroom_db: Annotated[float, Field(ge=-20, le=60)] | Auto = "auto"
+    """Full scale over the RMS of I or Q; "auto" is best for a Gaussian signal."""
+    gain_error_db: float = Field(0.0, ge=0, le=10)
+    """RMS gain error of an element, drawn each drop."""
+    phase_error_deg: float = Field(0.0, ge=0, le=360)
+    """RMS phase error of an element, drawn each drop."""
+    failed_elements: Int = Field(0, ge=0)
+    """Elements that radiate nothing, drawn each drop; the precoder is not told."""
+    satellite_phase_noise: Mask = "none"
+    """Mask of the satellite's oscillator: a name, or a list of [offset in Hz, dBc/Hz]."""
+    satellite_phase_noise_shift_db: float = Field(0.0, ge=-200, le=100)
+    """Added to every level of that mask."""
+    satellite_linewidth_hz: float = Field(0.0, ge=0, le=1e8)
+    """Full width at half maximum of a free-running satellite oscillator; adds to the mask."""
+    terminal_phase_noise: Mask = "none"
+    """Mask of each terminal's own oscillator: a name, or a list of [offset in Hz, dBc/Hz]."""
+    terminal_phase_noise_shift_db: float = Field(0.0, ge=-200, le=100)
+    """Added to every level of that mask."""
+    terminal_linewidth_hz: float = Field(0.0, ge=0, le=1e8)
+    """Full width at half maximum of a free-running terminal oscillator; adds to the mask."""
+    timing_offset_symbols: float = Field(0.0, ge=-1, le=1)
+    """How late the signal is against every terminal's symbol clock."""
+    timing_error_symbols: float = Field(0.0, ge=0, le=0.5)
+    """RMS of a further offset, drawn for each terminal each drop."""
+    beam_squint: bool = False
+    """Give each element's signal its true time delay, while the precoder only shifts phase."""

@@ -1,0 +1,143 @@
+"""From the [hardware] keys to the parts that they switch on, or to a refusal."""
+
+import itertools
+import warnings
+
+import numpy as np
+
+from channels.errors import InputError, InputWarning
+from linksim.hardware.amplifier import Amplifier
+from linksim.hardware.chain import Hardware, Timing
+from linksim.hardware.converter import Converter, best_headroom_db
+from linksim.hardware.curves import Curve, Rapp, Saleh
+from linksim.hardware.elements import Calibration, PowerLimit
+from linksim.hardware.oscillator import MASKS, Oscillator
+from linksim.hardware.rules import check_combination
+from linksim.hardware.squint import MAX_TERMS, Squint
+from linksim.hardware.table import read_curve
+from linksim.scenario import Scenario
+
+
+def build_hardware(point: Scenario) -> Hardware | None:
+    """The hardware of a scenario without a sweep; None when every impairment is off."""
+    check_combination(point)
+    keys, elements = point.hardware, point.array.nx * point.array.ny
+    errors = keys.gain_error_db, keys.phase_error_deg, keys.failed_elements
+    offsets = keys.timing_offset_symbols, keys.timing_error_symbols
+    hardware = Hardware(
+        power_limit=_power_limit(point, elements),
+        converter=_converter(point, elements),
+        amplifier=_amplifier(point, elements),
+        calibration=Calibration(elements, *errors) if any(errors) else None,
+        squint=_squint(point) if keys.beam_squint else None,
+        timing=Timing(*offsets) if any(offsets) else None,
+        satellite_oscillator=_oscillator(point, "hardware.satellite"),
+        terminal_oscillator=_oscillator(point, "hardware.terminal"),
+    )
+    return None if hardware == Hardware() else hardware
+
+
+def _power_limit(point: Scenario, elements: int) -> PowerLimit | None:
+    keys = point.hardware
+    if keys.element_limit_db is None:
+        return None
+    power = 10 ** (keys.element_limit_db / 10) / elements
+    return PowerLimit(power, common=keys.element_limit_mode == "common")
+
+
+def _converter(point: Scenario, elements: int) -> Converter | None:
+    bits, headroom_db = point.hardware.converter_bits, point.hardware.converter_headroom_db
+    if bits is None:
+        return None
+    return Converter(
+        bits, best_headroom_db(bits) if headroom_db == "auto" else headroom_db, 1 / elements
+    )
+
+
+def _amplifier(point: Scenario, elements: int) -> Amplifier | None:
+    keys = point.hardware
+    curve: Curve
+    if keys.amplifier == "none":
+        return None
+    if keys.amplifier == "rapp":
+        curve = Rapp(keys.rapp_smoothness)
+    elif keys.amplifier == "saleh":
+        curve = Saleh(keys.saleh_am_beta, keys.saleh_pm_alpha, keys.saleh_pm_beta)
+    elif keys.amplifier_table:
+        curve = read_curve(keys.amplifier_table)
+    else:
+        raise InputError('hardware.amplifier = "table" needs a file. Set hardware.amplifier_table.')
+    saturated = curve.peak_power * 10 ** (keys.backoff_db / 10)
+    gain = saturated**-0.5 if keys.power_reference == "saturated" else 1.0
+    return Amplifier(curve, keys.backoff_db, 1 / elements, gain)
+
+
+def _sample_rate_hz(point: Scenario) -> float:
+    return point.link.symbol_rate_mhz * 1e6 * point.waveform.samples_per_symbol
+
+
+def _squint(point: Scenario) -> Squint:
+    oversampling = point.waveform.samples_per_symbol
+    squint = Squint(
+        point.array.nx,
+        point.array.ny,
+        samples_per_cycle=_sample_rate_hz(point) / (point.link.carrier_ghz * 1e9),
+        band_edge=(1 + point.waveform.rolloff) / (2 * oversampling),
+    )
+    # Beyond half a pulse's tail, a symbol's main lobes would slide off the end of the waveform.
+    most = min(squint.reach(MAX_TERMS) / oversampling, point.waveform.span_symbols / 4)
+    if (lead := squint.worst_lead / oversampling) > most:
+        raise InputError(
+            f"hardware.beam_squint: the array's corner can lead its centre by {lead:.3g} symbols, "
+            f"and the limit is {most:.3g}. Lower link.symbol_rate_mhz, or use a smaller array."
+        )
+    return squint
+
+
+def _oscillator(point: Scenario, prefix: str) -> Oscillator | None:
+    key = f"{prefix}_phase_noise"
+    mask, linewidth_hz = point.get(key), point.get(f"{prefix}_linewidth_hz")
+    if mask == "none" and not linewidth_hz:
+        return None
+    points = MASKS.get(mask, ()) if isinstance(mask, str) else _mask_points(key, mask)
+    shift_db = point.get(f"{key}_shift_db")
+    shifted = tuple((offset_hz, level + shift_db) for offset_hz, level in points)
+    oscillator = Oscillator(_sample_rate_hz(point), shifted, linewidth_hz)
+    if not isinstance(mask, str):
+        _warn_if_too_sharp(key, oscillator)
+    return oscillator
+
+
+def _mask_points(key: str, mask: list[list[float]]) -> tuple[tuple[float, float], ...]:
+    form = "Write pairs of offset in Hz and dBc/Hz, such as [[1e3, -70], [1e6, -110]]."
+    if not mask:
+        raise InputError(f"{key} has no points. {form}")
+    for pair in mask:
+        if len(pair) != 2 or not (0.01 <= pair[0] <= 1e12 and -300 <= pair[1] <= 60):
+            raise InputError(
+                f"{key}: {pair} is not an offset from 0.01 to 1e12 Hz and a level from -300 to "
+                f"60 dBc/Hz. {form}"
+            )
+    if all(level > 0 for _, level in mask):
+        raise InputError(f"{key}: every level is above the carrier. Add the minus signs.")
+    points = tuple(sorted((offset_hz, level) for offset_hz, level in mask))
+    for (offset_hz, _), (next_hz, _) in itertools.pairwise(points):
+        if offset_hz == next_hz:
+            raise InputError(f"{key} gives the offset {offset_hz:g} Hz twice. Keep one.")
+    return points
+
+
+def _warn_if_too_sharp(key: str, oscillator: Oscillator) -> None:
+    top_hz = oscillator.sample_rate_hz / 2
+    corners_hz = [offset_hz for offset_hz, _ in oscillator.mask if offset_hz < top_hz]
+    grid_hz = np.geomspace(min(oscillator.lowest_hz, top_hz) / 2, top_hz, 300)
+    offset_hz = np.concatenate([grid_hz, corners_hz])
+    error_db = 10 * np.log10(oscillator.designed_density(offset_hz) / oscillator.density(offset_hz))
+    worst = abs(error_db).argmax()
+    if abs(error_db[worst]) > 1:
+        warnings.warn(
+            f"{key}: the generated noise is {error_db[worst]:+.1f} dB from the mask at "
+            f"{offset_hz[worst]:.3g} Hz. Spurs and steep edges are smoothed over.",
+            InputWarning,
+            stacklevel=2,
+        )
