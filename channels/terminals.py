@@ -24,19 +24,29 @@ class Terminals:
         return len(self.x_m)
 
 
-def still_terminals(x_m: np.ndarray, y_m: np.ndarray) -> Terminals:
-    """Terminals that stand on the ground at these points."""
+def cell_centre() -> Terminals:
+    """One still terminal, on the ground at the cell centre."""
+    return _still(np.zeros(1), np.zeros(1))
+
+
+def cell_outline(half_width_m: float) -> Terminals:
+    """Still terminals around the edge of a square cell, in order and with its corners."""
+    side = half_width_m * (1 + 1j * np.linspace(-1, 1, 32, endpoint=False))
+    points = np.concatenate((side, side * 1j, -side, side * -1j))
+    return _still(points.real, points.imag)
+
+
+def _still(x_m: np.ndarray, y_m: np.ndarray) -> Terminals:
     zero = np.zeros(len(x_m))
     return Terminals(x_m, y_m, zero, zero, zero)
 
 
 @dataclass(frozen=True)
 class RandomTerminals:
-    """Terminals on the ground, uniform in position, speed and heading."""
+    """Terminals on the ground, uniform on a square and in speed and heading."""
 
     count: int
-    half_widths_m: tuple[float, float]
-    """Along x and y."""
+    half_width_m: float
     max_speed_mps: float
 
     def __len__(self) -> int:
@@ -46,9 +56,24 @@ class RandomTerminals:
         """The terminals of one drop. The first n do not depend on `count`."""
         x, y, speed, heading = streams.generator("terminals").random((self.count, 4)).T
         return Terminals(
-            x_m=(2 * x - 1) * self.half_widths_m[0],
-            y_m=(2 * y - 1) * self.half_widths_m[1],
+            x_m=(2 * x - 1) * self.half_width_m,
+            y_m=(2 * y - 1) * self.half_width_m,
             altitude_m=np.zeros(self.count),
             speed_mps=speed * self.max_speed_mps,
             heading_rad=heading * (2 * np.pi),
         )
+
+
+@dataclass(frozen=True)
+class ListedTerminals:
+    """The same terminals in every drop."""
+
+    listed: Terminals
+    lines: np.ndarray
+    """[user]: where each stands in its file."""
+
+    def __len__(self) -> int:
+        return len(self.listed)
+
+    def draw(self, streams: Streams) -> Terminals:
+        return self.listed

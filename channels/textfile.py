@@ -49,6 +49,7 @@ class Table:
     """The line of the file that each row starts on."""
     other_headers: list[str]
     decimal_marks: set[str]
+    row_name: str = "line"
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -58,7 +59,7 @@ class Table:
 
     def where(self, row: int) -> str:
         """The start of a message about a row."""
-        return f"{self.source}, line {self.lines[row]}"
+        return f"{self.source}, {self.row_name} {self.lines[row]}"
 
     def text(self, column: str) -> list[str]:
         """[row] of a column that must be there."""

@@ -2,9 +2,12 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from linksim.scenario.base import AnyCase, Auto, Count, Section
+
+# A catalogue number may be written without quotes.
+Name = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
 
 
 class Geometry(Section):
@@ -18,16 +21,22 @@ class Geometry(Section):
     """Users are drawn on a square of twice this side."""
     pointing: Annotated[Literal["nadir", "cell"], AnyCase] = "nadir"
     """Where the array faces (spherical, orbit)."""
+    track_deg: float = Field(0.0, ge=-360, le=360)
+    """Flight direction: 0 towards the cell, 90 the top of a pass, 180 away (spherical)."""
     elements: str | None = None
     """A TLE or OMM file (orbit)."""
-    satellite: str | None = None
+    satellite: Name | None = None
     """A name or catalogue number in that file (orbit)."""
     time: str | None = None
     """ISO 8601; without it, the top of the first pass after the elements' epoch (orbit)."""
+    min_elevation_deg: float = Field(10.0, ge=0, lt=90)
+    """A pass must get this high to count as the first or the next (orbit)."""
+    time_offset_s: float = Field(0.0, ge=-86_400, le=86_400)
+    """Seconds further along the orbit; sweep it to fly a pass (spherical, orbit)."""
     latitude_deg: float | None = Field(None, ge=-90, le=90)
-    """The cell centre (orbit)."""
+    """The cell centre (orbit, atmosphere)."""
     longitude_deg: float | None = Field(None, ge=-180, le=360)
-    """The cell centre, east positive (orbit)."""
+    """The cell centre, east positive (orbit, atmosphere)."""
 
 
 class Users(Section):
@@ -56,6 +65,20 @@ class Link(Section):
     """Terminal antenna gain."""
     noise_density_dbm_hz: float = Field(-174, ge=-300, le=-50)
     """Terminal noise density."""
+    g_over_t_db_k: float | None = Field(None, ge=-100, le=100)
+    """Terminal figure of merit G/T, in place of the gain and the noise density."""
+    noise_figure_db: float | None = Field(None, ge=0, le=100)
+    """Terminal noise figure, in place of the noise density."""
+    antenna_temperature_k: float = Field(290.0, ge=1, le=1e6)
+    """Noise temperature of the terminal's antenna (with a noise figure)."""
+    extra_loss_db: float = Field(0.0, ge=0, le=300)
+    """A fixed loss, such as pointing, polarisation or a margin."""
+    atmosphere: Annotated[Literal["none", "itu"], AnyCase] = "none"
+    """Gas, cloud, rain and scintillation loss by ITU-R P.618; "itu" needs ITU-Rpy."""
+    exceedance_percent: float = Field(1.0, ge=0.001, le=50)
+    """The share of an average year in which the atmosphere loses more (itu)."""
+    dish_diameter_m: float = Field(0.6, gt=0, le=100)
+    """Terminal aperture, which averages out scintillation (itu)."""
     esn0_db: float | None = Field(None, ge=-100, le=200)
     """Replaces the budget: the SNR of a served user at the cell centre, free of interference."""
     ebn0_db: float | None = Field(None, ge=-100, le=200)
@@ -68,7 +91,9 @@ class Csi(Section):
     doppler_error: float = Field(0.0, ge=0, le=100)
     """RMS error of the reported Doppler, in bins of 1/L cycle per snapshot."""
     age_ms: float = Field(0.0, ge=0, le=60_000)
-    """How long ago the reports were true (spherical, orbit)."""
+    """How long ago the reports were true; terminals and satellite have moved since."""
+    propagate_orbit: bool = False
+    """The satellite corrects old reports for its own motion, leaving only the terminals'."""
     ephemeris_error_hz: float = Field(0.0, ge=0, le=1e6)
     """RMS error of the satellite Doppler that each terminal removes."""
     ephemeris_rate_error_hz_s: float = Field(0.0, ge=0, le=1e6)

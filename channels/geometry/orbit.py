@@ -1,0 +1,114 @@
+"""A real satellite from its mean elements, through Skyfield and with no network."""
+
+import math
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cache, lru_cache
+
+import numpy as np
+from sgp4.api import WGS72, Satrec
+from skyfield.api import EarthSatellite, Timescale, load, wgs84
+from skyfield.framelib import itrs
+
+from channels.elements import ElementSet, format_time
+from channels.errors import InputError
+from channels.geometry.round import SatelliteState
+
+SEARCH_DAYS = 14
+_DAY = timedelta(days=1)
+_SGP4_ORIGIN = datetime(1949, 12, 31, tzinfo=UTC)
+_EARTH_RATE_RAD_S = np.array([0.0, 0.0, 7.292115e-5])
+_REENTRY_RADIUS_KM = 6371 + 80
+_TOP = 1  # Skyfield's code for a culmination
+
+
+@dataclass(frozen=True)
+class Pass:
+    """The highest point of a pass, to the second."""
+
+    time: datetime
+    elevation_deg: float
+
+
+@lru_cache(maxsize=2**15)
+def orbit_state(elements: ElementSet, time: datetime) -> SatelliteState:
+    """The satellite at this time."""
+    _require_in_orbit(elements, time)
+    step_s = 0.5
+    times = _timescale().from_datetime(time) + np.array([-step_s, 0, step_s]) / 86400
+    position, velocity = _satellite(elements).at(times).frame_xyz_and_velocity(itrs)
+    position_m, (before, velocity_mps, after) = position.m[:, 1], velocity.m_per_s.T
+    return SatelliteState(
+        position_m=position_m,
+        velocity_mps=velocity_mps,
+        acceleration_mps2=(after - before) / (2 * step_s),
+        forward=velocity_mps + np.cross(_EARTH_RATE_RAD_S, position_m),
+    )
+
+
+@lru_cache(maxsize=2**14)
+def next_pass(
+    elements: ElementSet,
+    latitude_deg: float,
+    longitude_deg: float,
+    after: datetime,
+    min_elevation_deg: float,
+) -> Pass | None:
+    """The first pass that gets this high, if there is one within `SEARCH_DAYS`."""
+    satellite, place = _satellite(elements), wgs84.latlon(latitude_deg, longitude_deg)
+    clock, overlap = _timescale().from_datetime, timedelta(hours=1)
+    for day in range(SEARCH_DAYS):
+        start = after + day * _DAY
+        _require_in_orbit(elements, start)
+        with np.errstate(invalid="ignore"):  # it may come down during this day
+            times, events = satellite.find_events(
+                place, clock(start), clock(start + _DAY + overlap), min_elevation_deg
+            )
+        for top in times[events == _TOP]:
+            time = (top.utc_datetime() + timedelta(seconds=0.5)).replace(microsecond=0)
+            _require_in_orbit(elements, time)
+            return Pass(time, float((satellite - place).at(clock(time)).altaz()[0].degrees))
+    return None
+
+
+@cache
+def _timescale() -> Timescale:
+    return load.timescale(builtin=True)
+
+
+@lru_cache(maxsize=64)
+def _satellite(elements: ElementSet) -> EarthSatellite:
+    model = Satrec()
+    model.sgp4init(
+        WGS72,
+        "i",
+        0,  # the catalogue number and the two derivatives of mean motion do not enter SGP4
+        (elements.epoch - _SGP4_ORIGIN) / _DAY,
+        elements.bstar,
+        0.0,
+        0.0,
+        elements.eccentricity,
+        math.radians(elements.arg_of_pericenter),
+        math.radians(elements.inclination),
+        math.radians(elements.mean_anomaly),
+        elements.mean_motion * math.tau / 1440,
+        math.radians(elements.ra_of_asc_node),
+    )
+    return EarthSatellite.from_satrec(model, _timescale())
+
+
+def _require_in_orbit(elements: ElementSet, time: datetime) -> None:
+    """Look at the whole way from the epoch: long after a decay, SGP4 reports no error again."""
+    model = _satellite(elements).model
+    days = (time - elements.epoch) / _DAY * np.linspace(0, 1, 129) ** 3
+    errors, position_km, _ = model.sgp4_array(
+        np.full(len(days), model.jdsatepoch), model.jdsatepochF + days
+    )
+    down = (errors != 0) | ~(np.linalg.norm(position_km, axis=1) > _REENTRY_RADIUS_KM)
+    if down.any():
+        when = format_time(elements.epoch + days[down.argmax()] * _DAY)
+        raise InputError(
+            f"geometry.elements: by its elements of {format_time(elements.epoch)}, the orbit of "
+            f"{elements.name} has decayed at {when}, so it has no position at "
+            f"{format_time(time)}. Use other elements, or a geometry.time nearer their epoch."
+        )
