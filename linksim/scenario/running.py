@@ -18,6 +18,8 @@ class Run(Section):
     """Stop a point after this many bit errors (block errors, with coding)."""
     precision: float | None = Field(None, gt=0, lt=1)
     """Stop a point when its error rate's interval is within this fraction of the estimate."""
+    min_drops: Count = 50
+    """Drops that a point runs before min_errors or precision may stop it."""
     outage_sinr_db: float = Field(0.0, ge=-100, le=200)
     """A served user under this SINR is in outage."""
     split_powers: bool = False

@@ -1,0 +1,51 @@
+"""A Dask cluster as a pool. Jobs and records travel over its connections, never by disk."""
+
+import time
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager
+from functools import lru_cache
+from typing import Any
+
+from channels.errors import InputError
+from linksim.study.workers import Pool
+
+_CONNECT_S = 10
+_RECOUNT_S = 2
+
+
+@contextmanager
+def dask_cluster(client: Any) -> Iterator[Pool]:
+    """`client` is a Client, which is left open, or the address of a scheduler."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            'Running on a cluster needs Dask. Install it: pip install "dask[distributed]"'
+        ) from None
+    with ExitStack() as stack:
+        if isinstance(client, str):
+            try:
+                connection = distributed.Client(client, timeout=_CONNECT_S, set_as_default=False)
+            except (OSError, ValueError) as error:
+                raise InputError(
+                    f"No Dask scheduler answers at {client} ({error}). "
+                    "Give the address that it printed, such as tcp://HOST:8786."
+                ) from None
+            client = stack.enter_context(connection)
+        elif not isinstance(client, distributed.Client):
+            raise InputError("client must be a dask.distributed.Client or a scheduler's address.")
+
+        @lru_cache(maxsize=1)
+        def threads(_period: float) -> int:
+            return max(1, sum(client.nthreads().values()))  # workers come and go
+
+        executor = client.get_executor(pure=False)
+        stack.callback(executor.shutdown, wait=False)
+        try:
+            yield Pool(executor, lambda: threads(time.monotonic() // _RECOUNT_S))
+        except (distributed.KilledWorker, distributed.comm.CommClosedError, CancelledError) as e:
+            raise InputError(
+                f"The cluster failed ({type(e).__name__}: {e}). Check its logs and its workers' "
+                "memory, then run the same command. A results folder keeps its finished work."
+            ) from None

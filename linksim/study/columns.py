@@ -1,0 +1,58 @@
+"""The name, units and meaning of each summary variable, in the order of summary.csv."""
+
+RATE = "bit/s/Hz"
+
+
+def _with_interval(name: str, units: str, meaning: str) -> dict[str, tuple[str, str]]:
+    return {
+        name: (units, meaning),
+        f"{name}_low": (units, f"lower end of the 95 % interval of {name}"),
+        f"{name}_high": (units, f"upper end of the 95 % interval of {name}"),
+    }
+
+
+_ALWAYS = {
+    "drops": ("1", "drops run"),
+    "stopped_by": ("1", "the run setting that ended the point"),
+    "users_served": ("1", "mean number of users served"),
+    **_with_interval("sum_rate", RATE, "sum rate from measured SINR"),
+    "sum_rate_analytic": (RATE, "predicted sum rate under the same CSI errors and fading"),
+    "sum_rate_ideal": (RATE, "predicted sum rate under line of sight and perfect CSI"),
+    **_with_interval("sinr_db", "dB", "mean measured SINR"),
+    "sinr_analytic_db": ("dB", "mean predicted SINR under the same CSI errors and fading"),
+    "sinr_ideal_db": ("dB", "mean predicted SINR under line of sight and perfect CSI"),
+    "bits": ("1", "information bits counted"),
+    "bit_errors": ("1", "wrong information bits"),
+    **_with_interval("ber", "1", "counted bit error rate"),
+    "ber_analytic": ("1", "uncoded bit error rate predicted from SINR"),
+    "symbols": ("1", "data symbols measured"),
+    "symbol_errors": ("1", "wrong hard symbol decisions"),
+    **_with_interval("ser", "1", "counted symbol error rate, before any decoding"),
+    **_with_interval("evm", "1", "RMS error vector magnitude"),
+    **_with_interval("outage", "1", "share of served users under run.outage_sinr_db"),
+    **_with_interval("jain_fairness", "1", "mean Jain index of the served users' rates"),
+    **_with_interval("user_rate_mean", RATE, "mean rate of a served user"),
+    **_with_interval("user_rate_p5", RATE, "5th percentile of the served users' rates"),
+    **_with_interval("singular_share", "1", "share of drops with a singular channel"),
+}
+CODED = {
+    "blocks": ("1", "codewords decoded"),
+    "block_errors": ("1", "codewords with a wrong information bit"),
+    **_with_interval("bler", "1", "counted block error rate"),
+    **_with_interval("goodput", RATE, "information in correct codewords, over all users"),
+}
+SEMI_ANALYTIC = _with_interval(
+    "ber_semi_analytic", "1", "semi-analytic uncoded bit error rate: noise integrated, not counted"
+)
+SPLIT_POWERS = {
+    **_with_interval("signal_power", "1", "mean wanted power over the nominal noise power"),
+    **_with_interval("interference_power", "1", "mean interference and distortion, same scale"),
+    **_with_interval("noise_power", "1", "mean measured noise power, same scale"),
+}
+COLUMNS = _ALWAYS | CODED | SEMI_ANALYTIC | SPLIT_POWERS
+
+# Variables over drops: the record field that each sums over a drop's users, and its meaning.
+DROP_SUMS = {
+    "drop_sum_rate": ("rate", "sum rate of one drop, from measured SINR"),
+    "drop_sum_rate_analytic": ("rate_analytic", "predicted sum rate of one drop"),
+}

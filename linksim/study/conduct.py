@@ -1,0 +1,127 @@
+"""A study from start to end: simulate what is missing, summarise, and deliver."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, closing
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from tempfile import gettempdir
+from typing import TYPE_CHECKING, Any
+
+from channels.errors import InputWarning
+from linksim.records import USER_DTYPE
+from linksim.scenario import Scenario, to_toml
+from linksim.study import columns, dataset, workers
+from linksim.study.cluster import dask_cluster
+from linksim.study.dispatch import dispatch
+from linksim.study.folder import claim, writing
+from linksim.study.inputs import portable
+from linksim.study.journal import Journal
+from linksim.study.loading import load
+from linksim.study.store import Store
+from linksim.study.summary import summarise
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from linksim.plan import Job, Plan
+
+MAX_RECORD_BYTES = 2e9  # of a dataset that has no folder to live in
+
+
+def choose_pool(
+    processes: int, threads: int | None, client: Any
+) -> AbstractContextManager[workers.Pool]:
+    """A pool that starts when it is entered."""
+    if client is not None:
+        return dask_cluster(client)
+    if processes > 1:
+        return workers.local_processes(processes)
+    return workers.local_threads(threads or workers.usable_cores())
+
+
+@dataclass(frozen=True)
+class Study:
+    plan: "Plan"
+    pool: AbstractContextManager[workers.Pool]
+    functions: dict[str, str]
+    progress: Callable[[int, int], None]
+
+    def in_memory(self) -> "xr.Dataset":
+        with closing(Journal()) as journal, writing(Path(gettempdir()), journal_only=True):
+            store = Store(self.plan.users, journal)
+            with workers.one_blas_thread(), self.pool as pool:
+                summary = self._simulate(self.plan.jobs(), pool, store)
+            summary.attrs = dataset.header(to_toml(self.plan.scenario), self.functions)
+            size = summary["drops"].size * summary.sizes["drop"] * store.users * USER_DTYPE.itemsize
+            if size <= MAX_RECORD_BYTES:
+                return dataset.with_records(summary, store)
+        warnings.warn(
+            f"The per-drop records would take {size / 1e9:.1f} GB of memory, so only the summary "
+            "is returned. To keep them, give a results folder (out=...).",
+            InputWarning,
+            stacklevel=3,
+        )
+        return summary
+
+    def in_folder(self, path: Path, overwrite: bool) -> "xr.Dataset":
+        text, copies = portable(self.plan.scenario)
+        header = dataset.header(text, self.functions)
+        with claim(path, header, overwrite) as folder:
+            if not folder.is_finished():
+                # Whatever can refuse the run comes before the folder is touched.
+                with workers.one_blas_thread(), self.pool as pool:
+                    jobs = self.plan.jobs()
+                    with writing(path):
+                        store = folder.start(self.plan.users, copies)
+                    with writing(path, journal_only=True):
+                        summary = self._simulate(jobs, pool, store)
+                summary.attrs = header
+                with writing(path):
+                    folder.finish(summary, store)
+        return load(path)
+
+    def _simulate(self, jobs: Sequence["Job"], pool: workers.Pool, store: Store) -> "xr.Dataset":
+        cells = [cell for job in jobs for cell in job.cells]
+        points = [cell.point for cell in cells]
+        _warn_of_idle_rules(points)
+        stoppers = dispatch(jobs, pool, store, self.progress)
+        by_last_cell = sorted(jobs, key=lambda job: job.cells[-1].index)
+        last_jobs = {job.cells[-1].index[0]: job for job in by_last_cell}
+        examples = [pool.submit(job, "example") for job in last_jobs.values()]
+        names, rows = _columns_in_use(points), {}
+        for cell in cells:
+            stopper = stoppers[cell.index]
+            chunks = partial(store.chunks, cell.index, stopper.drops)
+            row = summarise(chunks, cell.point, float(cell.facts["sinr_floor"]))
+            row["stopped_by"] = stopper.stopped_by
+            rows[cell.index] = {name: row[name] for name in names}
+        return dataset.summary_dataset(
+            self.plan.scenario,
+            store.users,
+            rows,
+            {cell.index: cell.facts for cell in cells},
+            [example.result()[0] for example in examples],
+        )
+
+
+def _columns_in_use(points: Sequence[Scenario]) -> list[str]:
+    optional = (
+        (columns.CODED, any(point.coding.code != "none" for point in points)),
+        (columns.SEMI_ANALYTIC, any(point.run.semi_analytic for point in points)),
+        (columns.SPLIT_POWERS, any(point.run.split_powers for point in points)),
+    )
+    unused = {name for group, in_use in optional if not in_use for name in group}
+    return [name for name in columns.COLUMNS if name not in unused]
+
+
+def _warn_of_idle_rules(points: Sequence[Scenario]) -> None:
+    ruled = [point for point in points if point.run.min_errors or point.run.precision]
+    if any(point.waveform.modulation == "gaussian" for point in ruled):
+        warnings.warn(
+            "Gaussian symbols carry no bits, so run.min_errors and run.precision cannot stop "
+            "those points. They run all of run.drops.",
+            InputWarning,
+            stacklevel=2,
+        )

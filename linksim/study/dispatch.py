@@ -1,0 +1,130 @@
+"""Handing batches of drops to a pool, and taking their records back in order."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from linksim.records import USER_DTYPE
+from linksim.study.journal import Index
+from linksim.study.stopping import Stopper
+from linksim.study.store import Store
+from linksim.study.workers import Pool
+
+if TYPE_CHECKING:
+    from linksim.plan import Job
+
+_EFFICIENT_DROPS = 8
+_BATCH_S = 0.5  # the work that a kill loses, and the wait after Ctrl-C
+_SLOW_BATCH_S = 4.0
+_BATCH_BYTES = 2**22
+
+
+class _Feed:
+    """One job's batches: which drops go out next, and which have yet to be taken in."""
+
+    def __init__(self, job: "Job", store: Store) -> None:
+        self.job = job
+        self.stoppers = [Stopper(cell.point) for cell in job.cells]
+        self.batches: deque[tuple[range, list[int], Future]] = deque()
+        self._store = store
+        self._next = 0
+        self._size = _EFFICIENT_DROPS
+        for cell, stopper in zip(job.cells, self.stoppers, strict=True):
+            for records in store.chunks(cell.index, store.count(cell.index)):
+                stopper.take(records)
+                if stopper.stopped_by:
+                    break
+
+    def wanting(self) -> list[Stopper]:
+        """The cells that need drops beyond those handed out."""
+        return [s for s in self.stoppers if not s.stopped_by and s.cap > self._next]
+
+    def submit(self, pool: Pool, slots: int) -> None:
+        wanting = self.wanting()
+        start = max(self._next, min(stopper.drops for stopper in wanting))
+        cap = min(stopper.cap for stopper in wanting)
+        drop_bytes = len(wanting) * self.job.users * USER_DTYPE.itemsize
+        limits = [self._size, _BATCH_BYTES // drop_bytes, -(-cap // slots)]
+        limits.append(max(_EFFICIENT_DROPS, (cap - start) // slots))  # so that all end together
+        if any(stopper.has_rule for stopper in wanting):
+            limits.append(max(_EFFICIENT_DROPS, start // 8))  # work past the stop is wasted
+        # Powers of two, since compiled code is specialised to each shape that it meets.
+        size = 1 << max(min(limits), 1).bit_length() - 1
+        drops = range(start, min(start + size, cap))
+        active = [i for i, s in enumerate(self.stoppers) if s in wanting and s.drops < drops.stop]
+        if active:
+            self.batches.append((drops, active, pool.submit(self.job, "simulate", drops, active)))
+        self._next = drops.stop
+
+    def collect(self) -> None:
+        """Store the finished batches that are next in order."""
+        while self.batches and self.batches[0][2].done():
+            drops, active, future = self.batches.popleft()
+            records, seconds = future.result()
+            for position, cell_records in zip(active, records, strict=True):
+                self._take(position, drops, cell_records)
+            per_second = len(drops) / max(seconds, 1e-6)
+            least = min(_EFFICIENT_DROPS, per_second * _SLOW_BATCH_S)
+            self._size = int(min(max(per_second * _BATCH_S, least, 1), 4 * max(len(drops), 2)))
+
+    def _take(self, position: int, drops: range, records: np.ndarray) -> None:
+        stopper = self.stoppers[position]
+        start = stopper.drops
+        if not stopper.stopped_by:
+            fresh = records[start - drops.start :]  # a resumed cell can be ahead of the others
+            if count := stopper.take(fresh):
+                self._store.journal.append(self.job.cells[position].index, start, fresh[:count])
+
+    def work(self) -> np.ndarray:
+        """Drops done and drops expected, over the cells."""
+        return np.sum([(s.drops, s.expected_drops()) for s in self.stoppers], axis=0, dtype=object)
+
+
+def dispatch(
+    jobs: Sequence["Job"], pool: Pool, store: Store, progress: Callable[[int, int], None]
+) -> dict[Index, Stopper]:
+    """Simulate and store whatever the store lacks. Returns how each cell ended."""
+    feeds = [_Feed(job, store) for job in jobs]
+    work = np.sum([feed.work() for feed in feeds], axis=0)
+    waiting = deque(feed for feed in feeds if feed.wanting())
+    live: list[_Feed] = []
+    progress(*work)
+    while live or waiting:
+        _top_up(live, waiting, pool)
+        futures = [future for feed in live for *_, future in feed.batches]
+        if not any(feed.batches and feed.batches[0][2].done() for feed in live):
+            # The timeout lets a growing cluster be noticed, and Ctrl-C through on Windows.
+            wait([f for f in futures if not f.done()], timeout=1, return_when=FIRST_COMPLETED)
+        for feed in live:
+            if feed.batches and feed.batches[0][2].done():
+                work -= feed.work()
+                feed.collect()
+                work += feed.work()
+        store.journal.commit()
+        live = [feed for feed in live if feed.batches or feed.wanting()]
+        progress(*work)
+    return {
+        cell.index: stopper
+        for feed in feeds
+        for cell, stopper in zip(feed.job.cells, feed.stoppers, strict=True)
+    }
+
+
+def _top_up(live: list[_Feed], waiting: deque[_Feed], pool: Pool) -> None:
+    """Keep every slot busy. Spreading over jobs wastes the least when a point stops early."""
+    slots = pool.slots()
+    while True:
+        futures = [future for feed in live for *_, future in feed.batches]
+        running = sum(not future.done() for future in futures)
+        # The second limit bounds the records that wait in memory behind one slow batch.
+        if running > slots + slots // 2 or len(futures) >= 8 * slots:
+            return
+        feed = min((f for f in live if f.wanting()), key=lambda f: len(f.batches), default=None)
+        if waiting and (feed is None or feed.batches):
+            live.append(feed := waiting.popleft())
+        if feed is None:
+            return
+        feed.submit(pool, slots)

@@ -1,0 +1,85 @@
+"""The records of an unfinished run, in one SQLite file.
+
+A commit is atomic, so a kill or a full disk leaves every earlier commit readable.
+"""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from linksim.records import USER_DTYPE
+
+Index = tuple[int, ...]
+
+_SCHEMA = """
+PRAGMA locking_mode = EXCLUSIVE;
+CREATE TABLE IF NOT EXISTS header (json TEXT);
+CREATE TABLE IF NOT EXISTS batches (
+    cell TEXT, start INTEGER, stop INTEGER, checksum INTEGER, records BLOB, UNIQUE (cell, stop)
+);
+"""
+
+
+class Journal:
+    """Batches of records by cell. Without a path it is a temporary file that SQLite removes."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self._db = sqlite3.connect(path or "")
+        try:
+            self._db.executescript(_SCHEMA)
+        except sqlite3.Error:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._db.close()
+
+    def commit(self) -> None:
+        self._db.commit()
+
+    def header(self) -> dict[str, Any] | None:
+        """What the run is of; None if it was killed before it could say."""
+        row = self._db.execute("SELECT json FROM header").fetchone()
+        return json.loads(row[0]) if row else None
+
+    def set_header(self, header: dict[str, Any]) -> None:
+        self._db.execute("DELETE FROM header")
+        self._db.execute("INSERT INTO header VALUES (?)", [json.dumps(header)])
+        self.commit()
+
+    def append(self, cell: Index, start: int, records: np.ndarray) -> None:
+        """Add the records, [drop, user], of the drops from `start` on."""
+        blob = records.tobytes()
+        row = (str(cell), start, start + len(records), zlib.crc32(blob), blob)
+        self._db.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?)", row)
+
+    def count(self, cell: Index) -> int:
+        """The number of the drop after the last one held."""
+        query = "SELECT max(stop) FROM batches WHERE cell = ?"
+        return self._db.execute(query, [str(cell)]).fetchone()[0] or 0
+
+    def read(self, cell: Index, start: int, stop: int) -> Iterator[np.ndarray]:
+        """The records of these drops, in pieces of [drop, user]."""
+        query = (
+            "SELECT start, stop, checksum, records FROM batches "
+            "WHERE cell = ? AND stop > ? ORDER BY stop LIMIT 1"
+        )
+        while start < stop:
+            row = self._db.execute(query, [str(cell), start]).fetchone()
+            if row is None or row[0] > start or zlib.crc32(row[3]) != row[2]:
+                raise sqlite3.DatabaseError(f"drop {start} is missing or fails its checksum")
+            first, last, _, blob = row
+            records = np.frombuffer(blob, USER_DTYPE).reshape(last - first, -1)
+            yield records[start - first : stop - first]
+            start = last
+
+    def verify(self) -> None:
+        """Raise sqlite3.DatabaseError if any batch is not as it was written."""
+        for checksum, blob in self._db.execute("SELECT checksum, records FROM batches"):
+            if zlib.crc32(blob) != checksum:
+                raise sqlite3.DatabaseError("a batch fails its checksum")

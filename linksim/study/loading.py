@@ -1,0 +1,45 @@
+"""Reading a results folder."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from channels.errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def load(folder: str | Path) -> "xr.Dataset":
+    """The results in a folder. Per-drop variables are read from the file only when they are used.
+
+    A missing, unfinished, damaged or newer folder raises `InputError`.
+    """
+    import xarray as xr
+
+    from linksim.study import layout, netcdf
+
+    given = Path(folder).expanduser()
+    path = given if given.is_file() and given.suffix == ".nc" else given / layout.RESULTS
+    unfinished = (path.parent / layout.JOURNAL).exists()
+    if not path.exists():
+        if unfinished:
+            raise InputError(
+                f"The run in {folder} has not finished. If it was stopped, carry on with: "
+                f"linksim run {given / layout.SCENARIO} --out {folder}"
+            )
+        problem = f"has no {layout.RESULTS}" if given.is_dir() else "is not a folder"
+        raise InputError(f"{folder} {problem}. Give the folder that `linksim run --out` wrote.")
+    netcdf.StoredRecords(path).close()  # refuses a newer format before xarray trips over it
+    with netcdf.reading(path):
+        dataset = xr.open_dataset(
+            path, engine="h5netcdf", cache=False, decode_times=False, decode_timedelta=False
+        )
+        for variable in dataset.variables.values():
+            if "drop" not in variable.dims:
+                variable.load()
+        dataset.attrs["format_version"] = int(dataset.attrs["format_version"])
+    if unfinished:
+        message = f"{folder} is being extended, or was stopped. These are its earlier results."
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return dataset

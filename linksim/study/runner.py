@@ -1,0 +1,56 @@
+"""`run`: a scenario in, its results out."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from channels.errors import InputError
+from linksim.scenario import Scenario, load_scenario
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def run(
+    scenario: Scenario | str | Path,
+    out: str | Path | None = None,
+    *,
+    workers: int = 1,
+    threads: int | None = None,
+    client: Any = None,
+    overwrite: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+    precoders: Mapping[str, Callable] | None = None,
+    schedulers: Mapping[str, Callable] | None = None,
+    fading_models: Mapping[str, Callable] | None = None,
+) -> "xr.Dataset":
+    """Simulate every scheme at every sweep point of a scenario, a TOML file or a preset.
+
+    With `out`, work is stored in that folder as it finishes, and the same call carries on after
+    an interruption. A folder that holds anything else is refused unless `overwrite` is set.
+
+    The drops run on `threads` threads (by default one per core), on `workers` local processes, or
+    on the Dask cluster of `client`, a Client or an address. The numbers are the same on all.
+    `progress(done, total)` counts drops over all points; a stopping rule makes `total` a guess.
+    `precoders`, `schedulers` and `fading_models` add your own functions, by name.
+    """
+    from linksim.plan import Extensions, make_plan
+    from linksim.study import conduct, inputs
+    from linksim.study.workers import check_choice
+
+    if isinstance(scenario, str | Path):
+        scenario = load_scenario(scenario)
+    elif not isinstance(scenario, Scenario):
+        raise InputError("scenario must be a linksim.Scenario, a TOML file or a preset's name.")
+    check_choice(workers, threads, client)
+    own: dict[str, Any] = {
+        "precoders": dict(precoders or {}),
+        "schedulers": dict(schedulers or {}),
+        "fading_models": dict(fading_models or {}),
+    }
+    plan = make_plan(scenario, Extensions(**own))
+    pool = conduct.choose_pool(workers, threads, client)
+    study = conduct.Study(plan, pool, inputs.fingerprints(own), progress or (lambda *_: None))
+    if out is None:
+        return study.in_memory()
+    return study.in_folder(Path(out).expanduser(), overwrite)

@@ -1,0 +1,42 @@
+"""Every record of a study so far: those of an earlier results.nc, then those of the journal."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from linksim.records import blank_records
+from linksim.study.journal import Index, Journal
+from linksim.study.netcdf import StoredRecords
+
+
+@dataclass(frozen=True)
+class Store:
+    """Records by cell, padded to `users` and always read in the same chunks."""
+
+    users: int
+    journal: Journal
+    base: StoredRecords | None = None
+
+    @property
+    def chunk_drops(self) -> int:
+        """Fixed by the scenario alone, so that floating-point sums never depend on the run."""
+        return max(1, 2**15 // self.users)
+
+    def count(self, cell: Index) -> int:
+        """How many drops of a cell are held."""
+        return max(self.journal.count(cell), self.base.count(cell) if self.base else 0)
+
+    def chunks(self, cell: Index, stop: int, start: int = 0) -> Iterator[np.ndarray]:
+        """The records of drops `start` to `stop`, in pieces of [drop, user]."""
+        in_base = self.base.count(cell) if self.base else 0
+        for first in range(start, stop, self.chunk_drops):
+            last = min(first + self.chunk_drops, stop)
+            split = min(max(in_base, first), last)
+            pieces = list(self.base.read(cell, first, split)) if self.base else []
+            pieces += self.journal.read(cell, split, last)
+            chunk, filled = blank_records(last - first, self.users), 0
+            for piece in pieces:
+                chunk[filled : filled + len(piece), : piece.shape[1]] = piece
+                filled += len(piece)
+            yield chunk

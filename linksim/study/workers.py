@@ -1,0 +1,118 @@
+"""Where drops are simulated: threads, local processes or a Dask cluster."""
+
+import multiprocessing.connection
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from typing import Any
+
+import cloudpickle
+from threadpoolctl import ThreadpoolController
+
+from channels.errors import InputError
+from linksim.study.dataset import versions
+
+
+@dataclass
+class Pool:
+    """Calls methods of jobs. Each future gives the method's result and the seconds it took."""
+
+    executor: Executor
+    slots: Callable[[], int]
+    """How many calls can run at once just now."""
+    remote: bool = True
+    _pickles: dict[int, bytes] = field(default_factory=dict)
+
+    def submit(self, job: Any, method: str, *args: Any) -> Future:
+        if not self.remote:
+            return self.executor.submit(_call, job, method, *args)
+        if id(job) not in self._pickles:
+            self._pickles[id(job)] = cloudpickle.dumps(job)
+        release = versions().get("linksim")
+        return self.executor.submit(_call_pickled, release, self._pickles[id(job)], method, *args)
+
+
+def one_blas_thread() -> AbstractContextManager:
+    """Limit BLAS from now until the context ends: its rounding depends on its thread count."""
+    return _controller().limit(limits=1, user_api="blas")
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, which under SLURM is fewer than the node has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def check_choice(workers: int, threads: int | None, client: Any) -> None:
+    for name, count in (("workers", workers), ("threads", 1 if threads is None else threads)):
+        if not hasattr(count, "__index__") or not 1 <= count <= 1024:
+            raise InputError(f"{name} = {count!r}: it must be a whole number from 1 to 1024.")
+    if (workers > 1) + ((threads or 1) > 1) + (client is not None) > 1:
+        raise InputError("Give only one of workers, threads and a cluster.")
+
+
+@contextmanager
+def local_threads(count: int) -> Iterator[Pool]:
+    executor = ThreadPoolExecutor(count, "linksim")
+    try:
+        yield Pool(executor, lambda: count, remote=False)
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def local_processes(count: int) -> Iterator[Pool]:
+    # Spawned, since a fork of a process that has loaded TensorFlow hangs.
+    context = multiprocessing.get_context("spawn")
+    lifeline, held = context.Pipe(duplex=False)
+    executor = ProcessPoolExecutor(count, context, _follow_parent, (lifeline,))
+    try:
+        yield Pool(executor, lambda: count)
+    except BrokenProcessPool:
+        raise InputError(
+            "A worker process died. If memory ran out, use fewer workers. In a script, put the "
+            'call under `if __name__ == "__main__":`. A results folder keeps its finished work.'
+        ) from None
+    finally:
+        held.close()
+        executor.shutdown(cancel_futures=True)
+        lifeline.close()
+
+
+def _follow_parent(lifeline: Any) -> None:
+    """End this worker as soon as the parent lets go of the pipe, or is killed."""
+
+    def watch() -> None:
+        multiprocessing.connection.wait([lifeline])
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401 (Numba calls SciPy's BLAS, which must be loaded to be limited)
+
+    return ThreadpoolController()
+
+
+def _call(job: Any, method: str, *args: Any) -> tuple[Any, float]:
+    one_blas_thread()  # per thread under OpenMP; left in force, as other calls may be running
+    started = time.perf_counter()
+    return getattr(job, method)(*args), time.perf_counter() - started
+
+
+def _call_pickled(release: str | None, pickled: bytes, method: str, *args: Any) -> Any:
+    if (here := versions().get("linksim")) != release:
+        raise InputError(f"A worker has linksim {here}, not {release}. Install the same on all.")
+    return _call(_unpickle(pickled), method, *args)
+
+
+_unpickle = lru_cache(maxsize=16)(cloudpickle.loads)
