@@ -21,28 +21,33 @@ def equalize(
     if taps < 2:
         return np.empty(0, int), received[:0]
     neighbours = _neighbours(received, taps)
+    error = sent - received[:, known]
+    error_energy = np.sum(np.abs(error) ** 2, axis=1)
+    correlation = (neighbours[:, :, known] @ error.conj()[:, :, None]).conj()
+    # Most users have no echo to speak of: their error is not correlated with any neighbour.
+    chance = error_energy * np.mean(np.abs(received) ** 2, axis=1)
+    strongest = np.abs(correlation[:, 1:, 0]).max(axis=1) ** 2
+    users = np.flatnonzero(strongest > _THRESHOLD * chance)
+    neighbours, error, correlation = neighbours[users], error[users], correlation[users]
+
     training = np.ascontiguousarray(neighbours[:, :, known])
-    adjoint = training.conj()
-    gram = (adjoint @ training.mT).astype(complex)
+    gram = (training.conj() @ training.mT).astype(complex)
     gram += (1e-4 * gram[:, :1, :1].real + 1e-20) * np.eye(taps)
     # In the basis that orthonormalises the taps, nearest first, each can be judged on its own.
     whitener = np.linalg.inv(np.linalg.cholesky(gram))
-    error = sent - received[:, known]
-    coefficient = (whitener @ (adjoint @ error[:, :, None]))[:, :, 0]
+    coefficient = (whitener @ correlation)[:, :, 0]
     explained = np.abs(coefficient) ** 2
-    left_over = np.sum(np.abs(error) ** 2, axis=1) - explained.sum(axis=1)
-    noise = np.maximum(left_over, 0)[:, None] / (rows - taps)
+    noise = np.maximum(error_energy[users] - explained.sum(axis=1), 0)[:, None] / (rows - taps)
     # The non-negative garrote (Breiman, 1995): drop the weak taps and shrink the doubtful.
     keep = np.maximum(1 - _THRESHOLD * noise / (explained + 1e-30), 0)
     keep[:, 0] = 1
 
-    users = np.flatnonzero(keep[:, 1:].any(axis=1))
-    basis = whitener[users].conj().astype(np.complex64) @ neighbours[users]
-    correction = ((keep * coefficient)[users, None, :].astype(np.complex64) @ basis)[:, 0]
+    basis = whitener.conj().astype(np.complex64) @ neighbours
+    correction = ((keep * coefficient)[:, None, :].astype(np.complex64) @ basis)[:, 0]
     # Take each known symbol's own pull out of its correction: the leave-one-out identity.
-    used = (keep[users, None, :] > 0).astype(np.float32)
+    used = (keep[:, None, :] > 0).astype(np.float32)
     leverage = np.minimum((used @ np.abs(basis[:, :, known]) ** 2)[:, 0], 0.9)
-    correction[:, known] -= leverage / (1 - leverage) * (error[users] - correction[:, known])
+    correction[:, known] -= leverage / (1 - leverage) * (error - correction[:, known])
     return users, received[users] + correction
 
 
