@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 from channels.errors import InputWarning
 from linksim.records import USER_DTYPE
-from linksim.scenario import Scenario, to_toml
+from linksim.scenario import Scenario
 from linksim.study import columns, dataset, workers
 from linksim.study.cluster import dask_cluster
 from linksim.study.dispatch import dispatch
 from linksim.study.folder import claim, writing
-from linksim.study.inputs import portable
+from linksim.study.inputs import portable, resolved_toml
 from linksim.study.journal import Journal
 from linksim.study.loading import load
 from linksim.study.store import Store
@@ -53,7 +53,7 @@ class Study:
             store = Store(self.plan.users, journal)
             with workers.one_blas_thread(), self.pool as pool:
                 summary = self._simulate(self.plan.jobs(), pool, store)
-            summary.attrs = dataset.header(to_toml(self.plan.scenario), self.functions)
+            summary.attrs = dataset.header(resolved_toml(self.plan.scenario), self.functions)
             size = summary["drops"].size * summary.sizes["drop"] * store.users * USER_DTYPE.itemsize
             if size <= MAX_RECORD_BYTES:
                 return dataset.with_records(summary, store)

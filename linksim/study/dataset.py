@@ -163,6 +163,6 @@ def _example_array(examples: Sequence[Example], name: str) -> np.ndarray:
         arrays = [np.asarray(getattr(example, name)) for example in examples]
         shape = [max(sizes) for sizes in zip(*(array.shape for array in arrays), strict=True)]
     padded = np.full((len(arrays), *shape), np.nan)
-    for scheme, array in enumerate(arrays):
-        padded[scheme : scheme + 1][(..., *(slice(size) for size in array.shape))] = array
+    for row, array in zip(padded[:, None], arrays, strict=True):
+        row[tuple(map(slice, (1, *array.shape)))] = array
     return padded

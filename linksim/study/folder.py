@@ -16,6 +16,7 @@ from linksim.records import USER_DTYPE
 from linksim.study import layout, netcdf
 from linksim.study.inputs import differences
 from linksim.study.journal import Journal
+from linksim.study.netcdf_writer import write_results
 from linksim.study.store import Store
 from linksim.study.table import write_csv
 
@@ -73,7 +74,7 @@ class Folder:
     def finish(self, summary: "xr.Dataset", store: Store) -> None:
         """Write the results. The journal goes last, so a kill at any moment loses nothing."""
         with self._replacing(layout.RESULTS) as partial:
-            netcdf.write(partial, summary, store)
+            write_results(partial, summary, store)
             self.close()
         with self._replacing(layout.SUMMARY) as partial:
             write_csv(summary, partial)

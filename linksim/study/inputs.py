@@ -23,6 +23,11 @@ _MAY_CHANGE = {
 }
 
 
+def resolved_toml(scenario: Scenario) -> str:
+    """TOML that a second round trip leaves as it is: a default of 600 is read back as 600.0."""
+    return to_toml(Scenario(**tomllib.loads(to_toml(scenario))))
+
+
 def portable(scenario: Scenario) -> tuple[str, dict[str, bytes]]:
     """The TOML of a scenario that names copies of its files, and the content of each copy."""
     copies: dict[str, bytes] = {}
@@ -36,7 +41,7 @@ def portable(scenario: Scenario) -> tuple[str, dict[str, bytes]]:
         copies[target] = content
         return target
 
-    return to_toml(map_files(scenario, copy)), copies
+    return resolved_toml(map_files(scenario, copy)), copies
 
 
 def axis_labels(scenario: Scenario) -> dict[str, list[Any]]:
