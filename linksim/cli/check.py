@@ -1,0 +1,71 @@
+"""`linksim check`"""
+
+import json
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from linksim.cli.options import ScenarioArgument, SetOption
+
+if TYPE_CHECKING:
+    from linksim.plan import Plan
+
+# Facts that follow from a setting, and so are unknown while it is "auto".
+_FROM_LOAD = ("orthogonal_snr_db", "frame_gflop", "drop_memory_gb", "space_doppler_regime")
+_TUNED = {
+    "users.served": (
+        *("served", "spatial_regime", "users_per_spatial_bin", "users_per_space_doppler_bin"),
+        *("exponent_p", "exponent_delta", *_FROM_LOAD),
+    ),
+    "stab.repetitions": (
+        *("repetitions", "slots", "users_per_space_doppler_bin", "exponent_q", *_FROM_LOAD),
+    ),
+    "selection.alpha": ("alpha",),
+}
+
+
+def check(
+    scenario: ScenarioArgument,
+    overrides: SetOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every point.")] = False,
+) -> None:
+    """Validate a scenario; print its link budget, Doppler, bins, regime and cost."""
+    from linksim.cli.fact_sheet import fact_sheet
+    from linksim.plan import make_plan
+    from linksim.scenario import load_scenario
+
+    plan = make_plan(load_scenario(scenario, overrides or ()))
+    points, totals = _points(plan), _totals(plan)
+    if as_json:
+        print(json.dumps(points[0] | totals | {"points": points}, indent=2, default=float))
+    else:
+        print(fact_sheet(scenario, points, totals, swept=list(plan.scenario.axes)))
+
+
+def _points(plan: "Plan") -> list[dict[str, Any]]:
+    """For each scheme and sweep point: the scheme, the swept values and the facts."""
+    points, axes = [], plan.scenario.axes
+    for cell in sorted((cell for job in plan.drafts for cell in job.cells), key=lambda c: c.index):
+        where = {key: axes[key][i] for key, i in zip(axes, cell.index[1:], strict=True)}
+        unknown = [name for key in _TUNED if cell.point.get(key) == "auto" for name in _TUNED[key]]
+        tuned = {name: "auto" for name in unknown if name in cell.facts}
+        points.append({"scheme": cell.scheme} | where | cell.facts | tuned)
+    return points
+
+
+def _totals(plan: "Plan") -> dict[str, Any]:
+    """The most work that the run can take. Points that differ only in level share their frames."""
+    from linksim.link.cost import frame_gflop
+
+    frames = [max(c.point.run.drops for c in job.cells) * job.link.frames for job in plan.drafts]
+    gflop = sum(
+        count * frame_gflop(job.link) for count, job in zip(frames, plan.drafts, strict=True)
+    )
+    cells = [cell for job in plan.drafts for cell in job.cells]
+    load_keys = ("users.served", "stab.repetitions")
+    tuned = any(cell.point.get(key) == "auto" for cell in cells for key in load_keys)
+    return {
+        "total_drops": sum(cell.point.run.drops for cell in cells),
+        "total_frames": sum(frames),
+        "total_gflop": "auto" if tuned else gflop,
+    }

@@ -1,0 +1,56 @@
+"""`linksim run`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from linksim.cli.options import (
+    ClusterOption,
+    OverwriteOption,
+    ScenarioArgument,
+    SetOption,
+    WorkersOption,
+)
+from linksim.cli.progress import progress_bar
+
+INTERRUPTED = 130
+
+
+def run(
+    scenario: ScenarioArgument,
+    overrides: SetOption = None,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="DIR", help="Results folder (results/SCENARIO)."),
+    ] = None,
+    overwrite: OverwriteOption = False,
+    workers: WorkersOption = 1,
+    threads: Annotated[
+        int | None, typer.Option("--threads", metavar="N", help="Threads (one per core).")
+    ] = None,
+    cluster: ClusterOption = None,
+    plots: Annotated[bool, typer.Option(help="Draw the plots and report.html.")] = True,
+) -> None:
+    """Simulate; print a table; write results and plots. Run it again to resume or extend."""
+    from linksim import api
+    from linksim.scenario import load_scenario
+
+    loaded = load_scenario(scenario, overrides or ())
+    folder = out or Path("results", Path(scenario).stem)
+    try:
+        with progress_bar() as progress:
+            results = api.run(
+                loaded,
+                folder,
+                workers=workers,
+                threads=threads,
+                client=cluster,
+                overwrite=overwrite,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        typer.echo(f"Interrupted. The same command carries on from {folder}.", err=True)
+        raise typer.Exit(INTERRUPTED) from None
+    print(api.summary_table(results).to_string())
+    print(f"Results are in {folder}")

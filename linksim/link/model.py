@@ -1,0 +1,83 @@
+"""A link: everything that a drop needs, unpacked from the scenario."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from channels.array import PlanarArray
+from channels.clock import FrameClock
+from channels.csi import CsiErrors
+from channels.fading import Surroundings
+from channels.scattering import FadingModel
+from linksim.hardware import Hardware
+from linksim.modem.coding import Code
+from linksim.modem.modulation import Modulation
+from linksim.pilots import PilotLayout
+from linksim.scheduling import Request
+from linksim.schemes import Scheme
+from linksim.site import Site
+from linksim.waveform.pulse import Pulse
+
+
+@dataclass(frozen=True)
+class Level:
+    """How strong the signal is. The link sends a power of 1 over a centre path gain of 1."""
+
+    snr_db: float
+    per_user: bool = False
+    """Whether `snr_db` is each served user's Es/N0, rather than ρ from one element."""
+
+    def noise_variance(self, users: int, dimensions: int) -> float:
+        """After the matched filter, for a group of `users` over M × L `dimensions`."""
+        return 10 ** (-self.snr_db / 10) * (dimensions / users if self.per_user else 1)
+
+    def orthogonal_snr_db(self, users: int, dimensions: int) -> float:
+        """What each would get after combining, at the cell centre with orthogonal signatures."""
+        return float(10 * np.log10(dimensions / users / self.noise_variance(users, dimensions)))
+
+
+@dataclass(frozen=True)
+class Link:
+    """One scheme at one sweep point, at any signal level. It holds no file names."""
+
+    seed: int
+    scheme: Scheme
+    request: Request
+    array: PlanarArray
+    site: Site
+    uniform_doppler: bool
+    surroundings: Surroundings
+    fading: FadingModel
+    csi: CsiErrors
+    hardware: Hardware | None
+    first_clock: FrameClock
+    pulse: Pulse
+    modulation: Modulation
+    code: Code | None
+    pilots: PilotLayout | None
+    equalizer_taps: int
+    frames: int
+    engine: str
+    split_powers: bool
+    semi_analytic: bool
+
+    @property
+    def snapshots(self) -> int:
+        return self.first_clock.snapshots
+
+    @property
+    def data_symbols(self) -> int:
+        """Per user and frame."""
+        return self.first_clock.symbols - (self.pilots.pilots if self.pilots else 0)
+
+    def clock(self, frame: int) -> FrameClock:
+        return replace(self.first_clock, frame=frame) if frame else self.first_clock
+
+    def noise_variances(self, levels: list[Level], users: int) -> np.ndarray:
+        """[level], for a group of this many users."""
+        dimensions = self.array.elements * self.snapshots
+        return np.array([level.noise_variance(users, dimensions) for level in levels])
+
+    def time_share(self, groups: int) -> float:
+        """Data symbols per channel use, for each user of one of this many groups."""
+        return self.data_symbols / (self.first_clock.symbols * self.snapshots * groups)

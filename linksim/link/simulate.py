@@ -1,0 +1,66 @@
+"""Run drops: send every group's frames, and put measurement and prediction in records."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from linksim.link import diagnostics, prediction
+from linksim.link.drop import Group, draw_groups
+from linksim.link.frame import Downlink, Frame
+from linksim.link.model import Level, Link
+from linksim.measurement import measure
+from linksim.modem.traffic import Load, Modem, Traffic
+from linksim.records import blank_records
+
+
+def simulate(link: Link, levels: list[Level], drops: Sequence[int]) -> np.ndarray:
+    """Records [level, drop, user]. A drop's record is the same in any batch and at any levels."""
+    records = blank_records(len(levels), len(drops), link.request.served)
+    modem = Modem(link.modulation, link.code)
+    for position, drop in enumerate(drops):
+        groups, first = draw_groups(link, levels, drop), 0
+        for group in groups:
+            rows = records[:, position, first : first + len(group.users.true)]
+            traffic = open_traffic(modem, link, group, rows)
+            _serve(link, group, traffic, link.time_share(len(groups)), rows)
+            first += rows.shape[1]
+    modem.flush()
+    if link.code:
+        delivered = 1 - records["block_errors"] / np.maximum(records["blocks"], 1)
+        bits_per_symbol = link.modulation.bits_per_symbol * link.code.rate
+        records["goodput"] = records["time_share"] * bits_per_symbol * delivered
+    return records
+
+
+def open_traffic(modem: Modem, link: Link, group: Group, rows: np.ndarray) -> Traffic:
+    """The group's data for a drop. Its errors are counted into the records `rows` [level, user]."""
+    return modem.open(Load(link.data_symbols, link.frames, group.streams, group.index), rows)
+
+
+def _serve(link: Link, group: Group, traffic: Traffic, time_share: float, rows: np.ndarray) -> None:
+    downlink = Downlink(link, group)
+    sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(rows.shape))
+    for number in range(link.frames):
+        frame, data = Frame(downlink, number), traffic.send(number)
+        reception = frame.send(data)
+        traffic.receive(reception.symbols, reception.noise_variance)
+        measured = measure(reception.symbols, data)
+        found = {"sinr": measured.sinr, "rate": measured.rate, "evm": measured.error_power}
+        found |= prediction.analytic(frame)
+        if link.split_powers:
+            found |= diagnostics.split_powers(frame, data)
+        if link.semi_analytic:
+            ber = diagnostics.semi_analytic_ber(frame, reception, traffic.labels)
+            found["ber_semi_analytic"] = ber
+        for name, values in found.items():
+            sums[name] += values
+
+    means = {name: total / link.frames for name, total in sums.items()}
+    means["evm"] = np.sqrt(means["evm"])
+    means["sinr_ideal"] = prediction.ideal_sinr(link, group)
+    means["rate_ideal"] = prediction.bits_per_symbol(means["sinr_ideal"])
+    for name, values in means.items():
+        rows[name] = values * time_share if name.startswith("rate") else values
+    rows["candidate"], rows["singular"] = group.users.scattering.candidate, group.singular
+    rows["time_share"], rows["symbols"] = time_share, link.frames * link.data_symbols

@@ -1,0 +1,86 @@
+"""SINR, EVM and rate from received and sent symbols, and from nothing else."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from channels.jit import kernel
+
+MIN_SYMBOLS = 4
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One block's measurement. Each array has the shape of the input, less its symbol axis."""
+
+    sinr: np.ndarray
+    """Linear and unbiased, so it is slightly negative at times. Average it before clipping."""
+    gain: np.ndarray
+    """The complex gain that best explains the received symbols."""
+    error_power: np.ndarray
+    """The mean of |received − sent|², with no gain fitted: the square of the EVM."""
+    symbols: int
+
+    @property
+    def rate(self) -> np.ndarray:
+        """log2(1 + SINR) in bits per symbol, with the bias that the logarithm adds taken out."""
+        sinr = np.maximum(self.sinr, -0.5)
+        variance = (sinr * (sinr + 2) + 1 / self.symbols) / self.symbols
+        return (np.log1p(sinr) + variance / (2 * (1 + sinr) ** 2)) / np.log(2)
+
+
+def measure(received: np.ndarray, sent: np.ndarray) -> Measurement:
+    """Compare `received` [..., user, symbol] with `sent` [user, symbol].
+
+    Whatever one complex gain per user does not explain counts as noise and interference.
+    """
+    symbols = sent.shape[-1]
+    if received.shape[-2:] != sent.shape or symbols < MIN_SYMBOLS:
+        raise ValueError(
+            f"received {received.shape} and sent {sent.shape} must end in the same [user, symbol] "
+            f"axes, with at least {MIN_SYMBOLS} symbols."
+        )
+    planes = np.ascontiguousarray(received, np.complex64).view(np.float32)
+    sums = _fit(
+        planes.reshape(-1, len(sent), 2 * symbols),
+        np.ascontiguousarray(sent, np.complex64).view(np.float32),
+    )
+    real, imag, energy, residual = sums.reshape(4, *received.shape[:-1])
+    gain = real + 1j * imag
+    power = real**2 + imag**2
+    # The fit takes one degree of freedom, inverting the residual another, and |gain|² holds
+    # noise / energy. The floor is float32's own rounding.
+    noise = np.maximum(residual, 1e-15 * power * energy + 1e-300) / (symbols - 2)
+    error_power = (residual + np.abs(gain - 1) ** 2 * energy) / symbols
+    return Measurement(power / noise - 1 / energy, gain, error_power, symbols)
+
+
+@kernel
+def _fit(received: np.ndarray, sent: np.ndarray) -> np.ndarray:
+    """[(gain's real part, its imaginary part, sent energy, residual energy), block, user]"""
+    sums = np.empty((4, received.shape[0], received.shape[1]))
+    for block in range(received.shape[0]):
+        for user in range(received.shape[1]):
+            y, s = received[block, user], sent[user]
+            real = imag = energy = residual = 0.0
+            for n in range(y.size // 2):
+                sr, si = np.float64(s[2 * n]), np.float64(s[2 * n + 1])
+                real += y[2 * n] * sr + y[2 * n + 1] * si
+                imag += y[2 * n + 1] * sr - y[2 * n] * si
+                energy += sr * sr + si * si
+            real, imag = real / energy, imag / energy
+            for n in range(y.size // 2):
+                sr, si = np.float64(s[2 * n]), np.float64(s[2 * n + 1])
+                residual += (y[2 * n] - (real * sr - imag * si)) ** 2
+                residual += (y[2 * n + 1] - (real * si + imag * sr)) ** 2
+            sums[0, block, user], sums[1, block, user] = real, imag
+            sums[2, block, user], sums[3, block, user] = energy, residual
+    return sums
+
+
+def sinr_numpy(received: np.ndarray, sent: np.ndarray) -> np.ndarray:
+    """The readable twin of `measure(...).sinr`."""
+    energy = np.sum(np.abs(sent) ** 2, axis=-1)
+    gain = np.sum(received * sent.conj(), axis=-1) / energy
+    residual = np.sum(np.abs(received - gain[..., None] * sent) ** 2, axis=-1)
+    return (sent.shape[-1] - 2) * np.abs(gain) ** 2 / residual - 1 / energy

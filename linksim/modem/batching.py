@@ -1,0 +1,44 @@
+"""Gather small pieces of work into the one large shape that XLA has compiled."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from linksim.sionna_adapter import Compiled
+
+
+class Batches:
+    """Rows wait here until they fill a batch. Each row's result is the same in any batch."""
+
+    def __init__(self, compiled: Compiled) -> None:
+        self._compiled = compiled
+        self._waiting: list[tuple[np.ndarray, Callable[[np.ndarray], None]]] = []
+        self._done: list[np.ndarray] = []
+        self._batch: np.ndarray = np.zeros(compiled.shape, compiled.dtype)
+        self._filled = 0
+
+    def submit(self, rows: np.ndarray, deliver: Callable[[np.ndarray], None]) -> None:
+        """Call `deliver` with the results of `rows`, in the order submitted, once they are known."""
+        self._waiting.append((rows, deliver))
+        while len(rows):
+            taken = min(len(rows), len(self._batch) - self._filled)
+            self._batch[self._filled : self._filled + taken] = rows[:taken]
+            self._filled += taken
+            rows = rows[taken:]
+            if self._filled == len(self._batch):
+                self.flush()
+
+    def flush(self) -> None:
+        """Run whatever is waiting."""
+        if not self._filled:
+            return
+        self._done.append(self._compiled.function(self._batch)[: self._filled])
+        self._filled = 0
+        if sum(map(len, self._done)) < len(self._waiting[0][0]):
+            return
+        results = np.concatenate(self._done)
+        while self._waiting and len(self._waiting[0][0]) <= len(results):
+            rows, deliver = self._waiting.pop(0)
+            deliver(results[: len(rows)])
+            results = results[len(rows) :]
+        self._done = [results]

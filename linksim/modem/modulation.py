@@ -1,0 +1,88 @@
+"""Constellations. Sionna maps and detects all of them; it lacks the points of PSK and APSK."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from channels.errors import InputError, suggest
+from linksim import sionna_adapter
+from linksim.scenario.signal import BITS_PER_SYMBOL
+
+# Rings of DVB-S2 (ETSI EN 302 307-1; radii for code rate 3/4): the radius, the angle of the first
+# point in degrees, and the labels anticlockwise from it.
+_RINGS: dict[str, list[tuple[float, float, list[int]]]] = {
+    "bpsk": [(1, 0, [0, 1])],
+    "8psk": [(1, 0, [1, 0, 4, 6, 2, 3, 7, 5])],
+    "16apsk": [
+        (1, 45, [12, 14, 15, 13]),
+        (2.85, 15, [4, 0, 8, 10, 2, 6, 7, 3, 11, 9, 1, 5]),
+    ],
+    "32apsk": [
+        (1, 45, [17, 21, 23, 19]),
+        (2.84, 15, [16, 0, 1, 5, 4, 20, 22, 6, 7, 3, 2, 18]),
+        (5.27, 0, [24, 8, 25, 9, 13, 29, 12, 28, 30, 14, 31, 15, 11, 27, 10, 26]),
+    ],
+}
+
+
+@dataclass(frozen=True)
+class Modulation:
+    """A constellation of unit mean power. A label is a symbol's bits, the first one highest."""
+
+    name: str = "qpsk"
+
+    def __post_init__(self) -> None:
+        if self.name not in BITS_PER_SYMBOL:
+            raise InputError(
+                f"Unknown modulation {self.name}. {suggest(self.name, BITS_PER_SYMBOL)}"
+            )
+
+    @property
+    def bits_per_symbol(self) -> int:
+        """0 for Gaussian symbols, which carry no countable bits."""
+        return BITS_PER_SYMBOL[self.name]
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether the real and imaginary parts are decided apart."""
+        return self.name == "bpsk" or self.name not in _RINGS
+
+    @property
+    def points(self) -> np.ndarray:
+        """[label] complex64, tabulated from Sionna's mapper."""
+        return sionna_adapter.mapper_table(self.bits_per_symbol, _ring_points(self.name))
+
+    @property
+    def hard_detector(self) -> sionna_adapter.Compiled:
+        return sionna_adapter.hard_detector(self.bits_per_symbol, _ring_points(self.name))
+
+    @property
+    def soft_demapper(self) -> sionna_adapter.Compiled:
+        return sionna_adapter.soft_demapper(self.bits_per_symbol, _ring_points(self.name))
+
+    def labels(self, bits: np.ndarray) -> np.ndarray:
+        """[..., bit] → [..., symbol] uint8"""
+        groups = np.asarray(bits, np.uint8).reshape(*np.shape(bits)[:-1], -1, self.bits_per_symbol)
+        return np.packbits(groups, axis=-1)[..., 0] >> (8 - self.bits_per_symbol)
+
+    def map(self, bits: np.ndarray) -> np.ndarray:
+        """[..., bit] → [..., symbol] complex64"""
+        return self.points[self.labels(bits)]
+
+    def detect(self, symbols: np.ndarray) -> np.ndarray:
+        """[..., symbol] at unit gain → [..., bit] uint8, the bits of the nearest points."""
+        labels = self.hard_detector(np.reshape(symbols, -1))
+        bits = np.unpackbits(labels[:, None], axis=1)[:, 8 - self.bits_per_symbol :]
+        return bits.reshape(*np.shape(symbols)[:-1], -1)
+
+
+@cache
+def _ring_points(name: str) -> tuple[complex, ...] | None:
+    if name not in _RINGS:
+        return None
+    points = np.zeros(2 ** BITS_PER_SYMBOL[name], complex)
+    for radius, first_deg, labels in _RINGS[name]:
+        angles_deg = first_deg + 360 * np.arange(len(labels)) / len(labels)
+        points[labels] = radius * np.exp(1j * np.radians(angles_deg))
+    return tuple(points.round(15))

@@ -1,0 +1,23 @@
+"""Look inside one frame of a scenario."""
+
+from channels.errors import InputError
+from linksim.link.probe import Probe, probe_link
+from linksim.plan import make_plan
+from linksim.scenario import Scenario
+
+__all__ = ["Probe", "probe"]
+
+
+def probe(point: Scenario, scheme: str | None = None, drop: int = 0, group: int = 0) -> Probe:
+    """The first frame of a drop, for a scenario with one point. `scheme` defaults to its first."""
+    for axis, values in point.axes.items():
+        if len(values) > 1:
+            fix = "--set 'cases={}'" if axis == "case" else f"--set {axis}={values[0]}"
+            raise InputError(f"One frame needs one point, but {axis} varies. Fix it: {fix}")
+    if drop < 0:
+        raise InputError(f"drop = {drop}: drops are numbered from 0.")
+    (job,) = make_plan(point.replace({"schemes": [scheme or point.schemes[0]]})).jobs()
+    groups = probe_link(job.link, job.levels[0], drop).groups
+    if not 0 <= group < groups:
+        raise InputError(f"group = {group}: this drop has groups 0 to {groups - 1}.")
+    return probe_link(job.link, job.levels[0], drop, group)

@@ -1,0 +1,75 @@
+"""From a terminal's samples to its symbols."""
+
+import numpy as np
+
+from channels.jit import kernel
+from channels.rotation import rotate
+from linksim.waveform.polyphase import BLOCK_SYMBOLS, decimate_sum
+from linksim.waveform.pulse import Pulse
+
+MAX_CORRECTION = 1e4
+"""A terminal that gets no signal scales its noise to at most this RMS, so nothing overflows."""
+
+
+def combine(samples: np.ndarray, pulse: Pulse, snapshots: int = 1) -> np.ndarray:
+    """Match-filter a frame [user, sample] and give the sum of its snapshots / √L: [user, symbol].
+
+    The snapshots are summed first, which gives the same symbols for 1/L of the filtering.
+    """
+    periods, spare = divmod(samples.shape[1], pulse.samples_per_symbol)
+    symbols, extra = divmod(periods - 2 * pulse.tail_symbols, snapshots)
+    if spare or extra or symbols < 1:
+        raise ValueError(f"{samples.shape[1]} samples are not {snapshots} snapshots of {pulse}.")
+    out = np.empty((len(samples), -(-symbols // BLOCK_SYMBOLS) * BLOCK_SYMBOLS), np.complex64)
+    phases = pulse.phases * np.float32(1 / (pulse.samples_per_symbol * np.sqrt(snapshots)))
+    samples = np.ascontiguousarray(samples, np.complex64)
+    decimate_sum(samples, phases, snapshots, symbols, out.view(np.float32))
+    return np.ascontiguousarray(out[:, :symbols])
+
+
+def derotate(symbols: np.ndarray, doppler_cycles_per_symbol: np.ndarray) -> np.ndarray:
+    """Undo each user's Doppler turn since the start of the snapshot: [user, symbol] → the same.
+
+    The turn is the same in every snapshot, so it can be undone after they are summed. The turn
+    from one snapshot to the next is the user's signature, and stays.
+    """
+    return rotate(np.array(symbols, np.complex64), -np.asarray(doppler_cycles_per_symbol))
+
+
+def gain_correction(gain: np.ndarray, noise_variance: np.ndarray) -> np.ndarray:
+    """1 / `gain`, bounded where the gain is lost in the noise. The arguments broadcast."""
+    magnitude = np.maximum(np.abs(gain), np.sqrt(noise_variance) / MAX_CORRECTION)
+    return np.exp(-1j * np.angle(gain)) / magnitude
+
+
+def add_noise(
+    signal: np.ndarray, noise: np.ndarray, variance: np.ndarray, correction: np.ndarray
+) -> np.ndarray:
+    """[level, user, symbol]: correction[level, user] × (signal + √variance[level] × noise).
+
+    `signal` and `noise` are [user, symbol], each received from its own samples.
+    """
+    weights = np.stack([correction, correction * np.sqrt(variance)[:, None]], axis=2)
+    return _weighted_sum(signal, noise, weights.astype(np.complex64))
+
+
+@kernel
+def _weighted_sum(signal: np.ndarray, noise: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    out = np.empty((weights.shape[0], *signal.shape), np.complex64)
+    for level in range(out.shape[0]):
+        for user in range(out.shape[1]):
+            a, b = weights[level, user, 0], weights[level, user, 1]
+            for n in range(out.shape[2]):
+                out[level, user, n] = a * signal[user, n] + b * noise[user, n]
+    return out
+
+
+def receive_numpy(
+    samples: np.ndarray, pulse: Pulse, snapshots: int, doppler_cycles_per_symbol: np.ndarray
+) -> np.ndarray:
+    """The readable twin of `derotate(combine(...))`, in the textbook order."""
+    filtered = np.array([np.correlate(row, pulse.taps, "valid") for row in samples])
+    symbols = filtered[:, :: pulse.samples_per_symbol] / pulse.samples_per_symbol
+    symbols = symbols.reshape(len(samples), snapshots, -1)
+    turn = doppler_cycles_per_symbol[:, None, None] * np.arange(symbols.shape[2])
+    return np.sum(symbols * np.exp(-2j * np.pi * turn), axis=1) / np.sqrt(snapshots)

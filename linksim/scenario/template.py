@@ -1,0 +1,58 @@
+"""A scenario as a commented TOML file, with every key and what it means."""
+
+import json
+import tomllib
+from itertools import groupby
+from typing import Any
+
+import tomli_w
+
+from linksim.scenario.files import to_toml
+from linksim.scenario.model import Scenario, setting_keys
+
+# Keys that are off by default have no value to show.
+_EXAMPLES: dict[str, Any] = {
+    "geometry.elements": "satellites.tle",
+    "geometry.satellite": "KUIPER-00010",
+    "geometry.time": "2026-03-29T12:00:00Z",
+    "geometry.latitude_deg": 37.6,
+    "geometry.longitude_deg": 127.0,
+    "link.g_over_t_db_k": 15.9,
+    "link.noise_figure_db": 1.2,
+    "link.esn0_db": 10.0,
+    "link.ebn0_db": 7.0,
+    "users.file": "terminals.csv",
+    "fading.environment": "suburban",
+    "hardware.amplifier_table": "amplifier.csv",
+    "hardware.element_limit_db": 3.0,
+    "hardware.converter_bits": 8,
+    "run.min_errors": 200,
+    "run.precision": 0.1,
+}
+
+
+def describe(key: str) -> str:
+    """What a dotted key means, in one line."""
+    section, _, name = key.rpartition(".")
+    model = type(Scenario.model_fields[section].default) if section else Scenario
+    return " ".join(model.model_fields[name].description.split())
+
+
+def commented_toml(scenario: Scenario, heading: str = "") -> str:
+    """The keys that the scenario sets, among all the others commented out at their defaults."""
+    given = {key for key, value in scenario.given().items() if value is not None}
+    lines = [heading.rstrip(), "# A key behind a # is at its default, or off.", ""]
+    for section, keys in groupby(setting_keys(), lambda key: key.rpartition(".")[0]):
+        lines += ["", f"[{section}]"] if section else []
+        for key in keys:
+            value = scenario.get(key)
+            value = _EXAMPLES[key] if value is None else value
+            entry = f"{key.rpartition('.')[2]} = {json.dumps(value, ensure_ascii=False)}"
+            entry = entry if key in given or not section else f"# {entry}"
+            lines.append(f"{entry:<34} # {describe(key)}")
+    lines += ["", "[sweep]  # Any keys; several make a grid."]
+    lines += [f'"{key}" = {json.dumps(values)}' for key, values in scenario.sweep.items()]
+    lines += [] if scenario.sweep else ['# "link.tx_power_dbm" = [28, 36, 44, 52]']
+    if scenario.cases:
+        lines += ["", tomli_w.dumps({"cases": tomllib.loads(to_toml(scenario))["cases"]}).rstrip()]
+    return "\n".join(lines).lstrip() + "\n"

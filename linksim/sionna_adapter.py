@@ -1,0 +1,134 @@
+"""Everything that `linksim` takes from Sionna: pulses, mapping, detection and LDPC.
+
+Detectors and codecs are compiled by XLA for one batch shape, once per process.
+"""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from channels.sionna_adapter import load_sionna
+
+_TRACE_LOCK = threading.Lock()
+_CHECK_NODE_RULES = {"sum-product": "boxplus-phi", "min-sum": "offset-minsum"}
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """A function of one array of exactly this shape and type; the first axis is the batch."""
+
+    function: Callable[[np.ndarray], np.ndarray]
+    shape: tuple[int, ...]
+    dtype: type
+
+    def __call__(self, rows: np.ndarray) -> np.ndarray:
+        """Apply the function to any number of rows, padding the last batch."""
+        size = self.shape[0]
+        padded: np.ndarray = np.zeros((-(-len(rows) // size) * size, *self.shape[1:]), self.dtype)
+        padded[: len(rows)] = rows
+        batches = padded.reshape(-1, *self.shape)
+        return np.concatenate([self.function(batch) for batch in batches])[: len(rows)]
+
+
+def _compile(body: Callable[[Any], Any], shape: tuple[int, ...], dtype: type) -> Compiled:
+    tf, _ = load_sionna()
+    with _TRACE_LOCK:
+        traced = tf.function(body, jit_compile=True, autograph=False)
+        concrete = traced.get_concrete_function(tf.TensorSpec(shape, dtype))
+    return Compiled(lambda batch: concrete(tf.constant(batch)).numpy(), shape, dtype)
+
+
+def root_raised_cosine(span_symbols: int, samples_per_symbol: int, rolloff: float) -> np.ndarray:
+    """[span_symbols × samples_per_symbol + 1] taps."""
+    _, phy = load_sionna()
+    pulse = phy.signal.RootRaisedCosineFilter(
+        span_symbols, samples_per_symbol, rolloff, precision="double"
+    )
+    return pulse.coefficients.numpy()
+
+
+def _constellation(bits_per_symbol: int, points: tuple[complex, ...] | None) -> Any:
+    """Sionna's square QAM, or a constellation of the given points, at unit power."""
+    _, phy = load_sionna()
+    if points is None:
+        return phy.mapping.Constellation("qam", bits_per_symbol, precision="single")
+    scaled = np.array(points) / np.sqrt(np.mean(np.abs(points) ** 2))
+    return phy.mapping.Constellation(
+        "custom", bits_per_symbol, points=scaled.astype(np.complex64), precision="single"
+    )
+
+
+@cache
+def mapper_table(bits_per_symbol: int, points: tuple[complex, ...] | None) -> np.ndarray:
+    """[label] complex64: what Sionna's mapper gives for each group of bits, first bit highest."""
+    _, phy = load_sionna()
+    mapper = phy.mapping.Mapper(
+        constellation=_constellation(bits_per_symbol, points), precision="single"
+    )
+    bits = (np.arange(2**bits_per_symbol)[:, None] >> np.arange(bits_per_symbol)[::-1]) & 1
+    return mapper(bits.astype(np.float32)).numpy()[:, 0]
+
+
+def _symbols_per_batch(bits_per_symbol: int) -> int:
+    # Sionna holds a distance from every symbol to every point; keep those in the cache.
+    return min(2**15, 2 ** (19 - bits_per_symbol))
+
+
+@cache
+def hard_detector(bits_per_symbol: int, points: tuple[complex, ...] | None) -> Compiled:
+    """[symbol] complex64 → [symbol] uint8, the label of the nearest point."""
+    tf, phy = load_sionna()
+    demapper = phy.mapping.SymbolDemapper(
+        constellation=_constellation(bits_per_symbol, points), hard_out=True, precision="single"
+    )
+    shape = (_symbols_per_batch(bits_per_symbol),)
+    return _compile(lambda symbols: tf.cast(demapper(symbols, 1.0), tf.uint8), shape, np.complex64)
+
+
+@cache
+def soft_demapper(bits_per_symbol: int, points: tuple[complex, ...] | None) -> Compiled:
+    """[symbol, (real, imaginary, noise variance)] → [symbol, bit] LLRs, positive for a 1."""
+    tf, phy = load_sionna()
+    demapper = phy.mapping.Demapper(
+        "app", constellation=_constellation(bits_per_symbol, points), precision="single"
+    )
+    return _compile(
+        lambda rows: demapper(tf.complex(rows[:, :1], rows[:, 1:2]), rows[:, 2:]),
+        (_symbols_per_batch(bits_per_symbol) // 8, 3),
+        np.float32,
+    )
+
+
+@cache
+def _encoder_block(info_bits: int, coded_bits: int) -> Any:
+    _, phy = load_sionna()
+    return phy.fec.ldpc.LDPC5GEncoder(info_bits, coded_bits, precision="single")
+
+
+@cache
+def ldpc_encoder(info_bits: int, coded_bits: int) -> Compiled:
+    """[codeword, information bit] uint8 → [codeword, coded bit] uint8."""
+    tf, _ = load_sionna()
+    encoder = _encoder_block(info_bits, coded_bits)
+    return _compile(
+        lambda bits: tf.cast(encoder(tf.cast(bits, tf.float32)), tf.uint8),
+        (32, info_bits),
+        np.uint8,
+    )
+
+
+@cache
+def ldpc_decoder(info_bits: int, coded_bits: int, iterations: int, rule: str) -> Compiled:
+    """[codeword, coded bit] LLRs → [codeword, information bit] uint8."""
+    tf, phy = load_sionna()
+    decoder = phy.fec.ldpc.LDPC5GDecoder(
+        _encoder_block(info_bits, coded_bits),
+        cn_update=_CHECK_NODE_RULES[rule],
+        num_iter=iterations,
+        precision="single",
+    )
+    return _compile(lambda llrs: tf.cast(decoder(llrs), tf.uint8), (32, coded_bits), np.float32)

@@ -1,0 +1,32 @@
+"""The SINR that the channel and precoder matrices predict, with no waveform."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def gram_sinr(channel: np.ndarray, noise_variance: ArrayLike) -> np.ndarray:
+    """ρML / tr(Ḡ⁻¹): every user's SINR under ZF, for `channel` [user, snapshot, element].
+
+    The transmit power is 1, so ρ = 1 / `noise_variance`. A singular channel gives 0.
+    """
+    values = np.linalg.svd(channel.reshape(len(channel), -1), compute_uv=False)
+    singular = len(values) < len(channel) or values[-1] <= values[0] * np.finfo(float).eps
+    return (0.0 if singular else 1 / np.sum(values**-2.0)) / np.asarray(noise_variance)
+
+
+def matrix_sinr(channel: np.ndarray, precoder: np.ndarray, noise_variance: ArrayLike) -> np.ndarray:
+    """[..., user]: the SINR after combining, for any precoder and each noise variance [...].
+
+    `channel` is the true one, [user, snapshot, element]; `precoder` is [snapshot, element, user].
+    """
+    users, snapshots, _ = channel.shape
+    coupling = channel.reshape(users, -1) @ precoder.reshape(-1, users) / np.sqrt(snapshots)
+    return coupling_sinr(coupling, noise_variance)
+
+
+def coupling_sinr(coupling: np.ndarray, noise_variance: ArrayLike) -> np.ndarray:
+    """[..., user], from the gain [receiving user, sending user] after combining."""
+    power = coupling.real**2 + coupling.imag**2
+    wanted = power.diagonal().copy()
+    np.fill_diagonal(power, 0)
+    return wanted / (power.sum(axis=1) + np.asarray(noise_variance)[..., None])

@@ -1,0 +1,1 @@
+"""Pulses and the filters that apply them."""
