@@ -2,7 +2,6 @@
 
 import json
 import re
-import unicodedata
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -12,7 +11,8 @@ from sgp4.io import compute_checksum
 
 from channels.elements import ELEMENT_RANGES, ElementSet, parse_time
 from channels.errors import InputError
-from channels.textfile import Table, read_table, read_text
+from channels.table import Table
+from channels.textfile import read_table, read_text
 
 KEY = "geometry.elements"
 _OMM_FIELDS = ("object_name", "norad_cat_id", "epoch", "ephemeris_type", *ELEMENT_RANGES)
@@ -35,7 +35,7 @@ def read_elements(path: str | Path) -> tuple[ElementSet, ...]:
     """Every element set in a file, whose format is told by its content."""
     text, source = read_text(path, KEY), f"{KEY}: {path}"
     is_omm = re.search(r"(?i)mean[ _-]?(motion|anomaly)", text)
-    if is_omm and re.match(r"\s*[\[{]", text):
+    if re.search(r'(?i)"mean.?(motion|anomaly)\s*"\s*:', text):
         sets = tuple(_from_omm(_json_table(text, source)))
     elif is_omm and not re.search(r"(?i)<(\w+:)?mean_motion|mean_motion\s*=", text):
         sets = tuple(_from_omm(read_table(path, KEY, dict.fromkeys(_OMM_FIELDS, ()))))
@@ -69,7 +69,9 @@ def _from_omm(table: Table) -> Iterator[ElementSet]:
             ) from None
         number = re.sub(r"[.,]0{1,2}$|\D", "", catalogue[row]).lstrip("0")
         values = {name: float(column[row]) for name, column in numbers.items()}
-        yield ElementSet(names[row] or number or "the satellite", number, epoch, **values)
+        yield ElementSet(
+            _printable(names[row]) or number or "the satellite", number, epoch, **values
+        )
 
 
 def _json_table(text: str, source: str) -> Table:
@@ -85,7 +87,7 @@ def _json_table(text: str, source: str) -> Table:
         name: ["" if one.get(name) is None else str(one[name]).strip() for one in records]
         for name in _OMM_FIELDS
     }
-    return Table(source, cells, list(range(1, len(records) + 1)), [], {"."}, "record")
+    return Table(source, cells, list(range(1, len(records) + 1)), {}, {"."}, "record")
 
 
 def _json_record(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -93,15 +95,15 @@ def _json_record(pairs: list[tuple[str, object]]) -> dict[str, object]:
     record: dict[str, object] = {}
     for key, value in pairs:
         name = known.get(re.sub(r"[\W_]", "", key.lower()))
-        if name and record.setdefault(name, value) != value:
+        if name and str(record.setdefault(name, value)) != str(value):
             raise ValueError(f"a record has two values for {key}")
     return record
 
 
 def _from_tles(text: str, source: str) -> Iterator[ElementSet]:
     name, first = "", None
-    for count, line in enumerate(unicodedata.normalize("NFKC", text).split("\n"), 1):
-        line, where = line.replace("\u200b", "").strip(), f"{source}, line {count}"
+    for count, line in enumerate(text.split("\n"), 1):
+        line, where = line.strip(), f"{source}, line {count}"
         if not line or line.startswith("#"):
             continue
         start = _TLE_START.match(line) if len(line) > 24 else None  # no name is longer
@@ -152,7 +154,12 @@ def _from_tle(name: str, fields: dict[str, str], where: str) -> ElementSet:
     days = float(fields["day"].replace(" ", "0")) - 1
     number = str(from_alpha5(fields["number"].replace(" ", "0")))
     epoch = datetime(year, 1, 1, tzinfo=UTC) + timedelta(days)
-    return ElementSet(name or number, number, epoch, **values)
+    return ElementSet(_printable(name) or number, number, epoch, **values)
+
+
+def _printable(name: str) -> str:
+    """Names end up on terminals and in reports."""
+    return re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "", name)
 
 
 def _require_sgp4(ephemeris_type: str, where: str) -> None:

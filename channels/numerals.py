@@ -9,17 +9,18 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)([
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
-def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """The decimal marks that these cells use beyond doubt."""
+def decimal_marks(cells: Iterable[str], comma_likely: bool = False) -> set[str]:
+    """The decimal marks of a file's cells. With no proof, a point, unless a comma is likely."""
     marks: set[str] = set()
+    doubtful: set[str] = set()
     for cell in map(_tidy, cells):
-        if _TWO_WAYS.fullmatch(cell):
-            continue
-        if _PLAIN.fullmatch(cell):
+        if two_ways := _TWO_WAYS.fullmatch(cell):
+            doubtful.add(two_ways[1])
+        elif _PLAIN.fullmatch(cell):
             marks |= set(cell) & set(".,")
         elif (grouped := _GROUPED.fullmatch(cell)) and grouped[2]:
             marks.add(grouped[2])
-    return marks
+    return marks or (doubtful if comma_likely else {"."})
 
 
 def parse_number(cell: str, marks: set[str]) -> float:
@@ -28,7 +29,7 @@ def parse_number(cell: str, marks: set[str]) -> float:
     A ValueError says what is wrong, as the rest of a sentence about the cell.
     """
     cell = _tidy(cell)
-    if (doubtful := _TWO_WAYS.fullmatch(cell)) and doubtful[1] not in marks:
+    if (doubtful := _TWO_WAYS.fullmatch(cell)) and marks != {doubtful[1]}:
         mark = doubtful[1]
         raise ValueError(
             f"could be {cell.replace(mark, '')} or {cell.replace(mark, '.')}0. "

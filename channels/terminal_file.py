@@ -6,8 +6,9 @@ import numpy as np
 
 from channels.errors import InputError
 from channels.geometry.earth import Ground
+from channels.table import Table
 from channels.terminals import ListedTerminals, Terminals
-from channels.textfile import Table, read_table
+from channels.textfile import read_table
 
 KEY = "users.file"
 # A name without its unit is accepted only where there is one usual unit.
@@ -16,7 +17,7 @@ _COLUMNS = {
     "y_km": ("north_km",),
     "latitude_deg": ("latitude", "lat", "lat_deg"),
     "longitude_deg": ("longitude", "lon", "lon_deg", "long", "long_deg", "lng"),
-    "altitude_m": ("alt_m", "height_m", "elevation_m", "z_m"),
+    "altitude_m": ("alt_m", "height_m", "z_m"),
     "altitude_km": ("alt_km", "height_km", "z_km"),
     "speed_mps": ("speed (m/s)", "velocity_mps", "velocity (m/s)", "v_mps"),
     "heading_deg": ("heading", "course", "course_deg", "bearing", "bearing_deg", "track_deg"),

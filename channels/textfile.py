@@ -3,18 +3,14 @@
 import codecs
 import csv
 import difflib
-import math
 import re
-import unicodedata
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from channels.errors import InputError, InputWarning
-from channels.numerals import decimal_marks, parse_number
+from channels.numerals import decimal_marks
+from channels.table import Table
 
 MAX_BYTES = 64 * 2**20
 _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
@@ -24,6 +20,11 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
 _PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"{\\rtf")
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _HEADER_SEARCH_LINES = 100
+_SUMMARY = re.compile(r"(?i)((grand )?totals?|sum|average|mean):?")
+_ODD_SPACES = str.maketrans("\xa0\u2007\u2009\u202f\u3000", "     ", "\u200b")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+# Bytes that are not UTF-8, as the "surrogateescape" handler leaves them.
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 
 def read_text(path: str | Path, key: str) -> str:
@@ -36,77 +37,8 @@ def read_text(path: str | Path, key: str) -> str:
             InputWarning,
             stacklevel=2,
         )
-    return text
-
-
-@dataclass(frozen=True)
-class Table:
-    """The known columns of a CSV file. Its errors name the key, the file and the line."""
-
-    source: str
-    cells: dict[str, list[str]]
-    lines: list[int]
-    """The line of the file that each row starts on."""
-    other_headers: list[str]
-    decimal_marks: set[str]
-    row_name: str = "line"
-
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    def __contains__(self, column: str) -> bool:
-        return column in self.cells
-
-    def where(self, row: int) -> str:
-        """The start of a message about a row."""
-        return f"{self.source}, {self.row_name} {self.lines[row]}"
-
-    def text(self, column: str) -> list[str]:
-        """[row] of a column that must be there."""
-        if column not in self:
-            self._refuse_lookalike(column)
-            raise InputError(f"{self.source} has no column {column}. Add it.")
-        return self.cells[column]
-
-    def numbers(
-        self,
-        column: str,
-        low: float = -math.inf,
-        high: float = math.inf,
-        default: float | None = None,
-    ) -> np.ndarray:
-        """[row] finite numbers from `low` to `high`. With a default, the column may be absent."""
-        if column not in self and default is not None:
-            self._refuse_lookalike(column)
-            return np.full(len(self), float(default))
-        return np.array([self.number(column, row, low, high) for row in range(len(self))])
-
-    def number(
-        self, column: str, row: int, low: float = -math.inf, high: float = math.inf
-    ) -> float:
-        """One cell as a finite number from `low` to `high`."""
-        if not (cell := self.text(column)[row]):
-            raise InputError(f"{self.where(row)}: {column} is empty. Give it a value.")
-        try:
-            value = parse_number(cell, self.decimal_marks)
-            if not (math.isfinite(value) and low <= value <= high):
-                raise ValueError(f"must be finite, and from {low:g} to {high:g}")
-        except ValueError as error:
-            raise InputError(f"{self.where(row)}: {column} = {cell[:40]!r} {error}.") from None
-        return value
-
-    def _refuse_lookalike(self, column: str) -> None:
-        """A misspelt column, or one in other units, must not pass for an absent one."""
-        stem = column.split("_")[0]
-        for header in self.other_headers:
-            words = re.findall(r"[a-z]+", header.lower())
-            shortened = any(len(word) > 2 and stem.startswith(word) for word in words)
-            misspelt = difflib.get_close_matches(_plain(header), [_plain(column)], cutoff=0.8)
-            if stem in words or shortened or misspelt:
-                raise InputError(
-                    f"{self.source} has a column {header!r} but no {column}. "
-                    f"Name it {column}, and give its values in that unit."
-                )
+    # Text pasted from a web page has no-break spaces; those inside quotes may be meant.
+    return re.sub(r"""(?m)^[^"'\n]+""", lambda start: start[0].translate(_ODD_SPACES), text)
 
 
 def read_table(path: str | Path, key: str, columns: Mapping[str, Sequence[str]]) -> Table:
@@ -120,7 +52,7 @@ def read_table(path: str | Path, key: str, columns: Mapping[str, Sequence[str]])
     start, separator = _find_header(lines, known)
     if not separator:
         raise InputError(
-            f"{source} has no header row. Start it with the names of its columns, from: "
+            f"{source} has no header row with a known name. Name its columns from: "
             f"{', '.join(columns)}."
         )
     (_, header), *rows = _rows(lines, start, separator, source)
@@ -136,15 +68,23 @@ def read_table(path: str | Path, key: str, columns: Mapping[str, Sequence[str]])
                 f"{source}, line {number} has {len(row)} cells, but the header has {len(header)}. "
                 "Name every column; with decimal commas, separate the cells by semicolons."
             )
+        if not names[0] and _SUMMARY.fullmatch(row[0]):
+            raise InputError(f"{source}, line {number} is a summary row ({row[0]}). Delete it.")
         row += [""] * (len(header) - len(row))
     cells = {name: [row[i] for _, row in rows] for i, name in enumerate(names) if name}
-    marks = decimal_marks(cell for column in cells.values() for cell in column)
+    known_cells = [cell for column in cells.values() for cell in column]
+    others = [cell for cell, name in zip(header, names, strict=True) if not name]
     return Table(
         source=source,
         cells=cells,
         lines=[number for number, _ in rows],
-        other_headers=[cell for cell, name in zip(header, names, strict=True) if not name],
-        decimal_marks=marks or ({",", "."} if separator == ";" else {"."}),
+        lookalikes={
+            column: other
+            for column in columns
+            for other in others
+            if any(_resembles(other, name) for name in (column, *columns[column]))
+        },
+        decimal_marks=decimal_marks(known_cells, comma_likely=separator == ";"),
     )
 
 
@@ -165,18 +105,25 @@ def _decode(path: str | Path, key: str) -> tuple[str, bool]:
     try:
         text, guessed = data.decode(encoding), False
     except UnicodeDecodeError:
-        text, guessed = data.decode("cp1252", "replace"), True
+        text, guessed = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252), True
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if data.startswith(_PACKED) or "\0" in text:
         raise InputError(
             f"{key}: {path} is not plain text: it is a workbook, an archive or a damaged file. "
             "Save it as text or CSV, in UTF-8."
         )
-    return re.sub(r"\r*\n|\r", "\n", text), guessed
+    text = re.sub(r"\r*\n|\r", "\n", text)
+    return re.sub(r"(?m)^```\w*$", "", text), guessed  # the fence of a pasted code block
 
 
 def _plain(header: str) -> str:
-    return re.sub(r"[\W_]", "", header.lower().replace("°", "deg"))
+    return re.sub(r"[\W_]", "", header.translate(_FULL_WIDTH).lower().replace("°", "deg"))
+
+
+def _resembles(header: str, name: str) -> bool:
+    """Whether a header is this name misspelt, or the same quantity in another unit or none."""
+    stem, words = re.split(r"[_ ]", name.lower())[0], re.findall(r"[a-z]+", header.lower())
+    return stem in words or bool(difflib.get_close_matches(_plain(header), [_plain(name)], 1, 0.8))
 
 
 def _find_header(lines: list[str], known: Mapping[str, str]) -> tuple[int, str]:
@@ -195,17 +142,22 @@ def _find_header(lines: list[str], known: Mapping[str, str]) -> tuple[int, str]:
 def _rows(lines: list[str], start: int, separator: str, source: str) -> list[tuple[int, list[str]]]:
     """The line number and trimmed cells of each row, from the header on."""
     body = [lines[start].lstrip("# "), *lines[start + 1 :]]
-    body = [unicodedata.normalize("NFKC", line).replace("\u200b", "") for line in body]
+    body = [line.translate(_ODD_SPACES).translate(_FULL_WIDTH) for line in body]
     if separator == " ":
         body = [" ".join(line.split()) for line in body]
-    reader = csv.reader((f"{line}\n" for line in body), delimiter=separator, skipinitialspace=True)
+    ended = (f"{line}\n" for line in (*body, ""))
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
+    row_width = max(body[0].rstrip(separator).count(separator), 1)
     rows, number = [], start + 1
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
-            if any(cell.count("\n") and cell.count(separator) > 2 for cell in cells):
+            # A cell may hold a line break, but not whole rows or the end of the file.
+            if any("\n" in cell and cell.count(separator) >= row_width for cell in cells) or (
+                row and reader.line_num > len(body)
+            ):
                 raise csv.Error("a quoted cell runs on over other rows")
             rows.append((number, cells))
             number = start + reader.line_num + 1
