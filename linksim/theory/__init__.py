@@ -14,6 +14,7 @@ from linksim.theory.bounds import (
     orthogonal_sum_rate,
     taylor_order,
 )
+from linksim.theory.error_rates import awgn_ber
 from linksim.theory.leakage import (
     geometric_leakage,
     leakage_metric,
@@ -21,6 +22,7 @@ from linksim.theory.leakage import (
     multipath_leakage,
     total_leakage,
 )
+from linksim.theory.matrix import gram_sinr, matrix_sinr
 from linksim.theory.regimes import OperatingPoint, operating_point
 from linksim.theory.scaling import ScalingLaw, scaling_law
 from linksim.theory.two_users import correlation, two_user_sum_rate
@@ -28,13 +30,16 @@ from linksim.theory.two_users import correlation, two_user_sum_rate
 __all__ = [
     "OperatingPoint",
     "ScalingLaw",
+    "awgn_ber",
     "cluster_sum_rate_bound",
     "concentration_exponent",
     "correlation",
     "eigenvalue_sum_rate_bound",
     "geometric_leakage",
+    "gram_sinr",
     "leakage_metric",
     "log_eigenvalue_bound",
+    "matrix_sinr",
     "max_load",
     "max_load_distribution",
     "max_load_scale",
