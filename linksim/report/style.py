@@ -1,0 +1,150 @@
+"""The look that every figure shares. Nothing here uses pyplot or leaves rcParams changed.
+
+Build a figure inside `with paper_style():`, or in a function decorated with `@paper_style()`.
+"""
+
+import io
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from channels.errors import InputError
+
+DPI = 200
+GREY = "#555555"
+# From the colour-blind-safe sets of Okabe and Ito and of Paul Tol, without their palest members.
+COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"),
+    *("#332288", "#882255", "#999933", "#000000", "#117733", "#888888"),
+)
+# No downward triangle: that marks an upper bound.
+MARKERS = ("o", "s", "D", "^", "P", "X", "p", "<", ">", "h", "d", "*")
+_SCHEMES = (
+    *("stab+sds", "zf", "stab", "zf+sus", "mrt", "rzf"),
+    *("zf+slots", "zf+saug", "zf+icibs", "tdma", "stab-rzf", "rzf+sus"),
+)
+_RC = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.titlepad": 4,
+    "axes.titley": 1.0,  # a fixed place spares a layout pass
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+    "axes.formatter.useoffset": False,
+    "grid.color": "#E3E3E3",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4,
+    "legend.frameon": False,
+    "legend.fontsize": 7.5,
+    "xtick.labelsize": 7.5,
+    "ytick.labelsize": 7.5,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+}
+_NOT_STYLE = ("backend", "backend_fallback", "interactive")
+
+
+@contextmanager
+def paper_style() -> Iterator[None]:
+    """Our style, whatever the user's own settings are. Those are back in force afterwards."""
+    defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if k not in _NOT_STYLE}
+    with matplotlib.rc_context(defaults | _RC):  # type: ignore[arg-type]
+        yield
+
+
+def scheme_style(scheme: str) -> dict[str, Any]:
+    """`color` and `marker` for `Axes.plot`. They depend on the scheme's name alone."""
+    if scheme in _SCHEMES:
+        return series_style(_SCHEMES.index(scheme))
+    shift, colour = divmod(zlib.crc32(scheme.encode(errors="replace")), len(COLOURS))
+    marker = (colour + 1 + shift % (len(MARKERS) - 1)) % len(MARKERS)  # never a pair from above
+    return {"color": COLOURS[colour], "marker": MARKERS[marker]}
+
+
+def series_style(index: int) -> dict[str, Any]:
+    """`color` and `marker` for curves that are not schemes."""
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+
+
+def plain(text: object) -> str:
+    """A user's text as a label: no mathtext, no control codes, and not hidden from legends."""
+    label = "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
+    return f" {label}" if label.startswith("_") else label
+
+
+def new_figure(
+    rows: int = 1,
+    columns: int = 1,
+    *,
+    panel_in: tuple[float, float] = (2.9, 2.1),
+    margins_in: tuple[float, float, float, float] = (0.62, 0.15, 0.45, 0.25),
+    gaps_in: tuple[float, float] = (0.65, 0.65),
+    **subplots: Any,
+) -> tuple[Figure, np.ndarray]:
+    """A figure and its axes [row, column], with fixed margins: left, right, bottom, top."""
+    left, right, bottom, top = margins_in
+    width = left + columns * panel_in[0] + (columns - 1) * gaps_in[0] + right
+    height = bottom + rows * panel_in[1] + (rows - 1) * gaps_in[1] + top
+    grid = {
+        "left": left / width,
+        "right": 1 - right / width,
+        "bottom": bottom / height,
+        "top": 1 - top / height,
+        "wspace": gaps_in[0] / panel_in[0],
+        "hspace": gaps_in[1] / panel_in[1],
+    }
+    with paper_style():
+        figure = Figure((width, height), dpi=DPI)
+        FigureCanvasAgg(figure)
+        return figure, figure.subplots(rows, columns, squeeze=False, gridspec_kw=grid, **subplots)
+
+
+@paper_style()
+def render(figure: Figure, kind: str) -> bytes:
+    """The figure as "png" or "pdf". The same figure always gives the same bytes."""
+    buffer = io.BytesIO()
+    if kind == "png":
+        pixels = io.BytesIO()
+        figure.savefig(pixels, format="rgba", dpi=DPI)
+        width, height = (int(side * DPI + 1e-8) for side in figure.get_size_inches())
+        image = Image.frombuffer("RGBA", (width, height), pixels.getvalue()).convert("RGB")
+        image.save(buffer, "png", dpi=(DPI, DPI), compress_level=3)
+    else:
+        figure.savefig(buffer, format=kind, dpi=300, metadata={"CreationDate": None})
+    return buffer.getvalue()
+
+
+def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) -> list[Path]:
+    """Write `stem`.png and `stem`.pdf, and give their paths."""
+    paths = [stem.with_name(f"{stem.name}.{kind}") for kind in formats]
+    for path, kind in zip(paths, formats, strict=True):
+        write(path, render(figure, kind))
+    return paths
+
+
+def write(path: Path, content: bytes) -> None:
+    """Write a whole file, or leave the old one as it was."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial.write_bytes(content)
+        partial.replace(path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
