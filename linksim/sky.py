@@ -106,7 +106,7 @@ def _orbit(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
             f"{elements.name} is {abs(elevation_deg):.1f}° below the horizon of the cell at "
             f"{format_time(instant)}{offset}. The next pass above {place.min_elevation_deg:g}° "
             f'peaks at {height_deg:.0f}°: set geometry.time = "{format_time(top)}"'
-            + (", with a smaller offset." if offset else ".")
+            + (", and keep the offset within that pass." if offset else ".")
         )
     east, north, _ = (now.satellite.position_m - ground.centre_m) @ ground.axes
     facts: dict[str, float | str] = {
