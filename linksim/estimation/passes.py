@@ -35,7 +35,7 @@ def estimate(
     combined: np.ndarray,
     pilots: np.ndarray,
     layout: PilotLayout,
-    equalizer_taps: int = 9,
+    equalizer_taps: int,
     constellation: np.ndarray | None = None,
 ) -> Estimate:
     """Recover the data from `combined` [user, symbol], knowing only `pilots` [user, pilot].

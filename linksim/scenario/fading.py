@@ -13,7 +13,7 @@ class Fading(Section):
     model: Annotated[str, AnyCase] = "snapshot"
     """One of "none", "snapshot" (the paper's), "jakes", "ntn-tdl-a" to "ntn-tdl-d"."""
     k_factor_db: float = Field(20, ge=-100, le=200)
-    """Rician K factor (snapshot, jakes)."""
+    """Rician K factor (snapshot, jakes); an ntn-tdl profile has its own."""
     delay_spread_ns: float = Field(10, ge=0, le=1e5)
     """RMS delay spread (ntn-tdl)."""
     environment: Annotated[Environment, AnyCase] | None = None

@@ -72,5 +72,5 @@ class Receiver(Section):
     """Whether a terminal is told its Doppler and gain, or estimates them."""
     pilot_spacing: Int = Field(12, ge=2)
     """One symbol in this many is a pilot (pilots)."""
-    equalizer_taps: Int = Field(9, ge=1, le=63)
+    equalizer_taps: Int = Field(15, ge=1, le=63)
     """Most taps that the equaliser may use; 1 corrects gain and phase only (pilots)."""

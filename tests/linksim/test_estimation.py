@@ -49,7 +49,7 @@ class Trial:
         return np.mean(np.abs(self.estimate.symbols - self.data) ** 2)
 
 
-def trial(snr_db, side=2, users=400, taps=9, echoes=(1,), walk_rad=0.0, turns=0.75, signal=1):
+def trial(snr_db, side=2, users=400, taps=15, echoes=(1,), walk_rad=0.0, turns=0.75, signal=1):
     """`side` gives square QAM, or Gaussian symbols if it is None."""
     rng, shape = np.random.default_rng(1), (users, LAYOUT.symbols)
     gaussian, noise = rng.normal(size=(2, *shape, 2)).view(complex)[..., 0] / np.sqrt(2)
