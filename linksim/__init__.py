@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from channels.errors import InputError, InputWarning
-    from linksim.api import run
+    from linksim.api import plot, run
     from linksim.precoding import Precoder
     from linksim.scenario import Scenario, load_scenario
     from linksim.study import load, summary_table
@@ -21,6 +21,7 @@ __all__ = [
     "Scenario",
     "load",
     "load_scenario",
+    "plot",
     "run",
     "summary_table",
 ]
@@ -33,6 +34,7 @@ _HOMES = {
     "Scenario": "linksim.scenario",
     "load": "linksim.study",
     "load_scenario": "linksim.scenario",
+    "plot": "linksim.api",
     "run": "linksim.api",
     "summary_table": "linksim.study",
 }

@@ -1,5 +1,133 @@
-"""`run`."""
+"""`run` and `plot`: a study together with its plots and report."""
 
-from linksim.study import run, summary_table
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-__all__ = ["run", "summary_table"]
+from channels.errors import InputError, InputWarning
+from linksim import study
+from linksim.report import wording
+from linksim.report.runs import Point, Run
+from linksim.scenario import Scenario
+from linksim.study import layout
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+__all__ = ["plot", "run"]
+
+_Source: TypeAlias = "xr.Dataset | str | Path"
+_HEADROOM_DB = 10  # this near the ceiling, the pulse costs 0.4 dB
+
+
+def run(
+    scenario: Scenario | str | Path,
+    out: str | Path | None = None,
+    *,
+    workers: int = 1,
+    threads: int | None = None,
+    client: Any = None,
+    overwrite: bool = False,
+    plots: bool = True,
+    progress: Callable[[int, int], None] | None = None,
+    precoders: Mapping[str, Callable] | None = None,
+    schedulers: Mapping[str, Callable] | None = None,
+    fading_models: Mapping[str, Callable] | None = None,
+) -> "xr.Dataset":
+    """Simulate every scheme at every sweep point of a scenario, a TOML file or a preset.
+
+    With `out`, work is stored in that folder as it finishes, and the same call carries on after
+    an interruption. A folder that holds anything else is refused unless `overwrite` is set.
+    With `plots`, the folder also gets PNG plots and report.html. If they cannot be drawn, that is
+    a warning: the results are stored by then, and are returned.
+
+    The drops run on `threads` threads (by default one per core), on `workers` local processes, or
+    on the Dask cluster of `client`, a Client or an address. The numbers are the same on all.
+    `progress(done, total)` counts drops over all points; a stopping rule makes `total` a guess.
+    `precoders`, `schedulers` and `fading_models` add your own functions, by name.
+    """
+    results = study.run(
+        scenario,
+        out,
+        workers=workers,
+        threads=threads,
+        client=client,
+        overwrite=overwrite,
+        progress=progress,
+        precoders=precoders,
+        schedulers=schedulers,
+        fading_models=fading_models,
+    )
+    problems = [_pulse_problem(Run(results).points)]
+    if out is not None:
+        folder = Path(out).expanduser()
+        problems.append(_draw_problem(results, folder) if plots else _stale_problem(folder))
+    for problem in filter(None, problems):
+        warnings.warn(problem, InputWarning, stacklevel=2)
+    return results
+
+
+def plot(
+    results_or_folders: "_Source | Sequence[_Source] | Mapping[str, _Source]",
+    out: str | Path | None = None,
+    *,
+    overwrite: bool = False,
+) -> list[Path]:
+    """Draw plots/ as PNG and PDF, and report.html, in `out`. Gives the paths, the report first.
+
+    Give a results folder, a dataset or a selection of one. Several are laid over each other: give
+    a list, or a dict whose keys name them in the legends. For one folder, `out` defaults to it.
+    An `out` that holds other results or files is refused unless `overwrite` is set.
+    """
+    from linksim.report.output import draw, require_free
+    from linksim.report.sources import home, opened
+
+    with opened(results_or_folders) as runs:
+        folder = Path(out).expanduser() if out is not None else None
+        if folder is None and (len(runs) > 1 or (folder := home(runs[0].dataset)) is None):
+            raise InputError("Name a folder for these plots with --out (out=...).")
+        if not overwrite:
+            require_free(runs, folder)
+        return draw(runs, folder, pdf=True)
+
+
+def _draw_problem(results: "xr.Dataset", folder: Path) -> str | None:
+    try:
+        from linksim.report.output import draw
+
+        draw([Run(results, folder.resolve().name)], folder, pdf=False)
+    except Exception as error:  # no fault in a plot may cost the caller a study
+        cause = error if isinstance(error, InputError) else f"Drawing failed: {error!r}."
+        return f"{cause} The results are stored. Draw them with: linksim plot {folder}"
+    return None
+
+
+def _stale_problem(folder: Path) -> str | None:
+    report, results = folder / layout.REPORT, folder / layout.RESULTS
+    if report.exists() and report.stat().st_mtime < results.stat().st_mtime:
+        return f"The plots and report are of earlier results. Redraw them: linksim plot {folder}"
+    return None
+
+
+def _pulse_problem(points: Sequence[Point]) -> str | None:
+    """Name the point whose predicted SINR is nearest its pulse's own ceiling, if it is near."""
+    from linksim.waveform.pulse import Pulse
+
+    keys = ("samples_per_symbol", "rolloff", "span_symbols")
+    pulses = [Pulse(*(point.setting(f"waveform.{key}") for key in keys)) for point in points]
+    ceilings_db = {pulse: pulse.sinr_ceiling_db for pulse in set(pulses)}
+    near = [
+        (headroom_db, point, pulse)
+        for point, pulse in zip(points, pulses, strict=True)
+        if (headroom_db := ceilings_db[pulse] - point["sinr_analytic_db"]) < _HEADROOM_DB
+    ]
+    if not near:
+        return None
+    _, point, pulse = min(near, key=lambda found: found[0])
+    where = f" at {wording.place(point.where)}" if point.where else ""
+    return (
+        f"The predicted SINR of {point.scheme}{where} is {point['sinr_analytic_db']:.1f} dB, but "
+        f"a pulse of waveform.span_symbols = {pulse.span_symbols} allows at most "
+        f"{ceilings_db[pulse]:.1f} dB, so the measurement falls short of it. Lengthen the pulse."
+    )

@@ -1,5 +1,6 @@
 """`linksim run`"""
 
+import shutil
 from pathlib import Path
 from typing import Annotated
 
@@ -34,6 +35,8 @@ def run(
 ) -> None:
     """Simulate; print a table; write results and plots. Run it again to resume or extend."""
     from linksim import api
+    from linksim.report.runs import Run
+    from linksim.report.table import as_text, table
     from linksim.scenario import load_scenario
 
     loaded = load_scenario(scenario, overrides or ())
@@ -47,10 +50,13 @@ def run(
                 threads=threads,
                 client=cluster,
                 overwrite=overwrite,
+                plots=plots,
                 progress=progress,
             )
     except KeyboardInterrupt:
         typer.echo(f"Interrupted. The same command carries on from {folder}.", err=True)
         raise typer.Exit(INTERRUPTED) from None
-    print(api.summary_table(results).to_string())
-    print(f"Results are in {folder}")
+    print(as_text(table(Run(results).points), shutil.get_terminal_size().columns))
+    print(f"\nResults are in {folder}")
+    if plots and (folder / "report.html").exists():
+        print(f"Open {folder / 'report.html'} for the plots. As PDF: linksim plot {folder}")

@@ -1,0 +1,141 @@
+"""Summary variables over the sweep: measurement as markers with intervals, prediction as lines."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from linksim.report import scales
+from linksim.report.arrange import Panel, Series
+from linksim.report.canvas import BOUND, MEASURED, PREDICTED, canvas, entries
+from linksim.report.runs import Point, spread
+from linksim.report.style import GREY
+from linksim.report.wording import SMALLEST_RATE
+
+_MOST_PANELS = 12
+_SEMI_ANALYTIC: dict[str, Any] = {"marker": "x", "linestyle": "none", "markeredgewidth": 0.8}
+_UNDER_DB, _UNDER_DECADES = 10, 2  # how far a prediction may pull an axis under the measurements
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What goes along y: names of variables. Without `measured`, `predicted` is a plain fact."""
+
+    label: str
+    measured: str = ""
+    predicted: str = ""
+    semi_analytic: str = ""
+    scale: Literal["from zero", "free", "dB", "log"] = "from zero"
+    convert: Callable[[float], float] = float
+
+    def estimates(self, points: Sequence[Point], name: str) -> np.ndarray:
+        """[value | low | high, point]"""
+        return np.array([list(map(self.convert, point.estimate(name))) for point in points]).T
+
+    def in_use(self, points: Sequence[Point]) -> bool:
+        return bool(np.isfinite(self.estimates(points, self.measured)).any())
+
+
+def sweep_figure(panels: Sequence[Panel], quantities: Sequence[Quantity], columns: int) -> Figure:
+    """Each quantity in each panel. Artists carry a gid, such as "measured:zf" or "bound:zf"."""
+    shown = spread(panels, _MOST_PANELS // len(quantities))
+    cells = [(panel, quantity) for panel in shown for quantity in quantities]
+    curves = list(dict.fromkeys(series for panel in shown for series in panel.curves))
+    points = [point for panel in shown for curve in panel.curves.values() for point in curve]
+    labelled = len({point.run for point in points}) == 1 and not shown[0].axis
+    below_in, left_in = np.max([scales.slant_in(panel) for panel in shown], axis=0)
+    figure, grid = canvas(
+        [panel.title for panel, _ in cells],
+        ({} if labelled else entries(curves)) | _key(quantities, points),
+        columns=2 if len(cells) == 4 else columns,
+        below_in=below_in,
+        left_in=max(left_in, 0.6),
+        note=f"{len(shown)} of {len(panels)} panels" if len(shown) < len(panels) else "",
+    )
+    limits = {quantity: _limits(quantity, points) for quantity in quantities}
+    for axes, (panel, quantity) in zip(grid, cells, strict=True):
+        axes.set_ylabel(quantity.label)
+        if quantity.scale == "log":
+            scales.decades(axes, *limits[quantity])
+        else:
+            axes.set_ylim(*limits[quantity])
+        for series in panel.curves:
+            _draw(axes, panel, series, quantity)
+        scales.x_axis(axes, panel)
+    return figure
+
+
+def _draw(axes: Axes, panel: Panel, series: Series, quantity: Quantity) -> None:
+    x, points = scales.positions(panel, series)
+    bottom = axes.get_ylim()[0]
+
+    def plot(kind: str, x: np.ndarray, y: np.ndarray, **look: Any) -> None:
+        if np.isfinite(y).any():
+            axes.plot(x, y, **{"color": series.color} | look, gid=f"{kind}:{series.name}")
+
+    def whiskers(kind: str, value: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
+        # An interval that reaches zero runs off the foot of a logarithmic axis.
+        ends = np.array([np.fmax(low, bottom), high, np.full(len(x), np.nan)])
+        ends[:, ~(value >= bottom) | np.isnan(high)] = np.nan
+        plot(kind, x.repeat(3), ends.T.ravel(), linewidth=0.8)
+
+    predicted = quantity.estimates(points, quantity.predicted)[0]
+    if quantity.scale == "log":
+        predicted = np.maximum(predicted, 1e-300)
+    if panel.numeric and len(x) > 1:
+        look = series.line if quantity.measured else series.line | {"color": "black"}
+        plot("predicted", x, predicted, **look)
+    else:
+        dash = {"marker": "_", "markersize": 11, "markeredgewidth": 1.1, "linestyle": "none"}
+        plot("predicted", x, predicted, **dash)
+    value, low, high = quantity.estimates(points, quantity.measured)
+    whiskers("interval", value, low, high)
+    plot("measured", x, value, **series.markers, zorder=3, clip_on=False)
+    plot("bound", x, np.where(np.isnan(value), high, np.nan), **BOUND, zorder=3)
+    value, low, high = quantity.estimates(points, quantity.semi_analytic)
+    whiskers("semi-analytic interval", value, low, high)
+    plot("semi-analytic", x, np.where(value >= SMALLEST_RATE, value, np.nan), **_SEMI_ANALYTIC)
+
+
+def _key(quantities: Sequence[Quantity], points: Sequence[Point]) -> dict[str, dict[str, Any]]:
+    """Legend entries for the kinds of mark that are drawn."""
+    key = {}
+    for quantity in (quantity for quantity in quantities if quantity.measured):
+        uncoded = ", uncoded" * (quantity.scale == "log" and any(p.coded for p in points))
+        value, _, high = quantity.estimates(points, quantity.measured)
+        if np.isfinite(value).any():
+            key["measured"] = MEASURED
+        if np.isfinite(quantity.estimates(points, quantity.predicted)).any():
+            key[f"predicted{uncoded}"] = PREDICTED
+        if (np.isnan(value) & np.isfinite(high)).any():
+            key["upper bound"] = BOUND | {"color": GREY}
+        if np.isfinite(quantity.estimates(points, quantity.semi_analytic)).any():
+            key[f"semi-analytic{uncoded}"] = _SEMI_ANALYTIC | {"color": GREY}
+    return key
+
+
+def _limits(quantity: Quantity, points: Sequence[Point]) -> tuple[float, float]:
+    """One range for all panels. It holds every measurement and bound."""
+    measured, predicted, semi = (
+        numbers[np.isfinite(numbers) & ((numbers > 0) | (quantity.scale != "log"))]
+        for name in (quantity.measured, quantity.predicted, quantity.semi_analytic)
+        for numbers in [quantity.estimates(points, name)]
+    )
+    everything = np.concatenate([measured, predicted, semi])
+    if not everything.size:
+        return 0, 1
+    low, high = everything.min(), everything.max()
+    if quantity.scale == "log":
+        value, _, bound = quantity.estimates(points, quantity.measured)
+        marks = np.nanmin(np.where(np.isnan(value), bound, value))
+        reach = SMALLEST_RATE if semi.size else max(marks / 10**_UNDER_DECADES, SMALLEST_RATE)
+        return min(max(low, reach), marks), high
+    if quantity.scale == "dB" and measured.size:
+        low = max(low, measured.min() - _UNDER_DB)
+    if quantity.scale == "from zero":
+        return 0, max(1.06 * high, 0.1)
+    margin = max(0.06 * (high - low), 0.5)
+    return low - margin, high + margin

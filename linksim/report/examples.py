@@ -1,0 +1,81 @@
+"""Plots of the first frame: constellations, and the Doppler phase."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from linksim.report import wording
+from linksim.report.arrange import Series
+from linksim.report.canvas import canvas
+from linksim.report.runs import Point, Run, spread
+from linksim.report.style import GREY, series_style
+
+_MOST_SCHEMES, _MOST_SYMBOLS = 12, 4000
+_STAGES = {"before": "one snapshot", "after": "combined"}
+
+
+def constellation_figure(curves: Mapping[Series, list[Point]]) -> Figure:
+    """One user's symbols in its first snapshot, and after it has added up its snapshots."""
+    shown = list(curves)[:_MOST_SCHEMES]
+    cells = [(series, stage) for series in shown for stage in _STAGES]
+    note = _place([points[0].run for points in curves.values()])
+    if len(shown) < len(curves):
+        note += f" ({len(shown)} of {len(curves)} schemes)"
+    figure, grid = canvas(
+        [f"{series.name}, {_STAGES[stage]}" for series, stage in cells],
+        {},
+        columns={1: 2, 2: 4, 4: 4}.get(len(shown), 6),
+        panel_in=(1.35, 1.35) if len(shown) == 1 else (1.1, 1.1),
+        left_in=0.42,
+        note=note,
+    )
+    for axes, (series, stage) in zip(grid, cells, strict=True):
+        point = curves[series][0]
+        real, imag = (
+            point.run.example(f"{stage}_{part}", point.scheme)[:_MOST_SYMBOLS]
+            for part in ("real", "imag")
+        )
+        dots = {"marker": ".", "markersize": 2.2, "markeredgewidth": 0, "linestyle": "none"}
+        axes.plot(real, imag, **dots, color=series.color, gid=f"{stage}:{series.name}")
+        sizes = np.abs([real, imag])
+        reach = 1.05 * sizes[np.isfinite(sizes)].max(initial=1.5)
+        tick = 10 ** np.floor(np.log10(reach))
+        tick *= max(np.floor(0.8 * reach / tick), 1)
+        ticks, labels = [-tick, 0, tick], [f"−{tick:.3g}", "0", f"{tick:.3g}"]
+        axes.set_xticks(ticks, labels)
+        axes.set_yticks(ticks, labels, rotation=90, va="center")
+        axes.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="In-phase")
+        axes.set_ylabel("Quadrature" if stage == "before" else "")
+    return figure
+
+
+def doppler_figure(run: Run, named: bool) -> Figure:
+    """The phase of a few users over the frame, for the scheme with the longest one."""
+    scheme = max(run.values("scheme"), key=lambda name: np.nanmax(run.example("time_us", name)))
+    time_us, phases = run.example("time_us", scheme), run.example("phase_cycles", scheme)
+    known = np.isfinite(time_us)
+    time_us, phases = time_us[known], phases[np.isfinite(phases[:, 0])][:, known]
+    snapshot_us = float(run.example("snapshot_us", scheme))
+    starts = snapshot_us * np.arange(max(np.ceil(time_us[-1] / snapshot_us), 1))
+    marked = np.abs(time_us - np.array(spread(starts.tolist(), 16))[:, None]).argmin(axis=1)
+    slopes_khz = 1e3 * (phases[:, -1] - phases[:, 0]) / (time_us[-1] or 1)
+    names = [f"{wording.fixed(slope, 2)} kHz".replace("-", "−") for slope in slopes_khz]
+    # Users with one Doppler share a look, and so a legend entry.
+    legend = {name: series_style(number) for number, name in enumerate(dict.fromkeys(names))}
+    title = f"{run.name}: {scheme}" if named else scheme
+    note = "Markers: the start of a snapshot. " + _place([run])
+    figure, (axes,) = canvas([title], legend, note=note)
+    for name, phase in zip(names, phases, strict=True):
+        axes.plot(time_us, phase, **legend[name], markevery=marked.tolist(), gid=f"phase:{name}")
+    if len(starts) <= 16:
+        for edge in (*starts, starts[-1] + snapshot_us):
+            axes.axvline(edge, color=GREY, linewidth=0.5, linestyle=":", zorder=1)
+    axes.grid(False, axis="x")
+    axes.set(xlabel="Time in the frame (µs)", ylabel="Doppler phase (cycles)")
+    return figure
+
+
+def _place(runs: Sequence[Run]) -> str:
+    places = {wording.place(run.last_point) for run in runs}
+    return places.pop() if len(places) == 1 else "Each run's last sweep point"

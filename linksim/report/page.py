@@ -1,0 +1,107 @@
+"""report.html: one file that needs nothing else."""
+
+import base64
+import json
+import math
+from collections.abc import Mapping, Sequence
+from importlib import resources
+from typing import Any
+
+import jinja2
+
+from linksim.report import wording
+from linksim.report.figures import CAPTIONS
+from linksim.report.runs import Point, Run, all_points
+from linksim.report.style import DPI
+from linksim.report.table import Group, table
+
+_PIXELS_PER_INCH = 130  # on the page
+_GROUPS_PER_TABLE = 3
+_BUDGET_UNITS = ("_db", "_dbm", "_dbi")
+_NOT_BUDGET = ("k_factor", "shadowing", "amplifier", "converter", "calibration", "phase_noise")
+
+
+def page(runs: Sequence[Run], pictures: Mapping[str, bytes], identity: str) -> str:
+    """`pictures` are PNG files by name. `identity` says which results the page is of."""
+    source = resources.files("linksim.report").joinpath("page.html.j2").read_text("utf-8")
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    results = table(all_points(runs))
+    starts = range(0, len(results.groups), _GROUPS_PER_TABLE)
+    return environment.from_string(source).render(
+        identity=identity,
+        title=", ".join(run.name for run in runs),
+        tables=[_rows(results.keys, results.groups[i : i + _GROUPS_PER_TABLE]) for i in starts],
+        notes=results.notes,
+        pictures=[_picture(name, png) for name, png in pictures.items()],
+        runs=[_about(run) for run in runs],
+    )
+
+
+def _rows(keys: list[Group], groups: list[Group]) -> dict[str, Any]:
+    columns = [texts for group in (*keys, *groups) for texts in group.columns.values()]
+    return {"groups": [*keys, *groups], "keys": len(keys), "rows": zip(*columns, strict=True)}
+
+
+def _picture(name: str, png: bytes) -> dict[str, Any]:
+    pixels = int.from_bytes(png[16:20])  # the width, in the PNG header
+    return {
+        "name": name,
+        "caption": CAPTIONS[name],
+        "data": base64.b64encode(png).decode(),
+        "width": round(pixels / DPI * _PIXELS_PER_INCH),
+    }
+
+
+def _about(run: Run) -> dict[str, Any]:
+    facts = {
+        name.removeprefix("fact_"): _fact(run.points, name)
+        for name in run.arrays
+        if name.startswith("fact_")
+    }
+    budget = {
+        name: text
+        for name, text in facts.items()
+        if name.endswith(_BUDGET_UNITS) and not any(part in name for part in _NOT_BUDGET)
+    }
+    drops = run.arrays["drops"]
+    return {
+        "name": run.name,
+        "outline": {
+            "Schemes": ", ".join(run.values("scheme")),
+            **{axis: ", ".join(map(wording.label, run.values(axis))) for axis in run.axes},
+            "Drops at each point": _span([drops.min().item(), drops.max().item()]),
+        },
+        "facts": {
+            "Link budget": budget,
+            "Other facts": {name: text for name, text in facts.items() if name not in budget},
+        },
+        "scenario": run.dataset.attrs["scenario"],
+        "versions": json.loads(run.dataset.attrs.get("versions", "{}"))
+        | json.loads(run.dataset.attrs.get("functions", "{}")),
+    }
+
+
+def _fact(points: Sequence[Point], name: str) -> str:
+    """A range over the sweep, and by scheme if they differ."""
+    values: dict[str, list[Any]] = {}
+    for point in points:
+        values.setdefault(point.scheme, []).append(point[name])
+    schemes: dict[str, list[str]] = {}
+    for scheme, found in values.items():
+        schemes.setdefault(_span(found), []).append(scheme)
+    if len(schemes) == 1:
+        return next(iter(schemes))
+    return "; ".join(f"{span} ({', '.join(those)})" for span, those in schemes.items())
+
+
+def _span(values: Sequence[Any]) -> str:
+    if isinstance(values[0], str):
+        words = list(dict.fromkeys(filter(None, values))) or [wording.BLANK]
+        return ", ".join(words) if len(words) <= 3 else f"{words[0]} to {words[-1]}"
+    if not (numbers := [value for value in values if not math.isnan(value)]):
+        return wording.BLANK
+    ends = (min(numbers), max(numbers))
+    texts = (f"{end:.0f}" if abs(end) >= 1e4 else f"{end + 0.0:.5g}" for end in ends)
+    return " to ".join(dict.fromkeys(texts))

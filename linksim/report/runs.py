@@ -1,0 +1,121 @@
+"""A results dataset as the tables and plots see it: a list of points with their settings."""
+
+import math
+import tomllib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from channels.errors import InputError
+from linksim.scenario.keys import flatten
+from linksim.scenario.model import CASE_AXIS
+from linksim.study.layout import RESULTS
+from linksim.study.netcdf import reading
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+T = TypeVar("T")
+
+
+class Run:
+    """One dataset, or a selection of its schemes and sweep values. No per-drop data is read."""
+
+    def __init__(self, dataset: "xr.Dataset", name: str = "") -> None:
+        if "scenario" not in dataset.attrs or not {"drops", "sum_rate"} <= set(dataset.data_vars):
+            raise InputError("Give a dataset from linksim.run or linksim.load, with its variables.")
+        if not dataset["drops"].size:
+            raise InputError("This selection of the results is empty.")
+        self.dataset, self.name = dataset, name
+        tables = tomllib.loads(dataset.attrs["scenario"])
+        self.sweep = flatten(tables.pop("sweep", {}))
+        self.cases = {case: flatten(keys) for case, keys in tables.pop("cases", {}).items()}
+        self.settings = flatten(tables)
+        self.dims = tuple(map(str, dataset.variables["drops"].dims))
+        self.axes = [CASE_AXIS] * bool(self.cases) + list(self.sweep)
+        if lost := [key for key in ("scheme", *self.axes) if key not in dataset.coords]:
+            raise InputError(f"The results have lost their {lost[0]}. Select with .sel or .isel.")
+        self.arrays = {
+            str(key): variable.values
+            for key, variable in dataset.variables.items()
+            if variable.dims == self.dims
+        }
+
+    def values(self, axis: str) -> list[Any]:
+        """The schemes, or the values along an axis of the sweep."""
+        return np.atleast_1d(self.dataset.variables[axis].values).tolist()
+
+    @cached_property
+    def points(self) -> list["Point"]:
+        """Scheme by scheme, in the order of the sweep."""
+        labels, points = {axis: self.values(axis) for axis in ("scheme", *self.axes)}, []
+        for index in np.ndindex(self.arrays["drops"].shape):
+            along = dict(zip(self.dims, index, strict=True))
+            where = {axis: values[along.get(axis, 0)] for axis, values in labels.items()}
+            points.append(Point(self, index, where.pop("scheme"), where))
+        return points
+
+    @property
+    def last_point(self) -> dict[str, Any]:
+        """Where the examples were taken, whatever has been selected since."""
+        axes = ({CASE_AXIS: list(self.cases)} if self.cases else {}) | self.sweep
+        return {axis: values[-1] for axis, values in axes.items()}
+
+    def example(self, name: str, scheme: str) -> np.ndarray:
+        """An `example_` variable of one scheme."""
+        variable = self.dataset.variables[f"example_{name}"]
+        position = {"scheme": self.values("scheme").index(scheme)}
+        return variable.isel(position, missing_dims="ignore").values
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """One scheme at one place in a run's sweep."""
+
+    run: Run
+    index: tuple[int, ...]
+    scheme: str
+    where: dict[str, Any]
+
+    def __getitem__(self, name: str) -> Any:
+        """A summary variable or a fact; NaN if the run has none of that name."""
+        return self.run.arrays[name][self.index].item() if name in self.run.arrays else math.nan
+
+    def estimate(self, name: str) -> tuple[float, float, float]:
+        """A measurement and the ends of its interval."""
+        return self[name], self[f"{name}_low"], self[f"{name}_high"]
+
+    def setting(self, key: str) -> Any:
+        """A scenario key as it was given here, so "auto" stays "auto"."""
+        case = self.run.cases.get(self.where.get(CASE_AXIS), {})
+        return self.where.get(key, case.get(key, self.run.settings.get(key)))
+
+    @property
+    def coded(self) -> bool:
+        return self.setting("coding.code") != "none"
+
+    def users(self, fields: Sequence[str], limit: int) -> np.ndarray:
+        """[field, served user] of the first drops: at most `limit` users, or one drop."""
+        dataset = self.run.dataset
+        drops = min(self["drops"], max(limit // dataset.sizes.get("user", 1), 1))
+        where = dict(zip(self.run.dims, self.index, strict=True)) | {"drop": slice(drops)}
+        with reading(Path(dataset.encoding.get("source", RESULTS))):
+            candidate, *found = (
+                dataset.variables[f"user_{field}"].isel(where, missing_dims="ignore").values.ravel()
+                for field in ("candidate", *fields)
+            )
+        return np.array(found, float)[:, candidate >= 0]
+
+
+def all_points(runs: Iterable[Run]) -> list[Point]:
+    return [point for run in runs for point in run.points]
+
+
+def spread(items: Sequence[T], most: int) -> list[T]:
+    """At most so many items, evenly spaced, with the last among them."""
+    places = np.linspace(len(items) - 1, 0, min(len(items), most)).round().astype(int)
+    return [items[place] for place in reversed(places)]

@@ -1,0 +1,92 @@
+"""The axes of a sweep plot: where points go, and the ticks."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from linksim.report import wording
+from linksim.report.arrange import Panel, Series
+from linksim.report.canvas import CHARACTER_IN, PANEL_IN
+from linksim.report.runs import Point, spread
+from linksim.report.style import plain
+
+_LONGEST_LABEL, _MOST_LABELS, _SLANT_DEG = 30, 20, 40
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")  # mathtext is slow
+
+
+def positions(panel: Panel, series: Series) -> tuple[np.ndarray, list[Point]]:
+    """A curve's points from left to right. Under a text label, curves stand side by side."""
+    points = panel.curves[series]
+    if panel.numeric:
+        x = np.array([panel.x(point) for point in points], float)
+    else:
+        places = panel.places
+        rivals = [
+            other
+            for other, theirs in panel.curves.items()
+            if panel.axis or theirs[0].scheme == points[0].scheme
+        ]
+        shift = (rivals.index(series) - (len(rivals) - 1) / 2) * min(0.7 / len(rivals), 0.25)
+        x = np.array([places.index(panel.x(point)) + shift for point in points])
+    order = np.argsort(x)
+    return x[order], [points[place] for place in order]
+
+
+def slant_in(panel: Panel) -> tuple[float, float]:
+    """The room that slanted tick labels need under the axes and left of them; 0 if level."""
+    widths = [] if panel.numeric else [CHARACTER_IN * len(text) for text in _labels(panel)]
+    pitch = PANEL_IN[0] / max(len(widths), 1)
+    if max(widths, default=0) <= pitch:
+        return 0, 0
+    sine, cosine = math.sin(math.radians(_SLANT_DEG)), math.cos(math.radians(_SLANT_DEG))
+    left = max(width * cosine - pitch * (place + 0.5) for place, width in enumerate(widths))
+    return max(widths) * sine - (0.03 if panel.axis else 0.25), left + 0.1
+
+
+def x_axis(axes: Axes, panel: Panel) -> None:
+    places = panel.places
+    axes.set_xlabel(plain(wording.axis_name(panel.axis)) if panel.axis else "")
+    if not panel.numeric:
+        ticks, labels = spread(range(len(places)), _MOST_LABELS), _labels(panel)
+        slanted = {"rotation": _SLANT_DEG, "ha": "right", "rotation_mode": "anchor"}
+        look = slanted if any(slant_in(panel)) else {}
+        axes.set_xticks(ticks, [plain(labels[tick]) for tick in ticks], **look)
+        axes.set_xlim(-0.5, len(places) - 0.5)
+        axes.grid(False, axis="x")
+    elif _is_geometric(places):
+        axes.set_xscale("log")
+        marks = sorted(places)[:: math.ceil(len(places) / 8)]
+        axes.set_xticks(marks, [f"{mark:g}" for mark in marks])
+        axes.xaxis.set_minor_locator(NullLocator())
+    else:
+        whole = all(isinstance(place, int) for place in places)
+        axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 4, 5, 10], integer=whole))
+
+
+def decades(axes: Axes, lowest: float, highest: float) -> None:
+    """A logarithmic y axis for error rates, over whole decades."""
+    top = min(math.ceil(math.log10(highest)), 0)
+    bottom = min(math.floor(math.log10(lowest) + 1e-9), top - 1)
+    powers = range(top, bottom - 1, -math.ceil((top - bottom) / 8))
+    labels = ["10" + str(power).translate(_SUPERSCRIPT) if power else "1" for power in powers]
+    axes.set_yscale("log")
+    axes.set_yticks([10.0**power for power in powers], labels)
+    axes.yaxis.set_minor_locator(NullLocator())
+    margin = 0.03 * (top - bottom)
+    axes.set_ylim(10 ** (bottom - margin), 10 ** (top + margin))
+
+
+def _labels(panel: Panel) -> list[str]:
+    labels = map(wording.label, panel.places)
+    return [t if len(t) <= _LONGEST_LABEL else f"{t[:14]}…{t[-14:]}" for t in labels]
+
+
+def _is_geometric(values: Sequence[float]) -> bool:
+    """Whether the values are spread over a wide range more evenly in ratio than in difference."""
+    if len(values) < 3 or min(values) <= 0 or max(values) < 10 * min(values):
+        return False
+    steps, ratios = np.diff(sorted(values)), np.diff(np.log(sorted(values)))
+    return bool(ratios.max() / ratios.sum() < steps.max() / steps.sum())

@@ -1,0 +1,143 @@
+"""The results as groups of columns, and those as text for a terminal."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from rich.cells import cell_len
+
+from linksim.report import wording
+from linksim.report.runs import Point
+from linksim.report.wording import BLANK, SMALLEST_RATE, fixed, interval
+
+MOST_ROWS = 500
+NOTE = '[a, b]: 95 % interval.  pred.: predicted.  "<": upper bound.  "-": not measured.'
+_MEASURED, _PREDICTED, _GAP = "measured", "pred.", "  "
+_TUNED = {"users.served": "served", "stab.repetitions": "repetitions", "selection.alpha": "alpha"}
+
+Cell = Callable[[Point], str]
+
+
+class Group(NamedTuple):
+    """Columns that stay together under one title."""
+
+    title: str
+    columns: dict[str, list[str]]
+
+
+class Table(NamedTuple):
+    keys: list[Group]
+    """What tells the rows apart."""
+    groups: list[Group]
+    notes: list[str]
+
+
+def table(points: Sequence[Point]) -> Table:
+    """A row for each point. Columns that would be empty are left out."""
+    shown, notes = points[:MOST_ROWS], [NOTE]
+    if len(shown) < len(points):
+        notes.append(f"These are the first {MOST_ROWS} of {len(points)} rows. See summary.csv.")
+    keys = [Group("", {"scheme": [wording.label(point.scheme) for point in shown]})]
+    if len({point.run for point in points}) > 1:
+        keys.insert(0, Group("", {"run": [wording.label(point.run.name) for point in shown]}))
+    for axis in dict.fromkeys(axis for point in shown for axis in point.where):
+        section, dot, name = axis.rpartition(".")
+        keys.append(Group(section + dot, {name: [wording.label(p.setting(axis)) for p in shown]}))
+    groups = []
+    for title, cells in _contents(shown):
+        columns = {name: [cell(point) for point in shown] for name, cell in cells.items()}
+        if filled := {name: texts for name, texts in columns.items() if set(texts) != {BLANK}}:
+            groups.append(Group(title, filled))
+    return Table(keys, groups, notes)
+
+
+def _contents(points: Sequence[Point]) -> Iterator[tuple[str, dict[str, Cell]]]:
+    def measured(name: str, decimals: int = 2, scale: float = 1) -> Cell:
+        return lambda p: interval(p.estimate(name), decimals, scale)
+
+    def counted(rate: str, errors: str, trials: str) -> dict[str, Cell]:
+        return {
+            _MEASURED: lambda p: wording.counted_rate(p.estimate(rate)),
+            "errors": lambda p: str(p[errors]) if p[trials] > 0 else BLANK,
+            trials: lambda p: str(p[trials]) if p[trials] > 0 else BLANK,
+        }
+
+    def tuned(key: str) -> Cell:
+        return lambda p: f"{p[f'fact_{_TUNED[key]}']:.3g}" if p.setting(key) == "auto" else BLANK
+
+    def power(part: str) -> Cell:
+        return lambda p: fixed(wording.decibels(p[f"{part}_power"]), 1)
+
+    rate = {_MEASURED: measured("sum_rate"), _PREDICTED: lambda p: fixed(p["sum_rate_analytic"], 2)}
+    yield "Sum rate, bit/s/Hz", rate
+    sinr: Cell = lambda p: wording.sinr(p.estimate("sinr_db"))  # noqa: E731
+    yield "SINR, dB", {_MEASURED: sinr, _PREDICTED: lambda p: fixed(p["sinr_analytic_db"], 1)}
+    ber = counted("ber", "bit_errors", "bits")
+    predicted: dict[str, Cell] = {_PREDICTED: lambda p: wording.computed_rate(p["ber_analytic"])}
+    if coded := any(point.coded for point in points):
+        yield "BER after decoding", ber
+        yield "BLER", counted("bler", "block_errors", "blocks")
+        yield "Goodput, bit/s/Hz", {_MEASURED: measured("goodput", 3)}
+    else:
+        yield "BER", {_MEASURED: ber[_MEASURED]} | predicted | ber
+    yield "Uncoded BER", {"semi-analytic": _semi_analytic} | (predicted if coded else {})
+    yield "Power over noise, dB", {p: power(p) for p in ("signal", "interference", "noise")}
+    yield 'Chosen by "auto"', {name: tuned(key) for key, name in _TUNED.items()}
+    yield (
+        "Served users",
+        {
+            "number": lambda p: f"{p['users_served']:.4g}",
+            "outage, %": measured("outage", 1, 100),
+            "Jain fairness": measured("jain_fairness"),
+        },
+    )
+    run: dict[str, Cell] = {"drops": lambda p: str(p["drops"])}
+    if any(point["stopped_by"] != "drops" for point in points):
+        run["stopped by"] = lambda p: p["stopped_by"]
+    yield "", run
+
+
+def _semi_analytic(point: Point) -> str:
+    if not point.setting("run.semi_analytic") or not point["bits"] > 0:
+        return BLANK
+    if point["ber_semi_analytic"] >= SMALLEST_RATE:
+        return wording.counted_rate(point.estimate("ber_semi_analytic"))
+    return wording.computed_rate(0)  # a rate that underflows is stored as NaN
+
+
+def as_text(results: Table, width: int = 80) -> str:
+    """Each group joins the first table that has room, or starts one. Nothing is ever cut."""
+    keys = _beside([_lines(group, left=True) for group in results.keys])
+    tables: list[list[str]] = []
+    for lines in map(_lines, results.groups):
+        room = width - len(_GAP) - cell_len(lines[0])
+        place = next((i for i, begun in enumerate(tables) if cell_len(begun[0]) <= room), None)
+        if place is None:
+            tables.append(_beside([keys, lines]))
+        else:
+            tables[place] = _beside([tables[place], lines])
+    blocks = ["\n".join(line.rstrip() for line in lines) for lines in tables]
+    return "\n\n".join([*blocks, "\n".join(results.notes)])
+
+
+def _lines(group: Group, left: bool = False) -> list[str]:
+    """Title, headings, a rule and the rows, all of one width."""
+    columns = []
+    for name, texts in group.columns.items():
+        # Values with intervals line up at the bracket.
+        bracket = 0 if left else max(text.find(" [") for text in texts)
+        rows = [" " * (bracket - len(text.partition(" [")[0])) + text for text in texts]
+        columns.append(_padded([name, *rows], left or bracket > 0))
+    heading, *rows = _beside(columns)
+    width = max(cell_len(group.title), cell_len(heading))
+    heading, *rows = _padded([heading, "-" * width, *rows], left)
+    return [group.title + " " * (width - cell_len(group.title)), heading, *rows]
+
+
+def _padded(texts: list[str], left: bool) -> list[str]:
+    width = max(map(cell_len, texts))
+    gaps = (" " * (width - cell_len(text)) for text in texts)
+    return [text + gap if left else gap + text for text, gap in zip(texts, gaps, strict=True)]
+
+
+def _beside(blocks: list[list[str]]) -> list[str]:
+    return [_GAP.join(parts) for parts in zip(*blocks, strict=True)]

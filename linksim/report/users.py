@@ -1,0 +1,80 @@
+"""Plots of single users, from a bounded sample of the per-user records."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy import special
+
+from linksim.report import wording
+from linksim.report.arrange import Series
+from linksim.report.canvas import BOUND, MEASURED, PREDICTED, canvas, entries
+from linksim.report.runs import Point, spread
+from linksim.report.style import GREY
+
+_SCATTER_POINTS, _SCATTER_USERS, _RATE_USERS = 8, 2000, 50_000  # for each series
+_EDGE_DB = 10  # how far the axes reach under the floor
+
+
+def sinr_figure(curves: Mapping[Series, list[Point]]) -> Figure:
+    """Each user's measured SINR against its prediction. Under the floor there is no number."""
+    samples = {series: _sinr_sample(points) for series, points in curves.items()}
+    measured, predicted, floor = np.hstack(list(samples.values()))
+    hidden = ~(measured > floor)
+    shown = np.concatenate([np.fmax(measured, floor), predicted[np.isfinite(predicted)]])
+    edge = 10 * np.ceil((floor.min() - _EDGE_DB) / 10)
+    low, high = max(shown.min(), edge), shown.max()
+    key = {"equal": PREDICTED | {"linewidth": 0.7}}
+    if hidden.any():
+        key["under the floor"] = BOUND | {"color": GREY}
+    note = f"{len(measured)} users, {hidden.sum()} of them under the floor."
+    if (predicted < edge).any():
+        note += f" Predictions under {edge:.0f} dB are drawn there."
+    legend = {series.name: series.markers for series in curves} | key
+    figure, (axes,) = canvas([""], legend, panel_in=(2.75, 2.75), note=note)
+    for series, (measured, predicted, floor) in samples.items():
+        x, seen = np.maximum(predicted, edge), measured > floor
+        dots = series.markers | {"markersize": 1.8, "markeredgewidth": 0.3, "alpha": 0.5}
+        axes.plot(x[seen], measured[seen], **dots, rasterized=True, gid=f"measured:{series.name}")
+        marks = BOUND | {"color": series.color, "markersize": 3, "markeredgewidth": 0.4}
+        axes.plot(x[~seen], floor[~seen], **marks, rasterized=True, gid=f"bound:{series.name}")
+    margin = max(0.04 * (high - low), 0.5)
+    ends = (low - margin, high + margin)
+    axes.plot(ends, ends, **key["equal"])
+    axes.set(xlim=ends, ylim=ends, xlabel="Predicted SINR (dB)", ylabel="Measured SINR (dB)")
+    return figure
+
+
+def rate_figure(curves: Mapping[Series, list[Point]]) -> Figure:
+    """The distribution of the served users' rates at the last sweep point."""
+    places = {wording.place(points[-1].where) for points in curves.values()}
+    title = places.pop() if len(places) == 1 else "Each run's last sweep point"
+    legend = entries(list(curves)) | {"measured": MEASURED, "predicted": PREDICTED}
+    figure, (axes,) = canvas([title], legend)
+    fine, coarse = np.linspace(0, 1, 401), np.linspace(0.025, 0.975, 20)
+    for series, points in curves.items():
+        rates = np.maximum(points[-1].users(("rate", "rate_analytic"), _RATE_USERS), 0)
+        for kind, values, shares, look in zip(
+            ("measured", "predicted"),
+            rates,
+            (coarse, fine),
+            (series.markers | {"markersize": 3, "zorder": 3}, series.line),
+            strict=True,
+        ):
+            if (known := values[np.isfinite(values)]).size:
+                quantiles = np.quantile(known, shares, method="inverted_cdf")
+                axes.plot(quantiles, shares, **look, gid=f"{kind}:{series.name}")
+    axes.set(ylim=(0, 1.01), xlabel="Rate of a served user (bit/s/Hz)", ylabel="CDF")
+    return figure
+
+
+def _sinr_sample(points: list[Point]) -> np.ndarray:
+    """[measured | predicted | floor, user] in dB, from points all over the sweep."""
+    chosen, parts = spread(points, _SCATTER_POINTS), []
+    for point in chosen:
+        pairs = point.users(("sinr", "sinr_analytic"), _SCATTER_USERS // len(chosen))
+        # What the mean of a drop's estimates exceeds once in 1000 times without a signal.
+        frames = point["fact_frames_per_drop"]
+        floor = point["fact_sinr_floor"] * (special.gammaincinv(frames, 0.999) / frames - 1)
+        parts.append(np.vstack([pairs, np.full(pairs.shape[1], floor)]))
+    return 10 * np.log10(np.maximum(np.hstack(parts), 1e-30))

@@ -1,0 +1,91 @@
+"""Numbers, bounds and scenario keys as text."""
+
+import math
+from collections.abc import Mapping
+from decimal import ROUND_CEILING, Decimal
+from typing import Any
+
+from linksim.scenario.model import CASE_AXIS
+
+BLANK = "-"
+SMALLEST_RATE = 1e-12
+"""Predicted and semi-analytic error rates are shown down to this."""
+
+_NAMES = {
+    CASE_AXIS: "Case",
+    "link.tx_power_dbm": "Transmit power (dBm)",
+    "link.esn0_db": "Es/N0 (dB)",
+    "link.ebn0_db": "Eb/N0 (dB)",
+    "users.served": "Users served",
+    "stab.repetitions": "Repetitions L",
+    "selection.alpha": "Selection threshold α",
+    "fading.k_factor_db": "Rician K factor (dB)",
+    "geometry.elevation_deg": "Elevation (deg)",
+    "geometry.cell_half_width_km": "Cell half-width (km)",
+    "geometry.time_offset_s": "Time offset (s)",
+    "waveform.modulation": "Modulation",
+}
+
+
+def axis_name(key: str) -> str:
+    """Other keys stand as they are: they carry their units."""
+    return _NAMES.get(key, key)
+
+
+def label(value: Any) -> str:
+    """A setting or a name on one line, without control codes."""
+    if isinstance(value, float):
+        return f"{value + 0.0:.12g}"
+    text = BLANK if value is None else str(value)
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def place(where: Mapping[str, Any]) -> str:
+    """A place in a sweep."""
+    return ", ".join(
+        label(value) if key == CASE_AXIS else f"{key.rpartition('.')[2]} = {label(value)}"
+        for key, value in where.items()
+    )
+
+
+def fixed(value: float, decimals: int) -> str:
+    return BLANK if math.isnan(value) else f"{round(value, decimals) + 0.0:.{decimals}f}"
+
+
+def interval(estimate: tuple[float, float, float], decimals: int, scale: float = 1) -> str:
+    """A measurement with its interval. A missing lower end, in dB, is zero power."""
+    value, low, high = (fixed(number * scale, decimals) for number in estimate)
+    if BLANK in (value, high):
+        return value
+    return f"{value} [{'-inf' if low == BLANK else low}, {high}]"
+
+
+def sinr(estimate: tuple[float, float, float]) -> str:
+    value, _, high = estimate
+    if math.isnan(value) and math.isfinite(high):
+        return f"< {math.ceil(high)} dB"
+    return interval(estimate, 1)
+
+
+def counted_rate(estimate: tuple[float, float, float]) -> str:
+    """With no errors, the upper bound, rounded up."""
+    value, low, high = estimate
+    if math.isnan(value):
+        if math.isnan(high):
+            return BLANK
+        bound = Decimal(repr(high))
+        rounded = float(bound.quantize(Decimal(1).scaleb(bound.adjusted()), ROUND_CEILING))
+        return "< 1" if rounded >= 1 else f"< {rounded:.0e}"
+    ends = ", ".join(f"{end:.0f}" if end in (0, 1) else f"{end:.1e}" for end in (low, high))
+    return f"{value:.2e}" + ("" if math.isnan(high) else f" [{ends}]")
+
+
+def computed_rate(value: float) -> str:
+    if math.isnan(value):
+        return BLANK
+    return f"< {SMALLEST_RATE:.0e}" if value < SMALLEST_RATE else f"{value:.2e}"
+
+
+def decibels(power: float) -> float:
+    """NaN if there is no power."""
+    return 10 * math.log10(power) if power > 0 else math.nan
