@@ -30,29 +30,22 @@ if TYPE_CHECKING:
 MAX_RECORD_BYTES = 2e9  # of a dataset that has no folder to live in
 
 
-def choose_pool(
-    processes: int, threads: int | None, client: Any
-) -> AbstractContextManager[workers.Pool]:
-    """A pool that starts when it is entered."""
-    if client is not None:
-        return dask_cluster(client)
-    if processes > 1:
-        return workers.local_processes(processes)
-    return workers.local_threads(threads or workers.usable_cores())
-
-
 @dataclass(frozen=True)
 class Study:
+    """A plan, and the arguments of `run` that say where to run it."""
+
     plan: "Plan"
-    pool: AbstractContextManager[workers.Pool]
     functions: dict[str, str]
     progress: Callable[[int, int], None]
+    processes: int = 1
+    threads: int | None = None
+    client: Any = None
 
     def in_memory(self) -> "xr.Dataset":
         with closing(Journal()) as journal, writing(Path(gettempdir()), journal_only=True):
             store = Store(self.plan.users, journal)
-            with workers.one_blas_thread(), self.pool as pool:
-                summary = self._simulate(self.plan.jobs(), pool, store)
+            with self._pool(jobs := self.plan.jobs()) as pool:
+                summary = self._simulate(jobs, pool, store)
             summary.attrs = dataset.header(resolved_toml(self.plan.scenario), self.functions)
             size = summary["drops"].size * summary.sizes["drop"] * store.users * USER_DTYPE.itemsize
             if size <= MAX_RECORD_BYTES:
@@ -71,8 +64,7 @@ class Study:
         with claim(path, header, overwrite) as folder:
             if not folder.is_finished():
                 # Whatever can refuse the run comes before the folder is touched.
-                with workers.one_blas_thread(), self.pool as pool:
-                    jobs = self.plan.jobs()
+                with self._pool(jobs := self.plan.jobs()) as pool:
                     with writing(path):
                         store = folder.start(self.plan.users, copies)
                     with writing(path, journal_only=True):
@@ -81,6 +73,19 @@ class Study:
                 with writing(path):
                     folder.finish(summary, store)
         return load(path)
+
+    def _pool(self, jobs: Sequence["Job"]) -> AbstractContextManager[workers.Pool]:
+        if self.client is not None:
+            return dask_cluster(self.client)
+        if self.processes > 1:
+            return workers.local_processes(self.processes)
+        # Unasked, start no more threads than fit in the memory limit together.
+        fitting = min(
+            cell.point.run.memory_limit_gb / float(cell.facts["drop_memory_gb"])
+            for job in jobs
+            for cell in job.cells
+        )
+        return workers.local_threads(self.threads or int(max(1, min(workers.cores(), fitting))))
 
     def _simulate(self, jobs: Sequence["Job"], pool: workers.Pool, store: Store) -> "xr.Dataset":
         cells = [cell for job in jobs for cell in job.cells]
@@ -94,7 +99,8 @@ class Study:
         for cell in cells:
             stopper = stoppers[cell.index]
             chunks = partial(store.chunks, cell.index, stopper.drops)
-            row = summarise(chunks, cell.point, float(cell.facts["sinr_floor"]))
+            floor, frames = float(cell.facts["sinr_floor"]), int(cell.facts["frames_per_drop"])
+            row = summarise(chunks, cell.point, floor, frames)
             row["stopped_by"] = stopper.stopped_by
             rows[cell.index] = {name: row[name] for name in names}
         return dataset.summary_dataset(

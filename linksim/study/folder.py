@@ -58,7 +58,7 @@ class Folder:
 
     def start(self, users: int, copies: dict[str, bytes]) -> Store:
         """Mark the folder as unfinished, and put the scenario and its input files in it."""
-        if self._overwrite and self._journal is None:
+        if self._overwrite and self._journal is None and layout.holds_a_run(self.path):
             for path in layout.own_files(self.path):
                 if path.relative_to(self.path).as_posix() not in copies:
                     path.unlink(missing_ok=True)
@@ -78,9 +78,8 @@ class Folder:
             self.close()
         with self._replacing(layout.SUMMARY) as partial:
             write_csv(summary, partial)
-        stale = layout.drawn_files(self.path)
-        for path in (*stale, *(self.path / name for name in layout.JOURNAL_FILES)):
-            path.unlink(missing_ok=True)
+        for name in layout.JOURNAL_FILES:
+            (self.path / name).unlink(missing_ok=True)
 
     def close(self) -> None:
         for file in (self._journal, self._base):
@@ -179,7 +178,7 @@ def _reading_journal(path: Path) -> Iterator[None]:
 
 def _refuse_foreign(path: Path) -> None:
     names = sorted(name for name in os.listdir(path) if name[0] != ".") if path.exists() else []
-    if names and not {layout.JOURNAL, layout.RESULTS} & set(names):
+    if names and not layout.holds_a_run(path):
         raise InputError(
             f"{path} is not a results folder, and already holds {names[0]}. Choose an empty or "
             "new folder, or write there anyway with --overwrite (overwrite=True)."

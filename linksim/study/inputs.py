@@ -19,7 +19,8 @@ INPUTS = "inputs"
 COPY_PREFIX = re.compile(r"^[0-9a-f]{12}-")
 # These decide how many drops are reported, and how; no drop's records depend on them.
 _MAY_CHANGE = {
-    f"run.{name}" for name in ("drops", "min_drops", "min_errors", "precision", "outage_sinr_db")
+    *("run.drops", "run.min_drops", "run.min_errors", "run.precision"),
+    *("run.outage_sinr_db", "run.memory_limit_gb"),
 }
 
 

@@ -15,14 +15,14 @@ PARTIAL = ".linksim.partial"  # the file being written, until it is renamed into
 JOURNAL_FILES = (JOURNAL, f"{JOURNAL}-journal")
 
 
-def drawn_files(folder: Path) -> list[Path]:
-    """The plots and the report."""
-    plots = [path for kind in ("png", "pdf") for path in (folder / PLOTS).glob(f"*.{kind}")]
-    return [*plots, folder / REPORT]
+def holds_a_run(folder: Path) -> bool:
+    """Whether a run, finished or not, has written here. If not, every file is someone else's."""
+    return (folder / JOURNAL).exists() or (folder / RESULTS).exists()
 
 
 def own_files(folder: Path) -> list[Path]:
     """Everything that a run writes, in an order that is safe to remove it in."""
+    plots = [path for kind in ("png", "pdf") for path in (folder / PLOTS).glob(f"*.{kind}")]
     copies = [path for path in (folder / INPUTS).glob("*") if COPY_PREFIX.match(path.name)]
-    named = [folder / name for name in (*JOURNAL_FILES, RESULTS, SUMMARY, SCENARIO, PARTIAL)]
-    return [*named, *drawn_files(folder), *copies]
+    names = (REPORT, SUMMARY, SCENARIO, PARTIAL, *JOURNAL_FILES, RESULTS)
+    return [*plots, *copies, *(folder / name for name in names)]

@@ -36,7 +36,7 @@ def run(
     """
     from linksim.plan import Extensions, make_plan
     from linksim.study import conduct, inputs
-    from linksim.study.workers import check_choice
+    from linksim.study.workers import check_choice, one_blas_thread
 
     if isinstance(scenario, str | Path):
         scenario = load_scenario(scenario)
@@ -48,9 +48,10 @@ def run(
         "schedulers": dict(schedulers or {}),
         "fading_models": dict(fading_models or {}),
     }
-    plan = make_plan(scenario, Extensions(**own))
-    pool = conduct.choose_pool(workers, threads, client)
-    study = conduct.Study(plan, pool, inputs.fingerprints(own), progress or (lambda *_: None))
-    if out is None:
-        return study.in_memory()
-    return study.in_folder(Path(out).expanduser(), overwrite)
+    with one_blas_thread():
+        plan = make_plan(scenario, Extensions(**own))
+        report = progress or (lambda done, total: None)
+        study = conduct.Study(plan, inputs.fingerprints(own), report, workers, threads, client)
+        if out is None:
+            return study.in_memory()
+        return study.in_folder(Path(out).expanduser(), overwrite)

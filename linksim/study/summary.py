@@ -18,13 +18,13 @@ _EDGE = 0.05  # the percentile of user rates that is reported
 
 @np.errstate(invalid="ignore", divide="ignore", over="ignore")
 def summarise(
-    chunks: Callable[[], Iterable[np.ndarray]], point: Scenario, sinr_floor: float
+    chunks: Callable[[], Iterable[np.ndarray]], point: Scenario, sinr_floor: float, frames: int = 1
 ) -> dict[str, Any]:
     """The summary variables of a point; `chunks()` yields its records, [drop, user], in order.
 
-    `sinr_floor` is the standard deviation of a one-frame SINR estimate without a signal.
+    `sinr_floor` is the standard deviation of a one-frame SINR estimate without a signal, and
+    `frames` the number of such estimates behind each record.
     """
-    frames = point.run.frames_per_drop
     means: dict[str, Mean] = defaultdict(Mean)
     tally, rates = Tally(point), Histogram()
     outage, singular, under_edge = Counts(), Counts(), Counts()

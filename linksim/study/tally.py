@@ -21,7 +21,9 @@ ERROR_RATES = {
     "bler": ("block_errors", "blocks"),
 }
 _TAIL_DROPS = 16  # worst drops from which the lower tail of the SINR is extrapolated
-_CODE_GAP = 10**0.25  # a short LDPC code fails about 2.5 dB above the Shannon limit
+_TAIL_MARGIN = 1.5  # two standard errors of a tail fitted to that many drops
+_CODE_GAP = 10**0.4  # a short LDPC code may fail up to 4 dB above the Shannon limit
+_WATERFALL = 10**0.1  # and 1 dB takes it from working to failing
 _SURVIVAL = np.logspace(0, -12, 121)
 
 
@@ -75,7 +77,8 @@ class Tally:
         self.counts = {rate: Counts() for rate in ERROR_RATES}
         self._bits_per_symbol = BITS_PER_SYMBOL[point.waveform.modulation]
         self._coding = point.coding if point.coding.code != "none" else None
-        self._worst_sinr = np.empty(0)
+        # [drop, rank]: the lowest SINRs met by a drop's worst user, its second worst, and so on.
+        self._worst_sinr = np.empty((0, 0))
 
     def add(self, records: np.ndarray) -> None:
         """Count the next drops, [drop, user]."""
@@ -83,9 +86,11 @@ class Tally:
             return
         for rate, (events, trials) in ERROR_RATES.items():
             self.counts[rate].add(records[events].sum(axis=1), records[trials].sum(axis=1))
-        worst = np.fmin.reduce(records["sinr"], axis=1)
-        worst = np.maximum(worst[np.isfinite(worst)], 1e-3)
-        self._worst_sinr = np.sort(np.append(self._worst_sinr, worst))[: _TAIL_DROPS + 1]
+        old, (drops, users) = self._worst_sinr, records.shape
+        both = np.full((len(old) + drops, max(old.shape[1], users)), np.nan)  # NaN sorts last
+        both[: len(old), : old.shape[1]] = old
+        both[len(old) :, :users] = np.sort(np.clip(records["sinr"], 1e-3, 1e30), axis=1)
+        self._worst_sinr = np.sort(both, axis=0)[: _TAIL_DROPS + 1].copy()
 
     def interval(self, rate: str) -> tuple[float, float]:
         """The 95 % interval of "ber", "ser" or "bler"; NaN if nothing was counted."""
@@ -104,22 +109,29 @@ class Tally:
 
         A run can count no error and still show, by the spread of its SINRs, that errors are a few
         drops away. The lower tail is taken as a power law (Hill's estimate), with the uncertainty
-        of its exponent integrated out.
+        of its exponent integrated out. Each rank of user has its own tail, since fading hits one
+        user and a collapsing precoder hits all.
         """
-        levels = np.log(self._worst_sinr)
-        if len(levels) < 2:
+        levels = np.log(self._worst_sinr[:, ~np.isnan(self._worst_sinr[-1])])
+        if len(levels) < 2 or not levels.size:
             return 0.0
-        spread = np.sum(levels[-1] - levels[:-1])
-        sinr = np.exp(levels[0] - spread * (_SURVIVAL ** (-1 / (len(levels) - 1)) - 1))
-        rough = self._rough_rate(rate, sinr)
-        return max(float(np.trapezoid(rough - rough[0], -_SURVIVAL)), 0.0)
+        spread = _TAIL_MARGIN * np.sum(levels[-1] - levels[:-1], axis=0)
+        depth = _SURVIVAL ** (-1 / (len(levels) - 1)) - 1
+        rise = self._rough_rise(rate, np.exp(levels[0] - depth[:, None] * spread))
+        return float(np.trapezoid(rise.mean(axis=1), -_SURVIVAL))
 
-    def _rough_rate(self, rate: str, sinr: np.ndarray) -> np.ndarray:
-        """An error rate good enough to size an unseen drop. It never enters an estimate."""
+    def _rough_rise(self, rate: str, sinr: np.ndarray) -> np.ndarray:
+        """The error rate at each falling SINR, [depth, rank], less that at the first.
+
+        Good enough to size an unseen drop; it never enters an estimate.
+        """
         bits = self._bits_per_symbol
         if self._coding and rate != "ser":
             efficiency = bits * self._coding.info_bits / self._coding.coded_bits
-            fails = sinr < _CODE_GAP * (2**efficiency - 1)
-            return fails * (1.0 if rate == "bler" else 0.25)
+            fails = sinr < np.minimum(_CODE_GAP * (2**efficiency - 1), sinr[0] / _WATERFALL)
+            counts = self.counts[rate]
+            worst = counts.most * counts.drops / counts.trials
+            return fails * max((1.0 if rate == "bler" else 0.25) - worst, 0)
         crossing = special.erfc(np.sqrt(sinr * min(1, 1.5 / (2**bits - 1)))) / 2
-        return crossing if rate == "ber" else 1 - (1 - crossing) ** min(bits, 4)
+        rough = crossing if rate == "ber" else 1 - (1 - crossing) ** min(bits, 4)
+        return rough - rough[0]

@@ -44,7 +44,7 @@ def one_blas_thread() -> AbstractContextManager:
     return _controller().limit(limits=1, user_api="blas")
 
 
-def usable_cores() -> int:
+def cores() -> int:
     """The cores that this process may run on, which under SLURM is fewer than the node has."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 

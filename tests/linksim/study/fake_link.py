@@ -70,6 +70,7 @@ def make_plan(scenario, extensions=None):
     for position, scheme in enumerate(scenario.schemes):
         for index, point in scenario.points():
             facts = {"sinr_floor": 1 / SYMBOLS, "tx_power_dbm": point.link.tx_power_dbm}
+            facts |= {"frames_per_drop": 1, "drop_memory_gb": 0.01}
             facts |= {"regime": "dense", "alpha": 0.5} if scheme == "zf" else {}
             cell = SimpleNamespace(
                 index=(position, *index), scheme=scheme, point=point, facts=facts

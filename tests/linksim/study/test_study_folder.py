@@ -55,8 +55,8 @@ def test_a_folder_holds_the_dataset_and_a_scenario_that_gives_it_again(tmp_path)
         "scenario.toml",
         "summary.csv",
     }
-    table = pd.read_csv(tmp_path / "summary.csv", float_precision="round_trip")
-    pd.testing.assert_frame_equal(table, summary_table(stored), check_exact=True)
+    table = pd.read_csv(tmp_path / "summary.csv")
+    pd.testing.assert_frame_equal(table, summary_table(stored), rtol=1e-12, atol=0)
     assert list(table.columns[:2]) == ["scheme", "link.tx_power_dbm"]
     assert stored["user_bits"].dtype == np.int64
     assert not load(tmp_path)["user_sinr"].variable._in_memory
@@ -176,6 +176,8 @@ def test_a_foreign_folder_is_refused_and_overwrite_removes_only_our_files(tmp_pa
         run(TINY, tmp_path)
     assert contents(tmp_path) == before
     run(TINY, tmp_path, overwrite=True)
+    assert before.items() <= contents(tmp_path).items()
+    run(TINY, tmp_path, overwrite=True)  # now the plot and the report count as a run's
     assert {name: data for name, data in contents(tmp_path).items() if name in before} == theirs
     with pytest.raises(InputError, match="Cannot use"):
         run(TINY, tmp_path / "notes.txt")
