@@ -9,7 +9,7 @@ from channels.clock import FrameClock
 
 @dataclass(frozen=True)
 class Doppler:
-    """A frequency that changes at a steady rate. Both arrays are [user]; the phase is 0 at time 0."""
+    """A frequency that changes at a steady rate. Arrays are [user]; the phase is 0 at time 0."""
 
     frequency_hz: np.ndarray
     rate_hz_s: np.ndarray
@@ -30,7 +30,7 @@ class Doppler:
     def apply(
         self, samples: np.ndarray, clock: FrameClock, amplitude: np.ndarray | None = None
     ) -> np.ndarray:
-        """Turn a frame's complex64 `samples` [user, sample] in place; scale by `amplitude` [user]."""
+        """Turn a frame's complex64 `samples` [user, sample] in place, times `amplitude` [user]."""
         from channels.rotation import rotate
 
         return rotate(

@@ -62,6 +62,22 @@ class Extensions:
         return _find("fading.model", "fading model", name, FADING_MODELS, self.fading_models)
 
 
+def schedule(scheduler: str, candidates: Signatures, request: Request) -> list[np.ndarray]:
+    """The groups of candidate indices that a built-in scheduler, such as "sds", serves in turn."""
+    if not 1 <= request.served <= len(candidates):
+        raise InputError(f"served = {request.served}: it must be from 1 to {len(candidates)}.")
+    return list(_find("schedule", "scheduler", scheduler, SCHEDULERS, {})(candidates, request))
+
+
+def precode(precoder: str, channel: np.ndarray, noise_variance: float = 0.0) -> np.ndarray:
+    """[snapshot, element, user]: a built-in precoder, such as "stab", at a mean power of 1.
+
+    `channel` is the physical gain [user, snapshot, element].
+    """
+    design = _find("precode", "precoder", precoder, PRECODERS, {})
+    return design(np.asarray(channel, complex), noise_variance)
+
+
 def _find(where: str, kind: str, name: str, built_in: Mapping[str, T], own: Mapping[str, T]) -> T:
     known = {**built_in, **{key.lower(): value for key, value in own.items()}}
     if name not in known:

@@ -18,7 +18,7 @@ class Batches:
         self._filled = 0
 
     def submit(self, rows: np.ndarray, deliver: Callable[[np.ndarray], None]) -> None:
-        """Call `deliver` with the results of `rows`, in the order submitted, once they are known."""
+        """Call `deliver` with the results of `rows` once they are known, in submission order."""
         self._waiting.append((rows, deliver))
         while len(rows):
             taken = min(len(rows), len(self._batch) - self._filled)

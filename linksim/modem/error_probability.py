@@ -78,7 +78,7 @@ def wrong_bits_in_polygons(
 
 @cache
 def _boundaries(modulation: Modulation) -> tuple[np.ndarray, ...]:
-    """[boundary] each: the labels on either side, and where it starts and ends on their bisector."""
+    """[boundary] each: the labels on either side, and its two ends along their bisector."""
     points = modulation.points.astype(complex)
     found = []
     for near, far in zip(*np.triu_indices(len(points), 1), strict=True):

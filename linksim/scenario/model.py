@@ -57,7 +57,7 @@ class Scenario(Section):
         if isinstance(settings.get("schemes"), str):
             settings["schemes"] = [name.strip() for name in settings["schemes"].split(",")]
         try:
-            super().__init__(**nest(settings), sweep=sweep, cases=cases)
+            super().__init__(**nest(settings) | {"sweep": sweep, "cases": cases})
         except ValidationError as error:
             raise InputError(explain(error, setting_keys())) from None
         for key, values in sweep.items():

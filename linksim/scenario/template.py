@@ -35,7 +35,7 @@ def describe(key: str) -> str:
     """What a dotted key means, in one line."""
     section, _, name = key.rpartition(".")
     model = type(Scenario.model_fields[section].default) if section else Scenario
-    return " ".join(model.model_fields[name].description.split())
+    return " ".join(str(model.model_fields[name].description).split())
 
 
 def commented_toml(scenario: Scenario, heading: str = "") -> str:

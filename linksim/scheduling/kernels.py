@@ -101,9 +101,10 @@ def select_semi_orthogonal(
 
 
 def select_semi_orthogonal_numpy(channel: np.ndarray, served: int, alpha: float) -> np.ndarray:
-    """The readable twin of `select_semi_orthogonal`, on the vectors [user, dimension] themselves."""
+    """The readable twin of `select_semi_orthogonal`, on the vectors [user, dimension]."""
     unit = channel / np.linalg.norm(channel, axis=1, keepdims=True)
-    residual, pool, chosen = channel.copy(), np.arange(len(channel)), []
+    residual, pool = channel.copy(), np.arange(len(channel))
+    chosen: list[int] = []
     while len(chosen) < served and len(pool):
         best = pool[np.argmax(np.linalg.norm(residual[pool], axis=1))]
         chosen.append(best)

@@ -1,0 +1,35 @@
+"""Print every figure of docs/speed.md. Name parts to run only those. Linux only."""
+
+import sys
+from pathlib import Path
+
+from benchmarks import footprint, speed
+from benchmarks.timing import on_cores
+
+# A child's peak memory starts at its parent's, so memory comes before TensorFlow is loaded here.
+PARTS = {
+    "start": footprint.start_up,
+    "memory": footprint.memory,
+    "peers": speed.against_peers,
+    "coded": speed.coded,
+}
+
+
+def verdict(value: float, target: str) -> str:
+    if not target:
+        return ""
+    sign, limit = target.split()
+    met = value >= float(limit) if sign == ">=" else value <= float(limit)
+    return f"target {target}: {'met' if met else 'MISSED'}"
+
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    raise SystemExit(f"There is no part {min(unknown)}. Choose from: {', '.join(PARTS)}.")
+names = [line for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line]
+print(f"Two cores of: {names[0].partition(':')[2].strip() if names else 'an unnamed processor'}")
+with on_cores(2):
+    for part, rows in PARTS.items():
+        if part in (sys.argv[1:] or PARTS):
+            print()
+            for label, value, target in rows():
+                print(f"{label:<56}{value:>9.4g}  {verdict(value, target)}", flush=True)

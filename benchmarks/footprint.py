@@ -1,0 +1,93 @@
+"""Start-up time and memory, each in a process of its own."""
+
+import json
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+
+Row = tuple[str, float, str]
+GROWTH = {
+    "M = 1024": {"array.nx": 32, "array.ny": 32},
+    "M = 2560": {"array.nx": 64, "array.ny": 40},
+    "K = 128": {"users.served": 128, "users.candidates": 1024},
+    "K = 320": {"users.served": 320, "users.candidates": 2560},
+    "L = 12": {"stab.repetitions": 12},
+    "L = 30": {"stab.repetitions": 30},
+    "4 frames a drop": {"run.frames_per_drop": 4},
+    "10 frames a drop": {"run.frames_per_drop": 10},
+}
+LARGE = {"array.nx": 64, "array.ny": 64, "users.served": 256, "stab.repetitions": 8}
+
+
+def _python(*arguments: str) -> tuple[float, str]:
+    started = time.perf_counter()
+    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=True)
+    return time.perf_counter() - started, done.stdout
+
+
+def _measured(changes: dict) -> dict[str, float]:
+    return json.loads(_python("-m", __name__, json.dumps(changes))[1])
+
+
+def start_up() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        run = "-m", "linksim", "run", "paper", "--out", folder, "--overwrite"
+        commands = {
+            "import Sionna": ("-c", "import sionna.phy"),
+            "linksim run paper": run,
+            "linksim run paper --no-plots": (*run, "--no-plots"),
+            "linksim check paper": ("-m", "linksim", "check", "paper"),
+        }
+        _python(*run)
+        rounds = [{name: _python(*line)[0] for name, line in commands.items()} for _ in range(5)]
+    seconds = {name: statistics.median(r[name] for r in rounds) for name in commands}
+    yield from ((f"s: {name}", value, "") for name, value in seconds.items())
+    extra = seconds["linksim run paper"] - seconds["import Sionna"]
+    yield "s: the whole run, over importing Sionna", extra, "<= 2"
+
+
+def memory() -> Iterator[Row]:
+    default, longer = _measured({}), _measured({"run.drops": 1000})
+    yield "Numba compilations at a second start", default["compilations"], "<= 0"
+    yield "MB above the imports: default", default["mb"], "<= 300"
+    yield "MB above the imports: ten times the drops", longer["mb"], "<= 300"
+    large = _measured(LARGE | {"run.drops": 2})
+    yield "MB in all: 64 x 64, K = 256, L = 8", large["total_mb"], "<= 4000"
+    for name, changes in GROWTH.items():
+        grown = _measured(changes)
+        yield f"{name}: time / default", grown["ms_per_drop"] / default["ms_per_drop"], ""
+        yield f"{name}: MB above the imports", grown["mb"], ""
+
+
+def _measure_here(changes: dict) -> dict[str, float]:
+    import h5netcdf  # noqa: F401
+    import xarray  # noqa: F401
+    from numba.core import event
+
+    import linksim
+    from channels.sionna_adapter import load_sionna
+
+    def peak_mb() -> float:
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+    load_sionna()
+    imports_mb, scenario = peak_mb(), linksim.Scenario().replace(changes)
+    with tempfile.TemporaryDirectory() as folder, event.install_recorder("numba:compile") as log:
+        linksim.run(scenario, folder)
+        started = time.perf_counter()
+        linksim.run(scenario, folder, overwrite=True, plots=False)
+        seconds = time.perf_counter() - started
+    return {
+        "mb": peak_mb() - imports_mb,
+        "total_mb": peak_mb(),
+        "ms_per_drop": 1e3 * seconds / scenario.run.drops,
+        "compilations": len(log.buffer) // 2,
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(_measure_here(json.loads(sys.argv[1]))))

@@ -1,0 +1,42 @@
+"""Try a precoder, a scheduler and a fading model of your own beside the built-in ones."""
+
+import numpy as np
+
+import channels
+import linksim
+
+
+def equal_power_zf(channel, noise_variance):
+    """ZF that gives each user the same power, not the same SINR."""
+    users, snapshots, elements = channel.shape
+    weights = np.linalg.pinv(channel.reshape(users, -1))
+    return (weights / np.linalg.norm(weights, axis=0)).reshape(snapshots, elements, users)
+
+
+def spread_in_doppler(candidates, request):
+    """One group, evenly spaced in the order of their Doppler."""
+    order = np.argsort(candidates.doppler_cycles % 1)
+    return [order[np.linspace(0, len(order), request.served, endpoint=False).astype(int)]]
+
+
+def phase_jitter(scattering, clock, streams):
+    """One tap, whose phase is off by 0.1 rad RMS in each snapshot."""
+    generator = streams.generator("jitter", clock.frame)
+    phase = generator.normal(0, 0.1, (scattering.candidate.max() + 1, 1, clock.snapshots))
+    gain = np.exp(1j * phase[scattering.candidate])
+    return channels.Taps(gain, delay_s=np.zeros((len(gain), 1)))
+
+
+scenario = linksim.Scenario(
+    schemes=["stab", "equal", "equal+spread", "equal+sds", "stab+sds"],
+    fading={"model": "jitter"},
+    run={"drops": 20, "engine": "beam"},
+)
+results = linksim.run(
+    scenario,
+    precoders={"equal": linksim.Precoder(equal_power_zf, space_time=True, uses_noise=False)},
+    schedulers={"spread": spread_in_doppler},
+    fading_models={"jitter": phase_jitter},
+)
+columns = ["scheme", "sum_rate", "sum_rate_low", "sum_rate_high", "jain_fairness"]
+print(linksim.summary_table(results)[columns].to_string(index=False))
