@@ -1,0 +1,166 @@
+"""Open what a user names, pair each capture with what was sent, and measure it."""
+
+import hashlib
+import math
+import os
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from channels.errors import InputError, InputWarning
+from linksim.recording.fields import DATA, META, UserFields, content, user_fields
+from linksim.recording.mismatch import Comparison
+from linksim.recording.reception import Reading, frame_search, read_capture
+from linksim.recording.samples import decode, payload
+from linksim.recording.shelf import ARCHIVES, Shelf
+
+
+@dataclass(frozen=True)
+class _Recording:
+    shelf: Shelf
+    name: str
+    """Of the metadata file, or of a data file that has none."""
+    metadata: dict[str, Any] | None
+
+    @property
+    def label(self) -> str:
+        return self.shelf.label(self.name)
+
+    @property
+    def header(self) -> dict[str, Any]:
+        return self.metadata["global"] if self.metadata else {}
+
+
+def measure_recording(
+    path: str | Path,
+    *,
+    reference: str | Path | None = None,
+    datatype: str | None = None,
+    max_offset_hz: float | None = None,
+) -> list[Reading]:
+    """Measure one user's recording, or each one in a folder or an archive.
+
+    `reference` is the user's recording as `record` wrote it, for a capture without our metadata.
+    `datatype` replaces `core:datatype`; a bare file is cf32_le without it. `max_offset_hz` is how
+    far the search looks for the carrier.
+    """
+    if max_offset_hz is not None and not 0 <= max_offset_hz < math.inf:
+        raise InputError(f"--max-offset-hz {max_offset_hz}: give a frequency of 0 or more.")
+    recordings, readings, stale = _open(Path(path), foreign=reference is not None), [], []
+    described_by = None if reference is None else _open_reference(Path(reference))
+    for recording in recordings:
+        origin = described_by or recording
+        fields = user_fields(origin.header, origin.label)
+        source, data = _data(recording)
+        capture = _samples(recording, source, data, datatype, fields)
+        sent, originals = _companions(origin, fields)
+        search = frame_search(fields, max_offset_hz)
+        comparison = Comparison(source, capture, originals, fields, search)
+        comparison.require_length()
+        readings.append(read_capture(comparison, sent))
+        checksum = recording.header.get("core:sha512")
+        if checksum and str(checksum).lower() != hashlib.sha512(data).hexdigest():
+            stale.append(source)
+    if stale:
+        which = f"{stale[0]} and {len(stale) - 1} more" if stale[1:] else stale[0]
+        message = (
+            f"core:sha512 does not match {which}. If you replaced the data, that is expected: "
+            "delete the field to silence this."
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return sorted(readings, key=lambda reading: reading.user)
+
+
+def _open(path: Path, foreign: bool) -> list[_Recording]:
+    """In a folder or an archive, recordings without our fields count only if `foreign`."""
+    if os.path.isdir(path) or (os.path.isfile(path) and path.name.lower().endswith(ARCHIVES)):
+        return _contents(Shelf(path), foreign)
+    if os.path.isdir(path.parent):
+        shelf, stem = Shelf(path.parent), path.name.removesuffix(DATA)
+        for name in (path.name, stem + META):
+            if name.lower().endswith(META) and shelf.has(name):
+                return [_Recording(shelf, name, shelf.metadata(name))]
+        if shelf.has(path.name):
+            return [_Recording(shelf, path.name, None)]
+    raise InputError(f"There is no recording or folder {path}. Check the path.")
+
+
+def _contents(shelf: Shelf, foreign: bool) -> list[_Recording]:
+    names = shelf.names()
+    found = [_Recording(shelf, n, shelf.metadata(n)) for n in names if n.lower().endswith(META)]
+    kinds = {recording.name: content(recording.header, recording.label) for recording in found}
+    wanted = ("user", None) if foreign else ("user",)
+    chosen = [recording for recording in found if kinds[recording.name] in wanted]
+    if not found:
+        raise InputError(f"{shelf.path} holds no {META} file. Name a recording's folder or file.")
+    skipped = [name for name, kind in kinds.items() if kind is None and not foreign]
+    skipped += [n for n in names if n.endswith(DATA) and n.removesuffix(DATA) + META not in kinds]
+    if chosen and skipped:
+        message = (
+            f"{shelf.label(skipped[0])}{' and others' * (len(skipped) > 1)}: skipped for lack of "
+            "linksim metadata. Measure such a file on its own, with --reference."
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return chosen or found[:1]  # whose refusal says what it is
+
+
+def _open_reference(path: Path) -> _Recording:
+    first, *others = _open(path, foreign=False)
+    if others or content(first.header, first.label) is None:
+        raise InputError(
+            f"--reference {path} must be one user's recording as linksim wrote it, such as "
+            f"DIR/user-00{META}"
+        )
+    return first
+
+
+def _data(recording: _Recording) -> tuple[str, bytes]:
+    name = recording.name
+    if recording.metadata:
+        name = str(recording.header.get("core:dataset") or name[: -len(META)] + DATA)
+        if not recording.shelf.has(name):
+            raise InputError(f"{recording.label} has no data file. Put {name} beside it.")
+    return recording.shelf.label(name), recording.shelf.read(name)
+
+
+def _samples(
+    recording: _Recording, source: str, data: bytes, datatype: str | None, fields: UserFields
+) -> np.ndarray:
+    header, wanted_hz = recording.header, fields.clock.sample_rate_hz
+    if (channels := header.get("core:num_channels", 1)) != 1:
+        raise InputError(
+            f"{recording.label} has core:num_channels = {channels!r}, and a terminal has one "
+            "antenna. Give one user's waveform."
+        )
+    rate_hz = header.get("core:sample_rate", wanted_hz)
+    if (
+        type(rate_hz) not in (int, float)
+        or not 0.999999 * wanted_hz < rate_hz < 1.000001 * wanted_hz
+    ):
+        raise InputError(
+            f"{recording.label} has core:sample_rate = {rate_hz!r}, but the frame was sent at "
+            f"{wanted_hz:.12g} samples per second. Resample it to that rate."
+        )
+    if not recording.metadata:
+        return decode(data, datatype or "cf32_le", source)
+    data = payload(data, recording.metadata, recording.label)
+    return decode(data, datatype or header.get("core:datatype"), source)
+
+
+def _companions(origin: _Recording, fields: UserFields) -> tuple[np.ndarray, np.ndarray]:
+    """The sent symbols [symbol] and the waveforms as written [channel, sample]."""
+    shelf, label = origin.shelf, origin.label
+    sent = shelf.companion(fields.symbols_file, fields.symbols_sha512, "the sent symbols", label)
+    originals = shelf.companion(
+        fields.originals_file, fields.originals_sha512, "the original waveforms", label
+    )
+    shape = fields.clock.samples, fields.originals_channels
+    if (len(sent), len(originals)) != (8 * fields.symbols, 8 * math.prod(shape)):
+        raise InputError(
+            f"{label} describes a frame of another size than {fields.symbols_file} and "
+            f"{fields.originals_file} hold. Restore its linksim fields, or record again."
+        )
+    return np.frombuffer(sent, "<c8").copy(), np.frombuffer(originals, "<c8").reshape(shape).T

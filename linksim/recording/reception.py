@@ -1,0 +1,109 @@
+"""Put a capture through the frame search, the link's own receiver and the measurement."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from linksim.estimation import estimate
+from linksim.measurement import measure
+from linksim.modem.modulation import Modulation
+from linksim.pilots import PilotLayout
+from linksim.receiver import combine, derotate, gain_correction
+from linksim.recording.fields import UserFields
+from linksim.recording.mismatch import Comparison
+from linksim.recording.search import Search, extract
+
+# With no signal, symbols × SINR + 1 is exponential, and passes this once in 1000 times.
+_FLOOR = np.log(1000)
+# The 95 % point of one rail of unit-variance complex noise.
+_NOISE_AMPLITUDE_95 = 1.645 / np.sqrt(2)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was measured in one recording. None means "not measured"."""
+
+    recording: str
+    user: int
+    """The place along a run's `user` axis."""
+    candidate: int
+    sinr: float
+    """Linear and unbiased, like a run's `user_sinr`, so it can be slightly negative."""
+    sinr_db: float | None
+    """None under the floor, where noise alone could give as much."""
+    sinr_bound_db: float | None
+    """Under the floor: the 95 % upper bound."""
+    evm: float | None
+    """RMS, as a fraction."""
+    bits: int
+    bit_errors: int | None
+    """Hard decisions, before any decoding."""
+    delay_samples: float
+    offset_hz: float
+    match: float
+    """The share of the power in the signal's band that the waveform as written explains."""
+
+
+def frame_search(fields: UserFields, max_offset_hz: float | None) -> Search:
+    clock, taps = fields.clock, fields.pulse.taps
+    if max_offset_hz is None:
+        max_offset_hz = min(0.02 * clock.symbol_rate_hz, 16 / (clock.snapshots * clock.snapshot_s))
+    centre = (fields.ephemeris_doppler_hz + fields.residual_doppler_hz) / clock.sample_rate_hz
+    turn = np.exp(2j * np.pi * centre * (np.arange(len(taps)) - len(taps) // 2))
+    return Search(taps * turn / taps.sum(), min(max_offset_hz / clock.sample_rate_hz, 0.5))
+
+
+def read_capture(comparison: Comparison, sent: np.ndarray) -> Reading:
+    """Measure a capture against the `sent` symbols [symbol], pilots included."""
+    capture, fields = comparison.capture, comparison.fields
+    lock = comparison.search.find(capture, comparison.original)
+    if not lock.match:
+        raise comparison.no_signal(lock)
+    received, data = _receive(extract(capture, lock, fields.clock.samples), sent, fields)
+    measured = measure(received, data)
+    sinr, symbols = float(measured.sinr[0]), measured.symbols
+    # The best of many trials always shows some signal. Believe only what chance cannot give.
+    if max(lock.match, sinr / (1 + abs(sinr))) < comparison.chance_match:
+        raise comparison.no_signal(lock)
+    comparison.require_own_user(lock)
+    comparison.require_whole(lock)
+
+    modulation = Modulation(fields.modulation)
+    sinr_db = bound_db = evm = errors = None
+    if (strength := max(symbols * sinr + 1, 0)) > _FLOOR:
+        sinr_db, evm = float(10 * np.log10(sinr)), float(np.sqrt(measured.error_power[0]))
+        if modulation.bits_per_symbol:
+            errors = int(np.count_nonzero(modulation.detect(received) != modulation.detect(data)))
+    else:
+        bound_db = float(10 * np.log10((np.sqrt(strength) + _NOISE_AMPLITUDE_95) ** 2 / symbols))
+    return Reading(
+        recording=comparison.source,
+        user=fields.user,
+        candidate=fields.candidate,
+        sinr=sinr,
+        sinr_db=sinr_db,
+        sinr_bound_db=bound_db,
+        evm=evm,
+        bits=symbols * modulation.bits_per_symbol,
+        bit_errors=errors,
+        delay_samples=lock.delay_samples,
+        offset_hz=lock.offset_cycles * fields.clock.sample_rate_hz,
+        match=lock.match,
+    )
+
+
+def _receive(frame: np.ndarray, sent: np.ndarray, fields: UserFields) -> tuple[np.ndarray, ...]:
+    """From [sample] and [symbol] to the data, received at unit gain and as sent: [1, symbol]."""
+    samples, sent = (-fields.ephemeris).apply(frame[None].copy(), fields.clock), sent[None]
+    combined = combine(samples, fields.pulse, fields.snapshots)
+    if not fields.pilot_spacing:
+        doppler = np.array([fields.residual_doppler_hz / fields.symbol_rate_hz])
+        symbols = derotate(combined, doppler)
+        variance = np.mean(np.abs(symbols).astype(float) ** 2) + 1e-60
+        return symbols * gain_correction(measure(symbols, sent).gain, variance), sent
+    layout = PilotLayout(fields.symbols, fields.pilot_spacing)
+    modulation = Modulation(fields.modulation)
+    points = modulation.points if modulation.bits_per_symbol else None
+    pilots = sent[:, layout.pilot_positions]
+    found = estimate(combined, pilots, layout, fields.equalizer_taps, points)
+    return found.symbols, sent[:, layout.data_positions]

@@ -1,0 +1,185 @@
+"""Write one frame as a folder of SigMF recordings."""
+
+import re
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sigmf import SigMFFile
+
+from channels.clock import FrameClock
+from channels.errors import InputError
+from linksim.link.drop import draw_users
+from linksim.probe import Probe, probe
+from linksim.recording.fields import (
+    DATA,
+    FORMAT_VERSION,
+    META,
+    NAMESPACE,
+    Content,
+    UserFields,
+    namespaced,
+)
+from linksim.scenario import Scenario, to_toml
+
+_OUR_NAMES = re.compile(r"(antennas|originals|user-\d{2,}(-symbols)?)\.sigmf-(meta|data)")
+_RECEIVED_SCALE = "The array sends a power of 1, and the path gain to the cell centre is 1."
+_SCALES: dict[Content, str] = {
+    "antennas": "The mean of |x|^2, summed over the channels, is 1 at the nominal transmit power.",
+    "originals": _RECEIVED_SCALE,
+    "user": _RECEIVED_SCALE,
+    "symbols": "The constellation has a mean power of 1.",
+}
+
+
+def record(
+    scenario: Scenario,
+    out: str | Path,
+    *,
+    scheme: str | None = None,
+    drop: int = 0,
+    group: int = 0,
+    overwrite: bool = False,
+) -> list[Path]:
+    """Write the first frame of a drop into the folder `out`; give the users' metadata files.
+
+    `scheme` defaults to the scenario's first. `group` picks among groups that take turns.
+    """
+    folder = Path(out)
+    try:
+        earlier = _earlier_files(folder, overwrite)
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+    seen = probe(scenario, scheme and scheme.lower(), drop, group)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        # An earlier recording goes only once the whole of the new one is on the disk.
+        with tempfile.TemporaryDirectory(prefix=".recording-", dir=folder) as staging:
+            names = _write_frame(_Writer(Path(staging), seen, scenario, drop), seen, scenario)
+            for path in earlier:
+                path.unlink()
+            for path in list(Path(staging).iterdir()):
+                path.replace(folder / path.name)
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+    return [folder / (name + META) for name in names]
+
+
+def _unwritable(folder: Path, error: OSError) -> InputError:
+    return InputError(f"Cannot write to {folder}: {error.strerror or error}. Choose another --out.")
+
+
+def _earlier_files(folder: Path, overwrite: bool) -> list[Path]:
+    paths = sorted(folder.iterdir()) if folder.exists() else []
+    earlier = [path for path in paths if _OUR_NAMES.fullmatch(path.name)]
+    if earlier and not overwrite:
+        raise InputError(
+            f"{folder} already holds {earlier[0].name}. Choose another folder, or replace that "
+            "recording with --overwrite (overwrite=True)."
+        )
+    return earlier
+
+
+class _Writer:
+    """Writes the recordings of one frame, with the metadata that they share."""
+
+    def __init__(self, folder: Path, seen: Probe, scenario: Scenario, drop: int) -> None:
+        _, point = next(scenario.points())
+        self._folder, self._clock = folder, seen.frame.clock
+        self._carrier_hz = point.link.carrier_ghz * 1e9
+        self._origin = {
+            "format_version": FORMAT_VERSION,
+            "scheme": seen.frame.link.scheme.name,
+            "seed": point.seed,
+            "drop": drop,
+            "group": seen.frame.group.index,
+            "groups": seen.groups,
+        }
+        if max(self._carrier_hz, self._clock.sample_rate_hz) > 1e12:
+            raise InputError("SigMF stops at 1 THz. Lower link.carrier_ghz or the sample rate.")
+
+    def write(self, name: str, held: Content, rows: np.ndarray, about: str, **fields: Any) -> str:
+        """Write `rows` [channel, sample], and give the SHA-512 of the data file."""
+        clock, data = self._clock, self._folder / (name + DATA)
+        np.ascontiguousarray(rows.T, "<c8").tofile(data)
+        peak = float(max(np.abs(rows.real).max(), np.abs(rows.imag).max()))
+        fields |= self._origin | {"content": held, "scale": _SCALES[held], "peak": peak}
+        extension = {"name": NAMESPACE, "version": f"{FORMAT_VERSION}.0.0", "optional": True}
+        core = {
+            "core:datatype": "cf32_le",
+            "core:sample_rate": clock.symbol_rate_hz if held == "symbols" else clock.sample_rate_hz,
+            "core:num_channels": len(rows),
+            "core:description": about,
+            "core:recorder": f"linksim {version('stab-linksim')}",
+            "core:extensions": [extension],
+        }
+        recording = SigMFFile(data_file=data, global_info=core | namespaced(fields))
+        recording.add_capture(0, {} if held == "symbols" else {"core:frequency": self._carrier_hz})
+        if held != "symbols":
+            _annotate_snapshots(recording, clock)
+        recording.tofile(self._folder / (name + META))
+        return str(recording.get_global_field("core:sha512"))
+
+
+def _annotate_snapshots(recording: SigMFFile, clock: FrameClock) -> None:
+    """Each annotation starts at the centre of its snapshot's first symbol."""
+    length = clock.symbols * clock.samples_per_symbol
+    for snapshot in range(clock.snapshots):
+        start = snapshot * length - clock.first_sample
+        recording.add_annotation(start, length, {"core:label": f"snapshot {snapshot}"})
+
+
+def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
+    frame, link, users = seen.frame, seen.frame.link, seen.frame.group.users
+    clock, first, names = frame.clock, _first_user(seen), []
+    about = "What leaves each antenna element; x runs fastest"
+    shape, toml = [link.array.nx, link.array.ny], to_toml(scenario)
+    writer.write("antennas", "antennas", seen.antenna_samples, about, array=shape, scenario=toml)
+    about = "Every user's waveform as written. linksim measure needs it unchanged"
+    originals_sha512 = writer.write("originals", "originals", seen.user_samples, about)
+    for row, candidate in enumerate(users.scattering.candidate):
+        user, one = first + row, slice(row, row + 1)
+        names.append(name := f"user-{user:02}")
+        about = f"The symbols sent to user {user} in every snapshot, with any pilots"
+        symbols_sha512 = writer.write(f"{name}-symbols", "symbols", seen.symbols[one], about)
+        fields = UserFields(
+            user=user,
+            candidate=int(candidate),
+            symbol_rate_hz=clock.symbol_rate_hz,
+            symbols=clock.symbols,
+            snapshots=clock.snapshots,
+            samples_per_symbol=clock.samples_per_symbol,
+            rolloff=link.pulse.rolloff,
+            span_symbols=link.pulse.span_symbols,
+            modulation=link.modulation.name,  # type: ignore[arg-type]
+            pilot_spacing=link.pilots.spacing if link.pilots else 0,
+            equalizer_taps=link.equalizer_taps,
+            ephemeris_doppler_hz=users.ephemeris.frequency_hz[row],
+            ephemeris_doppler_rate_hz_s=users.ephemeris.rate_hz_s[row],
+            residual_doppler_hz=frame.doppler_cycles_per_symbol[row] * clock.symbol_rate_hz,
+            symbols_file=f"{name}-symbols{DATA}",
+            symbols_sha512=symbols_sha512,
+            originals_file=f"originals{DATA}",
+            originals_sha512=originals_sha512,
+            originals_channels=len(users.true),
+            originals_channel=row,
+        )
+        writer.write(
+            name,
+            "user",
+            seen.user_samples[one],
+            f"What reaches the antenna of user {user}, with Doppler, interference and noise",
+            noise_power=float(frame.group.noise_variance[0]) * clock.samples_per_symbol,
+            spatial_frequency=users.true.spatial_frequency[row].tolist(),
+            **fields.model_dump(),
+        )
+    return names
+
+
+def _first_user(seen: Probe) -> int:
+    """Where the group starts along a run's `user` axis."""
+    link, group = seen.frame.link, seen.frame.group
+    members = link.scheme.groups(draw_users(link, group.streams).reported, link.request)
+    return sum(len(earlier) for earlier in members[: group.index])
