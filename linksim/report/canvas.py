@@ -87,7 +87,9 @@ def entries(curves: Sequence[Series]) -> dict[str, dict[str, Any]]:
 
 def _wrapped(text: str, width_in: float) -> list[str]:
     width = int(width_in / CHARACTER_IN)
-    return [plain(line) for line in textwrap.wrap(text, width, max_lines=4, placeholder="…")]
+    parts = text.split("\n", 1)  # ours: a title may be broken once
+    lines = (textwrap.wrap(part, width, max_lines=4, placeholder="…") for part in parts)
+    return [plain(line) for part in lines for line in part]
 
 
 def _legend_columns(names: list[list[str]], width_in: float) -> int:

@@ -46,23 +46,30 @@ def sweep_figure(panels: Sequence[Panel], quantities: Sequence[Quantity], column
     curves = list(dict.fromkeys(series for panel in shown for series in panel.curves))
     points = [point for panel in shown for curve in panel.curves.values() for point in curve]
     labelled = len({point.run for point in points}) == 1 and not shown[0].axis
-    below_in, left_in = np.max([scales.slant_in(panel) for panel in shown], axis=0)
+    below_in, left_in = np.max([scales.label_room_in(panel) for panel in shown], axis=0)
+    limits = {quantity: _limits(quantity, points) for quantity in quantities}
+    notes = [f"{len(shown)} of {len(panels)} panels."] * (len(shown) < len(panels))
+    if any(_hides_a_prediction(*cell, limits[cell[1]][0]) for cell in cells):
+        notes.append("Some predictions lie below the axis.")
+    legend = {} if labelled else entries(curves)
+    if not any(np.isfinite(q.estimates(points, q.predicted)).any() for q in quantities):
+        legend = {name: look | {"linestyle": "none"} for name, look in legend.items()}
     figure, grid = canvas(
         [panel.title for panel, _ in cells],
-        ({} if labelled else entries(curves)) | _key(quantities, points),
+        legend | _key(quantities, points),
         columns=2 if len(cells) == 4 else columns,
         below_in=below_in,
         left_in=max(left_in, 0.6),
-        note=f"{len(shown)} of {len(panels)} panels" if len(shown) < len(panels) else "",
+        note=" ".join(notes),
     )
-    limits = {quantity: _limits(quantity, points) for quantity in quantities}
     for axes, (panel, quantity) in zip(grid, cells, strict=True):
         axes.set_ylabel(quantity.label)
         if quantity.scale == "log":
             scales.decades(axes, *limits[quantity])
         else:
             axes.set_ylim(*limits[quantity])
-        for series in panel.curves:
+            axes.locator_params("y", steps=[1, 2, 5, 10])
+        for series in _distinct(panel, quantity):
             _draw(axes, panel, series, quantity)
         scales.x_axis(axes, panel)
     return figure
@@ -74,7 +81,8 @@ def _draw(axes: Axes, panel: Panel, series: Series, quantity: Quantity) -> None:
 
     def plot(kind: str, x: np.ndarray, y: np.ndarray, **look: Any) -> None:
         if np.isfinite(y).any():
-            axes.plot(x, y, **{"color": series.color} | look, gid=f"{kind}:{series.name}")
+            look.setdefault("color", series.color)
+            axes.plot(x, y, **look, gid=f"{kind}:{series.name}")
 
     def whiskers(kind: str, value: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
         # An interval that reaches zero runs off the foot of a logarithmic axis.
@@ -86,8 +94,8 @@ def _draw(axes: Axes, panel: Panel, series: Series, quantity: Quantity) -> None:
     if quantity.scale == "log":
         predicted = np.maximum(predicted, 1e-300)
     if panel.numeric and len(x) > 1:
-        look = series.line if quantity.measured else series.line | {"color": "black"}
-        plot("predicted", x, predicted, **look)
+        shared = len(_distinct(panel, quantity)) < len(panel.curves)
+        plot("predicted", x, predicted, **series.line | ({"color": GREY} if shared else {}))
     else:
         dash = {"marker": "_", "markersize": 11, "markeredgewidth": 1.1, "linestyle": "none"}
         plot("predicted", x, predicted, **dash)
@@ -98,6 +106,21 @@ def _draw(axes: Axes, panel: Panel, series: Series, quantity: Quantity) -> None:
     value, low, high = quantity.estimates(points, quantity.semi_analytic)
     whiskers("semi-analytic interval", value, low, high)
     plot("semi-analytic", x, np.where(value >= SMALLEST_RATE, value, np.nan), **_SEMI_ANALYTIC)
+
+
+def _distinct(panel: Panel, quantity: Quantity) -> list[Series]:
+    """A fact that the schemes have in common is drawn once."""
+    if quantity.measured:
+        return list(panel.curves)
+    facts = {tuple(p[quantity.predicted] for p in ps): s for s, ps in panel.curves.items()}
+    return list(facts.values())
+
+
+def _hides_a_prediction(panel: Panel, quantity: Quantity, lowest: float) -> bool:
+    """A line that leaves the axes shows where it goes. One that never enters them does not."""
+    bottom = 10 ** np.floor(np.log10(lowest) + 1e-9) if quantity.scale == "log" else lowest
+    under = (quantity.estimates(ps, quantity.predicted)[0] < bottom for ps in panel.curves.values())
+    return any(map(np.all if panel.numeric else np.any, under))
 
 
 def _key(quantities: Sequence[Quantity], points: Sequence[Point]) -> dict[str, dict[str, Any]]:
@@ -127,10 +150,12 @@ def _limits(quantity: Quantity, points: Sequence[Point]) -> tuple[float, float]:
     everything = np.concatenate([measured, predicted, semi])
     if not everything.size:
         return 0, 1
-    low, high = everything.min(), everything.max()
+    low, high = float(everything.min()), float(everything.max())
     if quantity.scale == "log":
         value, _, bound = quantity.estimates(points, quantity.measured)
-        marks = np.nanmin(np.where(np.isnan(value), bound, value))
+        marks = float(np.nanmin(np.where(np.isnan(value), bound, value)))
+        if (quantity.estimates(points, quantity.predicted) == 0).any():  # too small for a float
+            low = 0
         reach = SMALLEST_RATE if semi.size else max(marks / 10**_UNDER_DECADES, SMALLEST_RATE)
         return min(max(low, reach), marks), high
     if quantity.scale == "dB" and measured.size:

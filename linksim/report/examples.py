@@ -12,7 +12,7 @@ from linksim.report.runs import Point, Run, spread
 from linksim.report.style import GREY, series_style
 
 _MOST_SCHEMES, _MOST_SYMBOLS = 12, 4000
-_STAGES = {"before": "one snapshot", "after": "combined"}
+_STAGES = {"before": "before combining", "after": "after combining"}
 
 
 def constellation_figure(curves: Mapping[Series, list[Point]]) -> Figure:
@@ -23,7 +23,7 @@ def constellation_figure(curves: Mapping[Series, list[Point]]) -> Figure:
     if len(shown) < len(curves):
         note += f" ({len(shown)} of {len(curves)} schemes)"
     figure, grid = canvas(
-        [f"{series.name}, {_STAGES[stage]}" for series, stage in cells],
+        [f"{series.name}\n{_STAGES[stage]}" for series, stage in cells],
         {},
         columns={1: 2, 2: 4, 4: 4}.get(len(shown), 6),
         panel_in=(1.35, 1.35) if len(shown) == 1 else (1.1, 1.1),
@@ -36,13 +36,13 @@ def constellation_figure(curves: Mapping[Series, list[Point]]) -> Figure:
             point.run.example(f"{stage}_{part}", point.scheme)[:_MOST_SYMBOLS]
             for part in ("real", "imag")
         )
-        dots = {"marker": ".", "markersize": 2.2, "markeredgewidth": 0, "linestyle": "none"}
+        dots: dict = {"marker": ".", "markersize": 2.2, "markeredgewidth": 0, "linestyle": "none"}
         axes.plot(real, imag, **dots, color=series.color, gid=f"{stage}:{series.name}")
         sizes = np.abs([real, imag])
         reach = 1.05 * sizes[np.isfinite(sizes)].max(initial=1.5)
-        tick = 10 ** np.floor(np.log10(reach))
-        tick *= max(np.floor(0.8 * reach / tick), 1)
-        ticks, labels = [-tick, 0, tick], [f"−{tick:.3g}", "0", f"{tick:.3g}"]
+        tick = 10 ** np.floor(np.log10(0.7 * reach))
+        tick *= max(np.floor(0.7 * reach / tick), 1)
+        ticks, labels = [-tick, 0, tick], [f"−{tick:g}", "0" * int(tick < 100), f"{tick:g}"]
         axes.set_xticks(ticks, labels)
         axes.set_yticks(ticks, labels, rotation=90, va="center")
         axes.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="In-phase")

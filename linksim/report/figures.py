@@ -17,10 +17,10 @@ CAPTIONS = {
     "ber": "Counted bit error rate. A point without errors is an upper bound.",
     "bler": "Counted block error rate. A point without errors is an upper bound.",
     "goodput": "Information in correctly decoded codewords, over all users.",
-    "powers": "Wanted signal, interference and noise, each sent alone, over the nominal noise.",
+    "powers": "Each part sent alone, over the nominal noise. A power of zero is not drawn.",
     "pass": "The pass: elevation and Doppler at the cell centre, SINR and sum rate.",
     "user_sinr": "Each user's measured SINR against its prediction, in the first drops.",
-    "user_rates": "Distribution of the served users' rates at the last sweep point.",
+    "user_rates": "The served users' rates, at the sweep point with the highest sum rates.",
     "constellations": "One user's symbols in the first frame, before and after combining.",
     "doppler_phase": "The Doppler phase of a few users, read from samples of the first frame.",
 }

@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -59,6 +60,14 @@ class Run:
             points.append(Point(self, index, where.pop("scheme"), where))
         return points
 
+    @cached_property
+    def best_point(self) -> dict[str, Any]:
+        """Where the schemes' sum rates add up highest."""
+        totals: dict[tuple, float] = defaultdict(float)
+        for point in self.points:
+            totals[tuple(point.where.items())] += point["sum_rate"]
+        return dict(max(totals, key=totals.__getitem__))
+
     @property
     def last_point(self) -> dict[str, Any]:
         """Where the examples were taken, whatever has been selected since."""
@@ -83,7 +92,7 @@ class Point:
 
     def __getitem__(self, name: str) -> Any:
         """A summary variable or a fact; NaN if the run has none of that name."""
-        return self.run.arrays[name][self.index].item() if name in self.run.arrays else math.nan
+        return self.run.arrays[name].item(self.index) if name in self.run.arrays else math.nan
 
     def estimate(self, name: str) -> tuple[float, float, float]:
         """A measurement and the ends of its interval."""
@@ -92,7 +101,8 @@ class Point:
     def setting(self, key: str) -> Any:
         """A scenario key as it was given here, so "auto" stays "auto"."""
         case = self.run.cases.get(self.where.get(CASE_AXIS), {})
-        return self.where.get(key, case.get(key, self.run.settings.get(key)))
+        value = self.where.get(key, case.get(key, self.run.settings.get(key)))
+        return str(value) if isinstance(value, list) else value  # as on an axis
 
     @property
     def coded(self) -> bool:

@@ -1,7 +1,9 @@
 """The axes of a sweep plot: where points go, and the ticks."""
 
 import math
+import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from linksim.report import wording
 from linksim.report.arrange import Panel, Series
-from linksim.report.canvas import CHARACTER_IN, PANEL_IN
+from linksim.report.canvas import CHARACTER_IN, LINE_IN, PANEL_IN
 from linksim.report.runs import Point, spread
 from linksim.report.style import plain
 
@@ -35,12 +37,14 @@ def positions(panel: Panel, series: Series) -> tuple[np.ndarray, list[Point]]:
     return x[order], [points[place] for place in order]
 
 
-def slant_in(panel: Panel) -> tuple[float, float]:
-    """The room that slanted tick labels need under the axes and left of them; 0 if level."""
-    widths = [] if panel.numeric else [CHARACTER_IN * len(text) for text in _labels(panel)]
-    pitch = PANEL_IN[0] / max(len(widths), 1)
-    if max(widths, default=0) <= pitch:
+def label_room_in(panel: Panel) -> tuple[float, float]:
+    """The room that text tick labels need under the axes, and left of them."""
+    if panel.numeric:
         return 0, 0
+    if level := _level_labels(panel):
+        return LINE_IN * max(text.count("\n") for text in level), 0
+    widths = [CHARACTER_IN * len(text) for text in _labels(panel)]
+    pitch = PANEL_IN[0] / len(widths)
     sine, cosine = math.sin(math.radians(_SLANT_DEG)), math.cos(math.radians(_SLANT_DEG))
     left = max(width * cosine - pitch * (place + 0.5) for place, width in enumerate(widths))
     return max(widths) * sine - (0.03 if panel.axis else 0.25), left + 0.1
@@ -50,10 +54,11 @@ def x_axis(axes: Axes, panel: Panel) -> None:
     places = panel.places
     axes.set_xlabel(plain(wording.axis_name(panel.axis)) if panel.axis else "")
     if not panel.numeric:
-        ticks, labels = spread(range(len(places)), _MOST_LABELS), _labels(panel)
+        ticks, labels = spread(range(len(places)), _MOST_LABELS), _level_labels(panel)
         slanted = {"rotation": _SLANT_DEG, "ha": "right", "rotation_mode": "anchor"}
-        look = slanted if any(slant_in(panel)) else {}
-        axes.set_xticks(ticks, [plain(labels[tick]) for tick in ticks], **look)
+        look: dict[str, Any] = {} if labels else slanted
+        labels = labels or list(map(plain, _labels(panel)))
+        axes.set_xticks(ticks, [labels[tick] for tick in ticks], **look)
         axes.set_xlim(-0.5, len(places) - 0.5)
         axes.grid(False, axis="x")
     elif _is_geometric(places):
@@ -77,6 +82,16 @@ def decades(axes: Axes, lowest: float, highest: float) -> None:
     axes.yaxis.set_minor_locator(NullLocator())
     margin = 0.03 * (top - bottom)
     axes.set_ylim(10 ** (bottom - margin), 10 ** (top + margin))
+
+
+def _level_labels(panel: Panel) -> list[str]:
+    """The labels on up to three lines each, or none if they do not fit side by side."""
+    width = max(int(PANEL_IN[0] / len(panel.places) / CHARACTER_IN), 1)
+    labels = map(wording.label, panel.places)
+    wrapped = [textwrap.wrap(text, width, break_long_words=False) for text in labels]
+    if any(len(lines) > 3 or max(map(len, lines), default=0) > width for lines in wrapped):
+        return []
+    return ["\n".join(map(plain, lines)) for lines in wrapped]
 
 
 def _labels(panel: Panel) -> list[str]:

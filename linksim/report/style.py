@@ -14,6 +14,7 @@ import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from PIL import Image
 
 from channels.errors import InputError
@@ -28,8 +29,8 @@ COLOURS = (
 # No downward triangle: that marks an upper bound.
 MARKERS = ("o", "s", "D", "^", "P", "X", "p", "<", ">", "h", "d", "*")
 _SCHEMES = (
-    *("stab+sds", "zf", "stab", "zf+sus", "mrt", "rzf"),
-    *("zf+slots", "zf+saug", "zf+icibs", "tdma", "stab-rzf", "rzf+sus"),
+    *("stab+sds", "zf", "stab", "zf+sus", "zf+slots", "stab+icibs"),
+    *("mrt", "zf+saug", "zf+icibs", "tdma", "stab+saug", "rzf"),
 )
 _RC = {
     "font.size": 8,
@@ -41,7 +42,7 @@ _RC = {
     "axes.axisbelow": True,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.formatter.useoffset": False,
     "grid.color": "#E3E3E3",
     "grid.linewidth": 0.5,

@@ -65,12 +65,18 @@ def _contents(points: Sequence[Point]) -> Iterator[tuple[str, dict[str, Cell]]]:
         return lambda p: f"{p[f'fact_{_TUNED[key]}']:.3g}" if p.setting(key) == "auto" else BLANK
 
     def power(part: str) -> Cell:
-        return lambda p: fixed(wording.decibels(p[f"{part}_power"]), 1)
+        name = f"{part}_power"
+        return lambda p: "-inf" if p[name] == 0 else fixed(wording.decibels(p[name]), 1)
 
     rate = {_MEASURED: measured("sum_rate"), _PREDICTED: lambda p: fixed(p["sum_rate_analytic"], 2)}
     yield "Sum rate, bit/s/Hz", rate
-    sinr: Cell = lambda p: wording.sinr(p.estimate("sinr_db"))  # noqa: E731
-    yield "SINR, dB", {_MEASURED: sinr, _PREDICTED: lambda p: fixed(p["sinr_analytic_db"], 1)}
+    yield (
+        "SINR, dB",
+        {
+            _MEASURED: lambda p: wording.sinr(p.estimate("sinr_db")),
+            _PREDICTED: lambda p: fixed(p["sinr_analytic_db"], 1),
+        },
+    )
     ber = counted("ber", "bit_errors", "bits")
     predicted: dict[str, Cell] = {_PREDICTED: lambda p: wording.computed_rate(p["ber_analytic"])}
     if coded := any(point.coded for point in points):

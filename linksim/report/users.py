@@ -13,7 +13,7 @@ from linksim.report.runs import Point, spread
 from linksim.report.style import GREY
 
 _SCATTER_POINTS, _SCATTER_USERS, _RATE_USERS = 8, 2000, 50_000  # for each series
-_EDGE_DB = 10  # how far the axes reach under the floor
+_EDGE_DB = 10  # about how far the axes reach under the floor
 
 
 def sinr_figure(curves: Mapping[Series, list[Point]]) -> Figure:
@@ -22,21 +22,21 @@ def sinr_figure(curves: Mapping[Series, list[Point]]) -> Figure:
     measured, predicted, floor = np.hstack(list(samples.values()))
     hidden = ~(measured > floor)
     shown = np.concatenate([np.fmax(measured, floor), predicted[np.isfinite(predicted)]])
-    edge = 10 * np.ceil((floor.min() - _EDGE_DB) / 10)
+    edge = 10 * np.round((floor.min() - _EDGE_DB) / 10)
     low, high = max(shown.min(), edge), shown.max()
-    key = {"equal": PREDICTED | {"linewidth": 0.7}}
+    key: dict[str, dict] = {"equal": PREDICTED | {"linewidth": 0.7}}
     if hidden.any():
         key["under the floor"] = BOUND | {"color": GREY}
-    note = f"{len(measured)} users, {hidden.sum()} of them under the floor."
+    note = f"{len(measured)} users, {hidden.sum() or 'none'} of them under the floor."
     if (predicted < edge).any():
-        note += f" Predictions under {edge:.0f} dB are drawn there."
+        note += f" Predictions under {edge:.0f} dB are drawn there.".replace("-", "−")
     legend = {series.name: series.markers for series in curves} | key
     figure, (axes,) = canvas([""], legend, panel_in=(2.75, 2.75), note=note)
     for series, (measured, predicted, floor) in samples.items():
         x, seen = np.maximum(predicted, edge), measured > floor
-        dots = series.markers | {"markersize": 1.8, "markeredgewidth": 0.3, "alpha": 0.5}
+        dots: dict = series.markers | {"markersize": 1.8, "markeredgewidth": 0.3, "alpha": 0.5}
         axes.plot(x[seen], measured[seen], **dots, rasterized=True, gid=f"measured:{series.name}")
-        marks = BOUND | {"color": series.color, "markersize": 3, "markeredgewidth": 0.4}
+        marks: dict = BOUND | {"color": series.color, "markersize": 3, "markeredgewidth": 0.4}
         axes.plot(x[~seen], floor[~seen], **marks, rasterized=True, gid=f"bound:{series.name}")
     margin = max(0.04 * (high - low), 0.5)
     ends = (low - margin, high + margin)
@@ -46,14 +46,15 @@ def sinr_figure(curves: Mapping[Series, list[Point]]) -> Figure:
 
 
 def rate_figure(curves: Mapping[Series, list[Point]]) -> Figure:
-    """The distribution of the served users' rates at the last sweep point."""
-    places = {wording.place(points[-1].where) for points in curves.values()}
-    title = places.pop() if len(places) == 1 else "Each run's last sweep point"
+    """The distribution of the served users' rates where the schemes' sum rates add up highest."""
+    places = {wording.place(points[0].run.best_point) for points in curves.values()}
+    title = places.pop() if len(places) == 1 else "Each run's best sweep point"
     legend = entries(list(curves)) | {"measured": MEASURED, "predicted": PREDICTED}
     figure, (axes,) = canvas([title], legend)
     fine, coarse = np.linspace(0, 1, 401), np.linspace(0.025, 0.975, 20)
     for series, points in curves.items():
-        rates = np.maximum(points[-1].users(("rate", "rate_analytic"), _RATE_USERS), 0)
+        point = next(point for point in points if point.where == point.run.best_point)
+        rates = np.maximum(point.users(("rate", "rate_analytic"), _RATE_USERS), 0)
         for kind, values, shares, look in zip(
             ("measured", "predicted"),
             rates,
@@ -64,6 +65,8 @@ def rate_figure(curves: Mapping[Series, list[Point]]) -> Figure:
             if (known := values[np.isfinite(values)]).size:
                 quantiles = np.quantile(known, shares, method="inverted_cdf")
                 axes.plot(quantiles, shares, **look, gid=f"{kind}:{series.name}")
+    axes.update_datalim([(0, 0), (0.1, 1)])  # or rates of zero would show as magnified noise
+    axes.autoscale_view()
     axes.set(ylim=(0, 1.01), xlabel="Rate of a served user (bit/s/Hz)", ylabel="CDF")
     return figure
 

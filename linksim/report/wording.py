@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from decimal import ROUND_CEILING, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 from linksim.scenario.model import CASE_AXIS
@@ -68,16 +68,19 @@ def sinr(estimate: tuple[float, float, float]) -> str:
 
 
 def counted_rate(estimate: tuple[float, float, float]) -> str:
-    """With no errors, the upper bound, rounded up."""
+    """With no errors, the upper bound. Bounds are rounded outwards."""
     value, low, high = estimate
     if math.isnan(value):
         if math.isnan(high):
             return BLANK
-        bound = Decimal(repr(high))
-        rounded = float(bound.quantize(Decimal(1).scaleb(bound.adjusted()), ROUND_CEILING))
-        return "< 1" if rounded >= 1 else f"< {rounded:.0e}"
-    ends = ", ".join(f"{end:.0f}" if end in (0, 1) else f"{end:.1e}" for end in (low, high))
-    return f"{value:.2e}" + ("" if math.isnan(high) else f" [{ends}]")
+        return f"< {_rounded(high, 1, ROUND_CEILING)}"
+    ends = f" [{_rounded(low, 2, ROUND_FLOOR)}, {_rounded(high, 2, ROUND_CEILING)}]"
+    return f"{value:.2e}" + ("" if math.isnan(high) else ends)
+
+
+def _rounded(rate: float, digits: int, direction: str) -> str:
+    rate = float(Context(digits, direction).create_decimal(repr(rate)))
+    return f"{rate:.0f}" if rate in (0, 1) else f"{rate:.{digits - 1}e}"
 
 
 def computed_rate(value: float) -> str:
