@@ -1,0 +1,65 @@
+"""Schemes side by side, with a bar for each case."""
+
+import math
+
+import numpy as np
+import xarray as xr
+from matplotlib.lines import Line2D
+
+from linksim.paper.figures import panel_axes
+from linksim.paper.panels import RATE_LABEL, Drawing, legend, panels, rate_table
+from linksim.report.style import COLOURS, plain
+from linksim.scenario import Scenario
+
+_BAR_IN = 0.145
+
+
+def fair(results: xr.Dataset, scenario: Scenario) -> Drawing:
+    more = "fact_repetitions", "fact_alpha", "user_rate_p5", "outage", "jain_fairness"
+    table = rate_table(results, scenario, *more)
+    order = table.groupby("scheme")["sum_rate"].max().sort_values(ascending=False).index
+    cases = list(scenario.cases) or ["measured"]
+    figure, found = panels(
+        table,
+        panel_axes("fair", scenario),
+        (RATE_LABEL, ""),
+        legend_rows=math.ceil((len(cases) + 2) / 2),
+        most_columns=2,
+        panel_in=(4.2, max(_BAR_IN * len(order) * (len(cases) + 0.5), 1.0)),
+        left_in=0.3 + 0.06 * max(map(len, order)),
+        sharex=True,
+        sharey=True,
+    )
+    height = 1 / (len(cases) + 0.5)
+    for axes, part in found:
+        for index, case in enumerate(cases):
+            rows = part[part["case"] == case] if scenario.cases else part
+            rows = rows.set_index("scheme").loc[order]
+            y = np.arange(len(order)) + (index - (len(cases) - 1) / 2) * height
+            rate = rows["sum_rate"]
+            bars = rate - rows["sum_rate_low"], rows["sum_rate_high"] - rate
+            colour = COLOURS[(5, 3, 2, 4, 8, 11)[index % 6]]  # pale enough for black marks
+            axes.barh(y, rate, height, color=colour, label=plain(case))
+            axes.errorbar(rate, y, xerr=bars, ls="", color="black", elinewidth=0.7)
+            axes.plot(rows["sum_rate_analytic"], y, "|", color="black", mew=0.7, ms=6)
+            for place, row in zip(y, rows.itertuples(), strict=True):
+                axes.annotate(
+                    _note(row.sum_rate, row.users_served, row.repetitions),
+                    (np.fmax(row.sum_rate, row.sum_rate_high), place),
+                    (3, -0.5),
+                    textcoords="offset points",
+                    va="center",
+                    fontsize=6.5,
+                )
+        axes.set_yticks(range(len(order)), list(map(plain, order)))
+        axes.set(xlim=(0, 1.33 * max(table["sum_rate"].max(), 0.1)), ylim=(len(order) - 0.5, -0.5))
+        axes.grid(False, axis="y")
+    interval = Line2D([], [], color="black", lw=0.7, label="95 % interval of the measurement")
+    predicted = Line2D([], [], ls="", marker="|", color="black", mew=0.7, ms=6, label="predicted")
+    legend(figure, interval, predicted, columns=2)
+    return figure, table
+
+
+def _note(rate: float, users: float, repetitions: int) -> str:
+    served = f"{rate:.1f}  (K = {round(users, 1):g}"
+    return f"{served}, L = {repetitions})" if repetitions > 1 else f"{served})"

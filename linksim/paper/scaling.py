@@ -1,0 +1,102 @@
+"""Sum rate against the size of the array, beside the theorems' laws."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from channels.errors import InputError
+from linksim.paper.figures import panel_axes
+from linksim.paper.panels import (
+    RATE_LABEL,
+    Drawing,
+    curve,
+    key_to_curves,
+    legend,
+    panels,
+    rate_table,
+)
+from linksim.report.style import GREY, plain, scheme_style
+from linksim.scenario import Scenario
+from linksim.theory import ScalingLaw, scaling_law
+
+_LOWEST_RATE = 2e-3  # about the least that a measurement tells from zero
+
+
+def scaling(results: xr.Dataset, scenario: Scenario) -> Drawing:
+    table = rate_table(results, scenario, *(f"fact_exponent_{name}" for name in "pqr"))
+    arrays = [point.array for _, point in scenario.points()] * len(scenario.schemes)
+    table["elements"] = [array.nx * array.ny for array in arrays]
+    table["planar"] = [min(array.nx, array.ny) > 1 for array in arrays]
+    table["theorem"], table["law_exponent"], table["law"] = np.nan, np.nan, np.nan
+    families = table.copy()
+    families["case"] = [name.rpartition(",")[0] for name in table.get("case", [""] * len(table))]
+    figure, found = panels(
+        families,
+        ["case", *panel_axes("scaling", scenario)],
+        ("Elements M", RATE_LABEL),
+        legend_rows=math.ceil((len(scenario.schemes) + 4) / 4),
+        panel_in=(1.8, 1.6),
+    )
+    for axes, part in found:
+        for scheme, rows in part.sort_values("elements").groupby("scheme", sort=False):
+            if law := _law(scheme, rows):
+                growth = law.growth(rows["elements"])
+                # The theorems leave the constant open, so the law starts at the smallest array.
+                growth *= rows["sum_rate"].iloc[0] / (growth[0] or 1)
+                table.loc[rows.index, "law"] = growth
+                table.loc[rows.index, ["theorem", "law_exponent"]] = law.theorem, law.exponent
+        _panel(axes, table.loc[part.index], scenario.schemes)
+    bound = Line2D([], [], ls="", marker="v", color=GREY, label="upper bound: not told from zero")
+    laws = Line2D([], [], ls="--", color=GREY, label="theorem's growth, from the first point")
+    legend(figure, *key_to_curves(), laws, bound, columns=4)
+    return figure, table
+
+
+def _law(scheme: str, rows: pd.DataFrame) -> ScalingLaw | None:
+    """The law at the largest array, where whole K and L come nearest to the exponents meant."""
+    if scheme not in ("zf", "stab") or rows["elements"].iloc[0] < 2:
+        return None
+    last = rows.iloc[-1]
+    p, q, r = (round(last[f"exponent_{name}"], 2) for name in "pqr")
+    try:
+        return scaling_law(p, q, r, last["planar"])
+    except InputError:
+        return None  # outside the theorems' range
+
+
+def _panel(axes: Axes, part: pd.DataFrame, schemes: list[str]) -> None:
+    drawn: list[np.ndarray] = []
+    notes = []
+    for scheme in schemes:
+        rows = part[part["scheme"] == scheme].sort_values("elements")
+        predicted = rows["sum_rate_analytic"].to_numpy()
+        if any(np.allclose(predicted, other, atol=0, rtol=1e-3) for other in drawn):
+            continue  # with one snapshot, STAB and slots are spatial ZF again
+        drawn.append(predicted)
+        style, seen = scheme_style(scheme), ~(rows["sum_rate_low"] <= 0)
+        curve(axes, rows["elements"], rows.assign(sum_rate=rows["sum_rate"][seen]), scheme, style)
+        axes.plot(rows["elements"][~seen], rows["sum_rate_high"][~seen], "v", color=style["color"])
+        if not np.isnan(exponent := rows["law_exponent"].iloc[0]):
+            collapses = np.isinf(exponent)
+            growth = "→ 0" if collapses else f"exponent {exponent:.2g}"
+            notes.append(f"{plain(scheme)}: Theorem {rows['theorem'].iloc[0]:.0f}, {growth}")
+            if not collapses:
+                axes.plot(rows["elements"], rows["law"], "--", color=style["color"])
+    shown = part[["sum_rate", "sum_rate_high", "law"]].where(lambda rate: rate > 0)
+    low = max(np.nanmin(shown.to_numpy(), initial=1e3) / 2, _LOWEST_RATE)
+    high = np.nanmax(shown.to_numpy(), initial=low)
+    axes.set_ylim(low, high * (high / low) ** 0.25 * 1.1)  # with room for the notes
+    axes.set(xscale="log", yscale="log")
+    axes.text(0.03, 0.99, "\n".join(notes), transform=axes.transAxes, va="top", fontsize=6.5)
+    sizes = np.sort(part["elements"].unique())
+    axes.set_xticks(sizes[:: math.ceil(len(sizes) / 4)])
+    if high / low < 100:
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_minor_locator(NullLocator())
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
