@@ -10,7 +10,8 @@ from channels.errors import InputError, InputWarning
 from linksim.recording.fields import META, UserFields
 from linksim.recording.search import Lock, Search, extract
 
-_PARTS = 16
+_PARTS = 32, 8, 4
+_SYMBOLS_PER_PART = 16
 _NEAR_FRAMES = 3
 _RIVALS_REFINED = 3
 _ROUNDING = 1e-6
@@ -110,19 +111,24 @@ class Comparison:
             warnings.warn(message, InputWarning, stacklevel=2)
 
     def _gap(self, lock: Lock) -> int | None:
-        """A sample in a part of the frame whose gain is clearly under a quarter of another's."""
+        """A sample in a part of the frame that shows no signal where the rest shows plenty."""
         clock = self.fields.clock
-        frame = extract(self.capture, lock, clock.samples)
+        frames = self.search.in_band(
+            np.stack([extract(self.capture, lock, clock.samples), self.original])
+        )
         inside = np.arange(-clock.first_sample, clock.samples + clock.first_sample)
-        count = max(min(_PARTS, clock.snapshots * clock.symbols // 16), 1)
-        parts = inside[: len(inside) // count * count].reshape(count, -1)
-        found, wanted = self.search.in_band(frame)[parts], self.search.in_band(self.original)[parts]
-        energy = np.sum(np.abs(wanted) ** 2, axis=1) + 1e-30
-        gain = np.sum(found * wanted.conj(), axis=1) / energy
-        noise = np.mean(np.abs(found - gain[:, None] * wanted) ** 2, axis=1)
-        doubt = 2 * np.sqrt(noise * clock.samples_per_symbol / energy)
-        lost = np.flatnonzero(np.abs(gain) + doubt < np.max(np.abs(gain) - doubt) / 4)
-        return round(lock.delay_samples + parts[lost[0], 0]) if len(lost) else None
+        for count in _PARTS:
+            if clock.snapshots * clock.symbols < count * _SYMBOLS_PER_PART:
+                continue
+            parts = inside[: len(inside) // count * count].reshape(count, -1)
+            found, wanted = frames[:, parts]
+            energy = np.sum(np.abs(wanted) ** 2, axis=1) + 1e-30
+            gain = np.sum(found * wanted.conj(), axis=1) / energy
+            noise = np.mean(np.abs(found - gain[:, None] * wanted) ** 2, axis=1)
+            gain, doubt = np.abs(gain), 2 * np.sqrt(noise * clock.samples_per_symbol / energy)
+            if (lost := (gain <= doubt) & (gain + doubt < np.max(gain - doubt) / 2)).any():
+                return round(lock.delay_samples + parts[lost.argmax(), 0])
+        return None
 
     def _other_user(self, lock: Lock, to_beat: float) -> InputError | None:
         # Near the best fit only: searching a long capture for every user would take minutes.

@@ -35,7 +35,7 @@ def decode(data: bytes, datatype: object, source: str) -> np.ndarray:
             f"{source} has NaN or infinity at sample {finite.argmin() // 2}. "
             f"Mend what wrote it, or check that it really is {datatype}."
         )
-    rails = stored.astype(np.float64 if parts[2] in ("f64", "u32") else np.float32)
+    rails: np.ndarray = stored.astype(np.float64 if parts[2] in ("f64", "u32") else np.float32)
     if kind == "u":
         rails -= 2 ** (bits - 1)
     if peak := max(rails.max(initial=0), -rails.min(initial=0)):

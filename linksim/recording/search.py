@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal
 
 from channels.rotation import rotate
@@ -15,6 +16,7 @@ from channels.rotation import rotate
 _FALSE_ALARMS = 1e-4
 _MARGIN_SAMPLES = 512  # of a fractional delay's sinc, to each side
 _MAX_STEPS = 12
+_BATCH = 8  # offsets in one call, which the transform does in vector instructions
 
 
 @dataclass(frozen=True)
@@ -70,11 +72,14 @@ class Search:
             # Of the copies in a looped playback, take one that is whole.
             delays = first - length + 1 + np.arange(hop)
             weight[(delays < 0) | (delays > len(capture) - length)] *= 0.9
-            weight, spectrum = weight.astype(np.float32), fft.fft(block)
-            for shift in range(-reach, reach + 1):
-                score = np.abs(fft.ifft(np.roll(spectrum, -shift) * pattern)[:hop]) * weight
-                if (match := float(score.max()) ** 2) > best.match:
-                    best = Lock(float(delays[score.argmax()]), shift / size, match)
+            shifted = sliding_window_view(np.roll(np.tile(fft.fft(block), 2), reach), size)
+            for low in range(0, 2 * reach + 1, _BATCH):
+                spectra = shifted[low : min(low + _BATCH, 2 * reach + 1)] * pattern
+                score = np.abs(fft.ifft(spectra, overwrite_x=True)[:, :hop])
+                score *= weight.astype(np.float32)
+                row, lag = divmod(int(score.argmax()), hop)
+                if (match := float(score[row, lag]) ** 2) > best.match:
+                    best = Lock(float(delays[lag]), (low + row - reach) / size, match)
         return best
 
     def refine(self, capture: np.ndarray, original: np.ndarray, lock: Lock) -> Lock:

@@ -153,7 +153,7 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
             samples_per_symbol=clock.samples_per_symbol,
             rolloff=link.pulse.rolloff,
             span_symbols=link.pulse.span_symbols,
-            modulation=link.modulation.name,  # type: ignore[arg-type]
+            modulation=link.modulation.name,
             pilot_spacing=link.pilots.spacing if link.pilots else 0,
             equalizer_taps=link.equalizer_taps,
             ephemeris_doppler_hz=users.ephemeris.frequency_hz[row],
