@@ -1,0 +1,64 @@
+"""`linksim inspect`"""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from channels.errors import InputError
+from linksim.cli.options import OverwriteOption, ScenarioArgument, SetOption
+
+_POINTS = {"precoded": "as precoded", "driven": "as driven", "user": "towards user"}
+_READINGS = {
+    "power_db": "Array power over nominal",
+    "hottest_element_db": "Hottest element over mean",
+    "papr_db": "PAPR at 0.1 %",
+    "peak_db": "Highest peak",
+    "aclr_db": "ACLR",
+}
+
+
+def inspect(
+    scenario: ScenarioArgument,
+    overrides: SetOption = None,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="DIR", help="Folder to write (results/SCENARIO-inspect)."),
+    ] = None,
+    scheme: Annotated[
+        str | None, typer.Option("--scheme", metavar="NAME", help="Scheme (the first listed).")
+    ] = None,
+    drop: Annotated[int, typer.Option("--drop", metavar="N", help="Drop to look at.")] = 0,
+    user: Annotated[int, typer.Option("--user", metavar="N", help="Served user to follow.")] = 0,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Print one frame's PAPR and ACLR; draw its peaks, spectrum, eye and beam pattern."""
+    from linksim.inspection.bench import Bench
+    from linksim.inspection.plots import FIGURES
+    from linksim.probe import probe
+    from linksim.report.style import save
+    from linksim.scenario import load_scenario
+
+    loaded = load_scenario(scenario, overrides or ())
+    folder = out or Path("results", f"{Path(scenario).stem}-inspect")
+    paths = [folder / f"{name}.{kind}" for name in FIGURES for kind in ("png", "pdf")]
+    if not overwrite and (taken := next(filter(os.path.lexists, paths), None)):
+        raise InputError(f"{taken} exists. Choose another --out, or add --overwrite.")
+    bench = Bench(probe(loaded, scheme, drop), user)
+    print(f"{scheme or loaded.schemes[0]}, first frame of drop {drop}, user {user}")
+    print(_table(bench.readings()))
+    for name, draw in FIGURES.items():
+        save(draw(bench), folder / name)
+    print(f"Plots are in {folder}")
+
+
+def _table(readings: dict[str, dict[str, float]]) -> str:
+    lines = [f"{'dB':<26}" + "".join(f"{_POINTS[point]:>14}" for point in readings)]
+    for key, label in _READINGS.items():
+        cells = [f"{round(at[key], 2) + 0:.2f}" if key in at else "" for at in readings.values()]
+        if any(cells):
+            lines.append((f"{label:<26}" + "".join(f"{cell:>14}" for cell in cells)).rstrip())
+    if "user" not in readings:
+        lines.append("ACLR needs waveform.samples_per_symbol of 3 × (1 + rolloff) or more.")
+    return "\n".join(lines)

@@ -1,0 +1,141 @@
+"""The test points of one frame, and the figures read from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from channels.errors import InputError
+from linksim.inspection.measures import aclr_db, beam_pattern, eye_traces, papr_db
+from linksim.measurement import measure
+from linksim.probe import Probe
+from linksim.transmitter import transmit
+
+MAX_SAMPLES = 50_000_000
+
+
+@dataclass(frozen=True)
+class PatternCut:
+    """One user's beam along a line through that user and its nearest neighbour in direction.
+
+    Positions are in resolution bins from the user, and gains in dB over the user's own.
+    """
+
+    position: np.ndarray
+    """[direction]"""
+    doppler_cycles: np.ndarray
+    """[Doppler]: the turn per snapshot."""
+    gain_db: np.ndarray
+    """[direction, Doppler]"""
+    user_position: np.ndarray
+    """[user], projected on the line."""
+    user_distance: np.ndarray
+    """[user], from the line."""
+    user_doppler_cycles: np.ndarray
+    user_gain_db: np.ndarray
+    """[user], at each one's true place, which may be off the line."""
+
+
+class Bench:
+    """A frame, seen at the antennas and at one of its served users."""
+
+    def __init__(self, probe: Probe, user: int = 0) -> None:
+        self.probe, self.frame, self.user = probe, probe.frame, user
+        self.link, self.clock = self.frame.link, self.frame.clock
+        if self.clock.samples_per_symbol < 2:
+            raise InputError(
+                "waveform.samples_per_symbol = 1 has no pulses to inspect. Set it to 4 or more."
+            )
+        if not 0 <= user < (served := len(probe.data)):
+            raise InputError(f"--user {user}: this frame serves users 0 to {served - 1}.")
+        if (count := self.link.array.elements * self.clock.samples) > MAX_SAMPLES:
+            raise InputError(
+                f"The antennas' waveforms hold {count:,} samples, and the limit for inspection is "
+                f"{MAX_SAMPLES:,}. Lower stab.snapshot_us."
+            )
+        if not self.frame.downlink.precoder[:, :, user].any():
+            raise InputError(f"The precoder sends nothing to user {user}. Try another --drop.")
+
+    @property
+    def channel_hz(self) -> float:
+        return self.clock.symbol_rate_hz * (1 + self.link.pulse.rolloff)
+
+    @cached_property
+    def antennas(self) -> dict[str, np.ndarray]:
+        """[element, sample] as precoded and, if converters or amplifiers change it, as driven."""
+        downlink = self.frame.downlink
+        found = {"precoded": transmit(self.probe.symbols, downlink.precoder, self.link.pulse)}
+        return found | ({"driven": self.probe.antenna_samples} if downlink.drive else {})
+
+    @cached_property
+    def towards_user(self) -> np.ndarray:
+        """[sample]: the array's sum with all of the hardware, before Doppler and fading."""
+        samples, group = self.frame.downlink.radiate(self.probe.symbols), self.frame.group
+        if hardware := self.link.hardware:
+            candidates = group.users.scattering.candidate
+            samples = hardware.arrive(samples, self.clock, group.streams, candidates)
+        return samples[self.user]
+
+    def without_tails(self, samples: np.ndarray) -> np.ndarray:
+        tail = self.clock.tail_symbols * self.clock.samples_per_symbol
+        return samples[..., tail:-tail]
+
+    def readings(self) -> dict[str, dict[str, float]]:
+        """Each figure at each test point. ACLR is left out if the sample rate cannot hold it."""
+        found: dict[str, dict[str, float]] = {}
+        for name, samples in self.antennas.items():
+            body = self.without_tails(samples)
+            power = np.mean(abs(body) ** 2, axis=1, dtype=float)
+            common, peak = papr_db(body, [1e-3, 0]).tolist()
+            found[name] = {
+                "power_db": float(10 * np.log10(power.sum())),
+                "hottest_element_db": float(10 * np.log10(power.max() / power.mean())),
+                "papr_db": common,
+                "peak_db": peak,
+            }
+        if 3 * self.channel_hz <= (rate_hz := self.clock.sample_rate_hz):
+            for name, samples in (self.antennas | {"user": self.towards_user}).items():
+                found.setdefault(name, {})["aclr_db"] = aclr_db(samples, rate_hz, self.channel_hz)
+        return found
+
+    def eyes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Time [instant], and traces [instant, symbol] at unit gain, without and with noise."""
+        ephemeris, user = self.frame.group.users.ephemeris, self.user
+        doppler = self.frame.doppler_cycles_per_symbol[user]
+        (time, clean), (_, noisy) = (
+            eye_traces(
+                (-ephemeris).apply(samples.copy(), self.clock)[user],
+                self.link.pulse,
+                self.clock.snapshots,
+                doppler,
+            )
+            for samples in (self.probe.noiseless_samples, self.probe.user_samples)
+        )
+        gain = measure(clean[None, len(time) // 2], self.probe.symbols[None, user]).gain[0]
+        return time, clean / (gain or 1), noisy / (gain or 1)
+
+    def pattern_cut(self) -> PatternCut:
+        """From the weights and the elements' errors; amplifiers and squint are not in it."""
+        array, group, user = self.link.array, self.frame.group, self.user
+        weights = self.frame.downlink.precoder[:, :, user]
+        if self.link.hardware and (calibration := self.link.hardware.calibration):
+            weights = weights * calibration.gains(group.streams)
+        direction, doppler = group.users.true.spatial_frequency, group.users.true.doppler_cycles
+        sides = np.array([array.nx, array.ny])
+        offset = (direction - direction[user]) * sides * (sides > 1)
+        distance = np.hypot(*offset.T)
+        line = np.array([1.0, 0.0] if array.nx > 1 else [0.0, 1.0])
+        if distance.any():
+            nearest = np.where(distance > 0, distance, np.inf).argmin()
+            line = offset[nearest] / distance[nearest]
+        along = offset @ line
+        position = np.linspace(min(along.min() - 0.5, -2), max(along.max() + 0.5, 2), 301)
+        cycles = np.linspace(-0.5, 0.5, 201)
+        steering = array.steering(direction[user] + np.outer(position, line / sides))
+        at_users = beam_pattern(weights, group.steering, doppler).diagonal()
+        gain_db, user_gain_db = (
+            10 * np.log10(np.maximum(gain / max(at_users[user], 1e-300), 1e-30))
+            for gain in (beam_pattern(weights, steering, cycles), at_users)
+        )
+        across, wrapped = abs(offset @ [-line[1], line[0]]), (doppler + 0.5) % 1 - 0.5
+        return PatternCut(position, cycles, gain_db, along, across, wrapped, user_gain_db)

@@ -1,0 +1,89 @@
+"""Measurements on plain arrays."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from channels.delay import delay
+from linksim.receiver import combine, derotate
+from linksim.waveform.pulse import Pulse
+
+
+def papr_db(samples: np.ndarray, probability: ArrayLike = 1e-3) -> np.ndarray:
+    """The power that this share of `samples` [row, sample] exceeds, over its own row's mean.
+
+    A probability of 0 gives the highest peak. Silent rows are left out. Cut off a frame's tails
+    first: they lower the mean.
+    """
+    power = np.atleast_2d(abs(samples) ** 2)
+    mean = power.mean(axis=1, dtype=float)
+    if not (live := mean != 0).any():
+        raise ValueError("The samples are all zero, so they have no PAPR.")
+    return _db(np.quantile(power[live] / mean[live, None], 1 - np.asarray(probability)))
+
+
+def spectrum(
+    samples: np.ndarray, sample_rate_hz: float, bins: int = 256
+) -> tuple[np.ndarray, np.ndarray]:
+    """Frequency in Hz [bin], and power per Hz [bin] summed over the rows of [row, sample].
+
+    There is no window, so give whole frames: their tails already taper them.
+    """
+    energy = np.fft.fftshift(_energy_spectrum(samples, multiple_of=bins))
+    frequency_hz = np.fft.fftshift(np.fft.fftfreq(len(energy), 1 / sample_rate_hz))
+    density = energy / (samples.shape[-1] * sample_rate_hz)
+    return frequency_hz.reshape(bins, -1).mean(axis=1), density.reshape(bins, -1).mean(axis=1)
+
+
+def aclr_db(samples: np.ndarray, sample_rate_hz: float, channel_hz: float) -> float:
+    """Power in the channel over that in the worse of its two neighbours, for whole frames.
+
+    The channels are rectangular, `channel_hz` wide and as far apart. Rows of [row, sample] add.
+    """
+    if not 0 < 3 * channel_hz <= sample_rate_hz:
+        raise ValueError(
+            f"Three channels of {channel_hz:g} Hz do not fit in a sample rate of "
+            f"{sample_rate_hz:g} Hz."
+        )
+    energy = _energy_spectrum(samples)
+    channel = np.round(np.fft.fftfreq(len(energy), 1 / sample_rate_hz) / channel_hz)
+    lower, own, upper = (energy[channel == number].sum() for number in (-1, 0, 1))
+    return float(_db(own) - _db(max(lower, upper)))
+
+
+def eye_traces(
+    samples: np.ndarray, pulse: Pulse, snapshots: int = 1, doppler_cycles_per_symbol: float = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """One user's frame [sample] after filtering and combining, a symbol to each side of each one.
+
+    Gives the time in symbols [instant] and the complex traces [instant, symbol].
+    """
+    time = np.linspace(-1, 1, 33)
+    oversampling = pulse.samples_per_symbol
+    shifted = delay(np.tile(samples, (len(time), 1)), -time * oversampling, oversampling)
+    doppler = np.full(len(time), doppler_cycles_per_symbol)
+    traces = derotate(combine(shifted, pulse, snapshots), doppler)
+    return time, traces * np.exp(-2j * np.pi * doppler * time)[:, None]
+
+
+def beam_pattern(
+    weights: np.ndarray, steering: np.ndarray, doppler_cycles: np.ndarray
+) -> np.ndarray:
+    """The power gain [direction, Doppler] of one user's beam, after the snapshots are combined.
+
+    `weights` is [snapshot, element], `steering` is [direction, element], and `doppler_cycles`
+    [Doppler] is the turn per snapshot.
+    """
+    turn = np.exp(2j * np.pi * np.outer(np.arange(len(weights)), doppler_cycles))
+    return abs(steering @ weights.T @ turn) ** 2 / len(weights)
+
+
+def _energy_spectrum(samples: np.ndarray, multiple_of: int = 1) -> np.ndarray:
+    size = -(-samples.shape[-1] // multiple_of) * multiple_of
+    energy = np.zeros(size)
+    for row in np.atleast_2d(samples):
+        energy += abs(np.fft.fft(row, size)) ** 2
+    return energy
+
+
+def _db(ratio: np.ndarray) -> np.ndarray:
+    return 10 * np.log10(np.maximum(ratio, 1e-30))
