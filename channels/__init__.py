@@ -9,16 +9,20 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from channels.array import PlanarArray
     from channels.clock import FrameClock
+    from channels.doppler import Doppler
     from channels.downlink import Downlink
     from channels.errors import InputError, InputWarning
     from channels.fading import FADING_MODELS, Surroundings
     from channels.geometry.factories import orbit_geometry, paper_geometry, spherical_geometry
+    from channels.noise import white_noise
     from channels.scattering import Taps
     from channels.sionna_adapter import sionna_channel_model
+    from channels.streams import Streams
     from channels.terminal_file import read_terminals
     from channels.terminals import RandomTerminals
 
 _MODULES = {
+    "Doppler": "doppler",
     "Downlink": "downlink",
     "FADING_MODELS": "fading",
     "FrameClock": "clock",
@@ -26,6 +30,7 @@ _MODULES = {
     "InputWarning": "errors",
     "PlanarArray": "array",
     "RandomTerminals": "terminals",
+    "Streams": "streams",
     "Surroundings": "fading",
     "Taps": "scattering",
     "orbit_geometry": "geometry.factories",
@@ -33,15 +38,18 @@ _MODULES = {
     "read_terminals": "terminal_file",
     "sionna_channel_model": "sionna_adapter",
     "spherical_geometry": "geometry.factories",
+    "white_noise": "noise",
 }
 __all__ = [
     "FADING_MODELS",
+    "Doppler",
     "Downlink",
     "FrameClock",
     "InputError",
     "InputWarning",
     "PlanarArray",
     "RandomTerminals",
+    "Streams",
     "Surroundings",
     "Taps",
     "orbit_geometry",
@@ -49,6 +57,7 @@ __all__ = [
     "read_terminals",
     "sionna_channel_model",
     "spherical_geometry",
+    "white_noise",
 ]
 
 

@@ -1,5 +1,6 @@
 """What can be said about a sweep point before it runs. Names carry their units."""
 
+from linksim.fading_checks import warn_of_fading_and_pilots
 from linksim.link.cost import frame_gflop, memory_gb
 from linksim.link.model import Level, Link
 from linksim.scenario import Scenario
@@ -15,6 +16,7 @@ def link_facts(point: Scenario, link: Link, level: Level) -> Facts:
     facts = site_facts(point, link.site)
     if link.uniform_doppler:
         facts["max_doppler_hz"] = 0.5 / clock.snapshot_s
+    warn_of_fading_and_pilots(point, float(facts["max_doppler_hz"]))
     regime = operating_point(array.nx, array.ny, served, clock.snapshots, link.site.resolution_bins)
     facts |= {
         "element_gain_dbi": float(array.element_gain_db(link.site.centre.spatial_frequency)[0]),

@@ -29,11 +29,7 @@ for _name in (
     "record",
     "measure",
 ):
-    try:
-        _module = import_module(f"linksim.cli.{_name}")
-    except ModuleNotFoundError:
-        continue
-    app.command()(getattr(_module, _name))
+    app.command()(getattr(import_module(f"linksim.cli.{_name}"), _name))
 
 
 def _print_version(asked: bool) -> None:

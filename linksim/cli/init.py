@@ -25,7 +25,7 @@ def init(
 
     if list_presets:
         for name in preset_names():
-            print(f"{name:<18}{_heading(PRESETS / f'{name}.toml').splitlines()[0].lstrip('# ')}")
+            print(f"{name:<22}{_heading(PRESETS / f'{name}.toml').splitlines()[0].lstrip('# ')}")
         return
     if (preset := preset.lower()) not in preset_names():
         raise InputError(f"There is no preset {preset}. {suggest(preset, preset_names())}")
