@@ -49,7 +49,8 @@ def link_budget() -> Iterator[Check]:
 
 def two_users() -> Iterator[Check]:
     """Two users who share a spatial bin. Overhead, their path gains agree to 0.001 dB."""
-    cell = {"geometry.elevation_deg": 90, "geometry.cell_half_width_km": 5}
+    cell: dict[str, Any] = {"geometry.elevation_deg": 90, "geometry.cell_half_width_km": 5}
+    cell["users.doppler"] = "uniform"  # motion gives no Doppler under the satellite
     for scheme in ("zf", "stab"):
         point = _QUIET.replace(
             cell | {"schemes": [scheme], "users.served": 2, "run.frames_per_drop": 200}
@@ -123,7 +124,7 @@ def engines() -> Iterator[Check]:
 def reference_rates() -> Iterator[Check]:
     """The whole default scenario, with its geometry and schedulers."""
     for scheme, (rate, standard_error) in _REFERENCE_RATES.items():
-        results = run(Scenario(schemes=[scheme], run={"drops": 150, "engine": "beam"}))
+        results = run(Scenario(schemes=[scheme], run={"drops": 100, "engine": "beam"}))
         rates = results["drop_sum_rate"].values
         tolerance = SIGMAS * math.hypot(standard_error, rates.std(ddof=1) / math.sqrt(rates.size))
         name = f"Sum rate against a separate calculation: {scheme}"

@@ -15,8 +15,9 @@ _BAR_IN = 0.145
 
 
 def fair(results: xr.Dataset, scenario: Scenario) -> Drawing:
-    more = "fact_repetitions", "fact_alpha", "user_rate_p5", "outage", "jain_fairness"
-    table = rate_table(results, scenario, *more)
+    settings = "fact_repetitions", "fact_slots", "fact_alpha"
+    table = rate_table(results, scenario, *settings, "user_rate_p5", "outage", "jain_fairness")
+    table["slots"] = table["slots"].where(table["scheme"].str.endswith("slots"))
     order = table.groupby("scheme")["sum_rate"].max().sort_values(ascending=False).index
     cases = list(scenario.cases) or ["measured"]
     figure, found = panels(
@@ -44,7 +45,7 @@ def fair(results: xr.Dataset, scenario: Scenario) -> Drawing:
             axes.plot(rows["sum_rate_analytic"], y, "|", color="black", mew=0.7, ms=6)
             for place, row in zip(y, rows.itertuples(), strict=True):
                 axes.annotate(
-                    _note(row.sum_rate, row.users_served, row.repetitions),
+                    _note(row.sum_rate, row.users_served, row.repetitions, row.slots),
                     (np.fmax(row.sum_rate, row.sum_rate_high), place),
                     (3, -0.5),
                     textcoords="offset points",
@@ -52,7 +53,7 @@ def fair(results: xr.Dataset, scenario: Scenario) -> Drawing:
                     fontsize=6.5,
                 )
         axes.set_yticks(range(len(order)), list(map(plain, order)))
-        axes.set(xlim=(0, 1.33 * max(table["sum_rate"].max(), 0.1)), ylim=(len(order) - 0.5, -0.5))
+        axes.set(xlim=(0, 1.38 * max(table["sum_rate"].max(), 0.1)), ylim=(len(order) - 0.5, -0.5))
         axes.grid(False, axis="y")
     interval = Line2D([], [], color="black", lw=0.7, label="95 % interval of the measurement")
     predicted = Line2D([], [], ls="", marker="|", color="black", mew=0.7, ms=6, label="predicted")
@@ -60,6 +61,6 @@ def fair(results: xr.Dataset, scenario: Scenario) -> Drawing:
     return figure, table
 
 
-def _note(rate: float, users: float, repetitions: int) -> str:
-    served = f"{rate:.1f}  (K = {round(users, 1):g}"
-    return f"{served}, L = {repetitions})" if repetitions > 1 else f"{served})"
+def _note(rate: float, users: float, repetitions: int, slots: float) -> str:
+    time = f", L = {repetitions}" * (repetitions > 1) + f", {slots:g} slots" * (slots > 1)
+    return f"{rate:.1f}  (K = {round(users, 1):g}{time})"

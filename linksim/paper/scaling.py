@@ -1,6 +1,7 @@
 """Sum rate against the size of the array, beside the theorems' laws."""
 
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,7 @@ def scaling(results: xr.Dataset, scenario: Scenario) -> Drawing:
     arrays = [point.array for _, point in scenario.points()] * len(scenario.schemes)
     table["elements"] = [array.nx * array.ny for array in arrays]
     table["planar"] = [min(array.nx, array.ny) > 1 for array in arrays]
-    table["theorem"], table["law_exponent"], table["law"] = np.nan, np.nan, np.nan
+    table["theorem"], table["law_form"], table["law"] = np.nan, "", np.nan
     families = table.copy()
     families["case"] = [name.rpartition(",")[0] for name in table.get("case", [""] * len(table))]
     figure, found = panels(
@@ -49,7 +50,7 @@ def scaling(results: xr.Dataset, scenario: Scenario) -> Drawing:
                 # The theorems leave the constant open, so the law starts at the smallest array.
                 growth *= rows["sum_rate"].iloc[0] / (growth[0] or 1)
                 table.loc[rows.index, "law"] = growth
-                table.loc[rows.index, ["theorem", "law_exponent"]] = law.theorem, law.exponent
+                table.loc[rows.index, ["theorem", "law_form"]] = law.theorem, _form(law)
         _panel(axes, table.loc[part.index], scenario.schemes)
     bound = Line2D([], [], ls="", marker="v", color=GREY, label="upper bound: not told from zero")
     laws = Line2D([], [], ls="--", color=GREY, label="theorem's growth, from the first point")
@@ -69,6 +70,12 @@ def _law(scheme: str, rows: pd.DataFrame) -> ScalingLaw | None:
         return None  # outside the theorems' range
 
 
+def _form(law: ScalingLaw) -> str:
+    if law.regime == "dense":
+        return "tends to 0"
+    return f"M^{law.exponent:.2g}" + " log M" * law.logarithm
+
+
 def _panel(axes: Axes, part: pd.DataFrame, schemes: list[str]) -> None:
     drawn: list[np.ndarray] = []
     notes = []
@@ -81,12 +88,10 @@ def _panel(axes: Axes, part: pd.DataFrame, schemes: list[str]) -> None:
         style, seen = scheme_style(scheme), ~(rows["sum_rate_low"] <= 0)
         curve(axes, rows["elements"], rows.assign(sum_rate=rows["sum_rate"][seen]), scheme, style)
         axes.plot(rows["elements"][~seen], rows["sum_rate_high"][~seen], "v", color=style["color"])
-        if not np.isnan(exponent := rows["law_exponent"].iloc[0]):
-            collapses = np.isinf(exponent)
-            growth = "→ 0" if collapses else f"exponent {exponent:.2g}"
-            notes.append(f"{plain(scheme)}: Theorem {rows['theorem'].iloc[0]:.0f}, {growth}")
-            if not collapses:
-                axes.plot(rows["elements"], rows["law"], "--", color=style["color"])
+        if form := rows["law_form"].iloc[0]:
+            form = re.sub(r"M\^(\S+)", r"M$^{\1}$", form)
+            notes.append(f"{scheme}: Theorem {rows['theorem'].iloc[0]:.0f}, {form}")
+            axes.plot(rows["elements"], rows["law"].replace(0, np.nan), "--", color=style["color"])
     shown = part[["sum_rate", "sum_rate_high", "law"]].where(lambda rate: rate > 0)
     low = max(np.nanmin(shown.to_numpy(), initial=1e3) / 2, _LOWEST_RATE)
     high = np.nanmax(shown.to_numpy(), initial=low)

@@ -1,0 +1,71 @@
+"""linksim validate passes, and fails when the physics is broken."""
+
+import math
+
+import numpy as np
+import pytest
+
+from channels.doppler import Doppler
+from linksim import validation
+from linksim.cli import main
+from linksim.link import build
+from linksim.link.frame import Frame
+
+
+def validate(capsys):
+    with pytest.raises(SystemExit) as stop:
+        main(["validate"])
+    return stop.value.code, capsys.readouterr().out
+
+
+def test_every_check_passes(capsys):
+    status, text = validate(capsys)
+    assert status == 0, text
+    assert "20 of 20 checks passed" in text
+
+
+def no_derotation(patch):
+    patch.setattr(Frame, "derotate", lambda self, symbols: symbols)
+
+
+def no_doppler_in_the_samples(patch):
+    apply = Doppler.apply
+    patch.setattr(Doppler, "apply", lambda self, *more: apply(self + -self, *more))
+
+
+def noise_too_strong(patch):
+    noise = Frame.noise
+    patch.setattr(Frame, "noise", lambda self: noise(self) * np.float32(10 ** (0.2 / 20)))
+
+
+def budget_too_generous(patch):
+    level = build.Level
+    patch.setattr(build, "Level", lambda snr_db, **more: level(snr_db + 0.2, **more))
+
+
+@pytest.mark.parametrize(
+    ("fault", "checks"),
+    [
+        (no_derotation, validation.matrix_formula),
+        (no_doppler_in_the_samples, validation.two_users),
+        (noise_too_strong, validation.gram_formula),
+        (noise_too_strong, validation.bit_errors),
+        (budget_too_generous, validation.link_budget),
+    ],
+)
+def test_broken_physics_fails(fault, checks, monkeypatch):
+    fault(monkeypatch)
+    assert not all(check.passed for check in checks())
+
+
+def test_a_failure_exits_with_1(monkeypatch, capsys):
+    noise_too_strong(monkeypatch)
+    monkeypatch.setattr(validation, "CHECKS", (validation.link_budget, validation.collapse))
+    status, text = validate(capsys)
+    assert status == 1
+    assert "FAIL  SNR against the link budget" in text
+    assert "1 of 2 checks passed" in text
+
+
+def test_nan_is_a_failure():
+    assert not validation.Check("any", math.nan, 1.0, "dB").passed
