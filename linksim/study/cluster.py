@@ -12,6 +12,7 @@ from linksim.study.workers import Pool
 
 _CONNECT_S = 10
 _RECOUNT_S = 2
+_CARRY_ON = "A results folder keeps its finished work: run the same command to carry on."
 
 
 @contextmanager
@@ -44,8 +45,13 @@ def dask_cluster(client: Any) -> Iterator[Pool]:
         stack.callback(executor.shutdown, wait=False)
         try:
             yield Pool(executor, lambda: threads(time.monotonic() // _RECOUNT_S))
-        except (distributed.KilledWorker, distributed.comm.CommClosedError, CancelledError) as e:
+        except distributed.KilledWorker:
             raise InputError(
-                f"The cluster failed ({type(e).__name__}: {e}). Check its logs and its workers' "
-                "memory, then run the same command. A results folder keeps its finished work."
+                "One batch of drops killed worker after worker. Check their logs and their "
+                f"memory. {_CARRY_ON}"
             ) from None
+        except Exception as error:
+            lost = isinstance(error, CancelledError | distributed.comm.CommClosedError)
+            if lost or client.status != "running":
+                raise InputError(f"The connection to the cluster was lost. {_CARRY_ON}") from None
+            raise

@@ -95,7 +95,8 @@ class Folder:
         if (path := self.path / layout.JOURNAL).exists():
             with _reading_journal(path):
                 self._journal = Journal(path)
-                if header := self._journal.header():
+                if not self._journal.is_empty():  # a run that stored nothing binds nobody
+                    header = self._journal.header()
                     netcdf.require_format(header["format_version"], path)
                     if header["records"] != str(USER_DTYPE.descr):
                         raise InputError(

@@ -42,10 +42,9 @@ class Journal:
     def commit(self) -> None:
         self._db.commit()
 
-    def header(self) -> dict[str, Any] | None:
-        """What the run is of; None if it was killed before it could say."""
-        row = self._db.execute("SELECT json FROM header").fetchone()
-        return json.loads(row[0]) if row else None
+    def header(self) -> dict[str, Any]:
+        """What the run is of. It is set before any record is added."""
+        return json.loads(self._db.execute("SELECT json FROM header").fetchone()[0])
 
     def set_header(self, header: dict[str, Any]) -> None:
         self._db.execute("DELETE FROM header")
@@ -57,6 +56,9 @@ class Journal:
         blob = records.tobytes()
         row = (str(cell), start, start + len(records), zlib.crc32(blob), blob)
         self._db.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?)", row)
+
+    def is_empty(self) -> bool:
+        return self._db.execute("SELECT 1 FROM batches").fetchone() is None
 
     def count(self, cell: Index) -> int:
         """The number of the drop after the last one held."""

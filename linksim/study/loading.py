@@ -18,6 +18,7 @@ def load(folder: str | Path) -> "xr.Dataset":
     import xarray as xr
 
     from linksim.study import layout, netcdf
+    from linksim.study.lazy import guarded
 
     given = Path(folder).expanduser()
     path = given if given.is_file() and given.suffix == ".nc" else given / layout.RESULTS
@@ -35,9 +36,11 @@ def load(folder: str | Path) -> "xr.Dataset":
         dataset = xr.open_dataset(
             path, engine="h5netcdf", cache=False, decode_times=False, decode_timedelta=False
         )
-        for variable in dataset.variables.values():
+        for name, variable in list(dataset.variables.items()):
             if "drop" not in variable.dims:
                 variable.load()
+            elif name != "drop":
+                dataset[name] = guarded(variable, path)
         dataset.attrs["format_version"] = int(dataset.attrs["format_version"])
     if unfinished:
         message = f"{folder} is being extended, or was stopped. These are its earlier results."

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linksim.records import blank_records
+from linksim.records import USER_DTYPE, blank_records
 from linksim.study.journal import Index, Journal
 from linksim.study.netcdf import StoredRecords
+
+# NumPy copies records field by field, and plain bytes several times faster.
+_RAW = np.dtype((np.void, USER_DTYPE.itemsize))
+_NOBODY = blank_records(1).view(_RAW)
 
 
 @dataclass(frozen=True)
@@ -35,8 +39,9 @@ class Store:
             split = min(max(in_base, first), last)
             pieces = list(self.base.read(cell, first, split)) if self.base else []
             pieces += self.journal.read(cell, split, last)
-            chunk, filled = blank_records(last - first, self.users), 0
+            chunk, filled = np.empty((last - first, self.users), _RAW), 0
             for piece in pieces:
-                chunk[filled : filled + len(piece), : piece.shape[1]] = piece
+                rows, width = chunk[filled : filled + len(piece)], piece.shape[1]
+                rows[:, :width], rows[:, width:] = piece.view(_RAW), _NOBODY
                 filled += len(piece)
-            yield chunk
+            yield chunk.view(USER_DTYPE)

@@ -82,7 +82,9 @@ def _terms(records: np.ndarray, floor: float, frames: int) -> dict[str, tuple[An
     users = served.sum(axis=1)
 
     def over_users(values: np.ndarray, weights: np.ndarray = served) -> tuple[Any, Any]:
-        weights = np.where(np.isnan(values), 0.0, weights)
+        if (missing := np.isnan(values)).all():
+            return np.zeros(len(values)), np.zeros(len(values))
+        weights = np.where(missing, 0.0, weights)
         return np.where(weights > 0, values * weights, 0).sum(axis=1), weights.sum(axis=1)
 
     terms = {

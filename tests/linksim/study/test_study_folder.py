@@ -249,3 +249,23 @@ def test_axes_of_every_type_survive_and_text_stays_text(tmp_path):
     narrow = results.sel(case="=1+1")
     assert (narrow["user_candidate"].sel(user=1) == -1).all()
     assert (summary_table(narrow)["users_served"] == 1).all()
+
+
+def test_damaged_records_get_a_message_when_they_are_read(tmp_path):
+    run(TINY, tmp_path).close()
+    with h5py.File(tmp_path / "results.nc") as file:
+        offset = file["user_sinr"].id.get_chunk_info(0).byte_offset
+    with (tmp_path / "results.nc").open("r+b") as file:
+        file.seek(offset)
+        file.write(b"oops")
+    results = load(tmp_path)
+    assert results["user_rate"].isel({"drop": [0, 2], "user": [1]}).count() == 2
+    with pytest.raises(InputError, match="is damaged"):
+        results["user_sinr"].mean()
+    with pytest.raises(InputError, match="is damaged"):
+        run(TINY.replace({"run.drops": 5}), tmp_path)
+
+
+def test_a_run_that_stored_nothing_does_not_block_its_corrected_scenario(tmp_path):
+    interrupt(STUDY, tmp_path, after=0)
+    assert_identical(run(TINY, tmp_path), run(TINY))
