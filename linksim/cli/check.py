@@ -30,7 +30,6 @@ def check(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every point.")] = False,
 ) -> None:
     """Validate a scenario; print its link budget, Doppler, bins, regime and cost."""
-    from linksim.cli.fact_sheet import fact_sheet
     from linksim.plan import make_plan
     from linksim.scenario import load_scenario
 
@@ -39,7 +38,20 @@ def check(
     if as_json:
         print(json.dumps(points[0] | totals | {"points": points}, indent=2, default=float))
     else:
-        print(fact_sheet(scenario, points, totals, swept=list(plan.scenario.axes)))
+        _print_sheet(scenario, plan, [point | totals for point in points])
+
+
+def _print_sheet(name: str, plan: "Plan", points: list[dict[str, Any]]) -> None:
+    from linksim.report.facts import fact_tables
+
+    schemes, axes = plan.scenario.schemes, plan.scenario.axes
+    count, over = len(points) // len(schemes), f" over {', '.join(axes)}" * bool(axes)
+    print(f"{name} is valid: {', '.join(schemes)} at {count} point{'s' * (count > 1)}{over}.")
+    facts = [{key: value for key, value in point.items() if key not in axes} for point in points]
+    for heading, rows in fact_tables(facts).items():
+        print(f"\n{heading}")
+        for label, text in rows.items():
+            print(f"  {label:<42} {text}")
 
 
 def _points(plan: "Plan") -> list[dict[str, Any]]:

@@ -2,7 +2,6 @@
 
 import base64
 import json
-import math
 from collections.abc import Mapping, Sequence
 from importlib import resources
 from typing import Any
@@ -10,15 +9,14 @@ from typing import Any
 import jinja2
 
 from linksim.report import wording
+from linksim.report.facts import fact_tables, span
 from linksim.report.figures import CAPTIONS
-from linksim.report.runs import Point, Run, all_points
+from linksim.report.runs import Run, all_points
 from linksim.report.style import DPI
 from linksim.report.table import Group, table
 
 _PIXELS_PER_INCH = 130  # on the page
 _GROUPS_PER_TABLE = 3
-_BUDGET_UNITS = ("_db", "_dbm", "_dbi")
-_NOT_BUDGET = ("k_factor", "shadowing", "amplifier", "converter", "calibration", "phase_noise")
 
 
 def page(runs: Sequence[Run], pictures: Mapping[str, bytes], identity: str) -> str:
@@ -55,53 +53,21 @@ def _picture(name: str, png: bytes) -> dict[str, Any]:
 
 
 def _about(run: Run) -> dict[str, Any]:
-    facts = {
-        name.removeprefix("fact_"): _fact(run.points, name)
-        for name in run.arrays
-        if name.startswith("fact_")
-    }
-    budget = {
-        name: text
-        for name, text in facts.items()
-        if name.endswith(_BUDGET_UNITS) and not any(part in name for part in _NOT_BUDGET)
-    }
+    names = [name for name in run.arrays if name.startswith("fact_")]
+    points = [
+        {"scheme": point.scheme} | {name.removeprefix("fact_"): point[name] for name in names}
+        for point in run.points
+    ]
     drops = run.arrays["drops"]
     return {
         "name": run.name,
         "outline": {
             "Schemes": ", ".join(run.values("scheme")),
             **{axis: ", ".join(map(wording.label, run.values(axis))) for axis in run.axes},
-            "Drops at each point": _span([drops.min().item(), drops.max().item()]),
+            "Drops at each point": span([drops.min().item(), drops.max().item()]),
         },
-        "facts": {
-            "Link budget": budget,
-            "Other facts": {name: text for name, text in facts.items() if name not in budget},
-        },
+        "facts": fact_tables(points),
         "scenario": run.dataset.attrs["scenario"],
         "versions": json.loads(run.dataset.attrs.get("versions", "{}"))
         | json.loads(run.dataset.attrs.get("functions", "{}")),
     }
-
-
-def _fact(points: Sequence[Point], name: str) -> str:
-    """A range over the sweep, and by scheme if they differ."""
-    values: dict[str, list[Any]] = {}
-    for point in points:
-        values.setdefault(point.scheme, []).append(point[name])
-    schemes: dict[str, list[str]] = {}
-    for scheme, found in values.items():
-        schemes.setdefault(_span(found), []).append(scheme)
-    if len(schemes) == 1:
-        return next(iter(schemes))
-    return "; ".join(f"{span} ({', '.join(those)})" for span, those in schemes.items())
-
-
-def _span(values: Sequence[Any]) -> str:
-    if isinstance(values[0], str):
-        words = list(dict.fromkeys(filter(None, values))) or [wording.BLANK]
-        return ", ".join(words) if len(words) <= 3 else f"{words[0]} to {words[-1]}"
-    if not (numbers := [value for value in values if not math.isnan(value)]):
-        return wording.BLANK
-    ends = (min(numbers), max(numbers))
-    texts = (f"{end:.0f}" if abs(end) >= 1e4 else f"{end + 0.0:.5g}" for end in ends)
-    return " to ".join(dict.fromkeys(texts))

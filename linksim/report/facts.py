@@ -1,0 +1,86 @@
+"""Facts about a link in words, under headings, for `linksim check` and the report."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+# Each fact goes under the first heading that has a part of its name.
+_HEADINGS = {
+    "Hardware": "amplifier|converter|calibration|phase_noise|timing|limit|aperture",
+    "Channel and receiver": "fading|k_factor|spread|shadow|csi_|receiver|pilot",
+    "Load and regime": "bin|regime|exponent|candidates|served|repetitions|slots|alpha",
+    "Cost": "frame|memory|total",
+    "Doppler and timing": "doppler|snapshot|floor",
+    "Link budget": "_db",
+    "Geometry": "",
+}
+_UNITS = {
+    "_hz_s": "Hz/s",
+    "_hz": "Hz",
+    "_dbm": "dBm",
+    "_dbi": "dBi",
+    "_db": "dB",
+    "_km": "km",
+    "_deg": "deg",
+    "_us": "µs",
+    "_ns": "ns",
+    "_ms": "ms",
+    "_gb": "GB",
+    "_gflop": "GFLOP",
+}
+_LABELS = {
+    "snr_db": "SNR from one isotropic element",
+    "orthogonal_snr_db": "SNR per user if all were orthogonal",
+    "sinr_floor": "SINR floor of one frame",
+    "frame_gflop": "arithmetic per frame",
+    "total_gflop": "arithmetic in all",
+    "drop_memory_gb": "memory per thread",
+}
+_WORDS = {"doppler": "Doppler", "csi": "CSI", "sdr": "SDR", "k": "K", "tx": "TX", "rx": "RX"}
+_ORDER = ("Geometry", "Link", "Doppler", "Load", "Channel", "Hardware", "Cost")
+
+
+def fact_tables(points: Sequence[Mapping[str, Any]]) -> dict[str, dict[str, str]]:
+    """Heading → label → text. Each point has a "scheme" and its facts.
+
+    A fact that varies is given by scheme, and as a range over the sweep.
+    """
+    by_scheme: dict[str, list[Mapping[str, Any]]] = {}
+    for point in points:
+        by_scheme.setdefault(point["scheme"], []).append(point)
+    tables: dict[str, dict[str, str]] = {}
+    for fact in dict.fromkeys(name for point in points for name in point if name != "scheme"):
+        schemes: dict[str, list[str]] = {}
+        for scheme, own in by_scheme.items():
+            schemes.setdefault(span([point.get(fact) for point in own]), []).append(scheme)
+        label, unit = _label(fact)
+        texts = [
+            text + unit * (text != "auto") + f" ({', '.join(those)})" * (len(schemes) > 1)
+            for text, those in schemes.items()
+            if text
+        ]
+        heading = next(h for h, parts in _HEADINGS.items() if re.search(parts, fact))
+        if texts:
+            tables.setdefault(heading, {})[label] = "; ".join(texts)
+    return dict(sorted(tables.items(), key=lambda item: _ORDER.index(item[0].split()[0])))
+
+
+def _label(fact: str) -> tuple[str, str]:
+    suffix = next((suffix for suffix in _UNITS if fact.endswith(suffix)), "")
+    words = [_WORDS.get(word, word) for word in fact.removesuffix(suffix).split("_")]
+    return _LABELS.get(fact, " ".join(words)), f" {_UNITS[suffix]}" if suffix else ""
+
+
+def span(values: Sequence[Any]) -> str:
+    """The range of some numbers, and any words among them. None, NaN and "" are left out."""
+    words = list(dict.fromkeys(value for value in values if isinstance(value, str) and value))
+    numbers = [value for value in values if not isinstance(value, str | None)]
+    if numbers := [number for number in numbers if not math.isnan(number)]:
+        ends = dict.fromkeys(map(_number, (min(numbers), max(numbers))))
+        words.insert(0, " to ".join(ends))
+    return ", ".join(words) if len(words) <= 3 else f"{words[0]} to {words[-1]}"
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value + 0.0:.5g}"
