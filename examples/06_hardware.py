@@ -10,6 +10,7 @@ import numpy as np
 import linksim
 
 drops = int(sys.argv[1]) if len(sys.argv) > 1 else 2
+ENOUGH_DROPS = 30  # for a bootstrap interval
 STUDIES = {
     "hardware-backoff": "hardware.backoff_db",
     "hardware-phase-noise": "hardware.satellite_phase_noise_shift_db",
@@ -29,13 +30,15 @@ for preset, key in STUDIES.items():
     results = linksim.run(linksim.load_scenario(preset).replace({"run.drops": drops}))
     sinr = results["user_sinr"].mean("user")
     curves = sinr.stack(curve=[name for name in sinr.dims if name not in (key, "drop")])
-    print(f"{key} at a loss of 1 dB, with a 95 % bootstrap interval over {drops} drops")
+    print(f"{key} at a loss of 1 dB")
     for curve in curves.transpose("curve", key, "drop"):
         values, name = curve[key].values, ", ".join(curve["curve"].item())
-        limits = [limit(values, curve.values[:, chosen]) for chosen in resamples]
-        low, high = np.percentile(limits, [2.5, 97.5])
         start_db = 10 * np.log10(curve.values[0].mean())
-        print(
-            f"  {name:<30} {limit(values, curve.values):5.1f} ({low:.1f} to {high:.1f}),"
-            f" from an SINR of {start_db:.1f} dB"
-        )
+        line = f"  {name:<30} {limit(values, curve.values):5.1f} from an SINR of {start_db:.1f} dB"
+        if drops >= ENOUGH_DROPS:
+            limits = [limit(values, curve.values[:, chosen]) for chosen in resamples]
+            low, high = np.percentile(limits, [2.5, 97.5])
+            line += f"; 95 % interval {low:.1f} to {high:.1f}"
+        print(line)
+if drops < ENOUGH_DROPS:
+    print(f"With {drops} drops these can be several dB out. Ask for {ENOUGH_DROPS} or more.")

@@ -108,12 +108,13 @@ def _oscillator(point: Scenario, prefix: str) -> Oscillator | None:
     return oscillator
 
 
-def _mask_points(key: str, mask: list[list[float]]) -> tuple[tuple[float, float], ...]:
+def _mask_points(key: str, mask: list) -> tuple[tuple[float, float], ...]:
     form = "Write pairs of offset in Hz and dBc/Hz, such as [[1e3, -70], [1e6, -110]]."
     if not mask:
         raise InputError(f"{key} has no points. {form}")
     for pair in mask:
-        if len(pair) != 2 or not (0.01 <= pair[0] <= 1e12 and -300 <= pair[1] <= 60):
+        is_pair = isinstance(pair, list) and len(pair) == 2
+        if not is_pair or not (0.01 <= pair[0] <= 1e12 and -300 <= pair[1] <= 60):
             raise InputError(
                 f"{key}: {pair} is not an offset from 0.01 to 1e12 Hz and a level from -300 to "
                 f"60 dBc/Hz. {form}"

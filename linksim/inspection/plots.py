@@ -74,7 +74,7 @@ def pattern_figure(bench: Bench) -> Figure:
     figure, ((axes,),) = new_figure(panel_in=(3.3, 2.4), margins_in=(0.62, 0.8, 0.45, 0.3))
     cut = bench.pattern_cut()
     top_db = float(np.ceil(max(cut.gain_db.max(), 0)))
-    colours = {"cmap": "viridis", "norm": Normalize(top_db - 50, top_db)}
+    colours = {"cmap": "viridis", "norm": Normalize(-50, top_db)}
     extent = (cut.position[0], cut.position[-1], -0.5, 0.5)
     image = axes.imshow(cut.gain_db.T, extent=extent, origin="lower", aspect="auto", **colours)
     own = np.arange(len(cut.user_position)) == bench.user

@@ -6,7 +6,9 @@ from pydantic import Field
 
 from linksim.scenario.base import AnyCase, Auto, Int, Section
 
-Mask = Annotated[Literal["none", "dvb-s2-typical", "dvb-s2-critical"], AnyCase] | list[list[float]]
+MaskName = Annotated[Literal["none", "dvb-s2-typical", "dvb-s2-critical"], AnyCase]
+# A bare number is let through, so that its refusal can show how to write the pairs.
+Mask = MaskName | list[list[float] | float]
 
 
 class Hardware(Section):

@@ -69,6 +69,7 @@ def test_the_beam_engine_refuses_by_name(key, value):
         ({}, {"amplifier": "table"}, "amplifier_table"),
         ({}, {"amplifier": "table", "amplifier_table": "absent.csv"}, "cannot read"),
         ({}, {"satellite_phase_noise": "dvb-s2"}, "dvb-s2-typical"),
+        ({}, {"satellite_phase_noise": [1e3, -60]}, "Write pairs"),
         ({}, {"satellite_phase_noise": []}, "no points"),
         ({}, {"satellite_phase_noise": [[-70, 1e3]]}, "not an offset"),
         ({}, {"terminal_phase_noise": [[1e3, -70, 1]]}, "terminal_phase_noise"),
