@@ -1,5 +1,6 @@
 """Everything that `channels` takes from Sionna, imported late and quietly."""
 
+import gc
 import os
 import sys
 import tempfile
@@ -43,11 +44,23 @@ def _native_stderr_held() -> Iterator[None]:
             os.close(original)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The import makes a million objects and no garbage; looking for some adds a fifth to it."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
+
+
 @cache
 def load_sionna() -> tuple[Any, Any]:
     """The modules `tensorflow` and `sionna.phy`. The first call takes several seconds."""
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
-    with _IMPORT_LOCK, _native_stderr_held():
+    with _IMPORT_LOCK, _native_stderr_held(), _collector_paused():
         ours = "tensorflow" not in sys.modules
         import sionna.phy
         import tensorflow as tf

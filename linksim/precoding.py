@@ -1,4 +1,4 @@
-"""Precoders, designed in float64 from the channel itself and never from its Gram matrix."""
+"""Precoders, designed in float64 from the QR factors of the channel."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from channels.errors import InputError
 
 SINGULAR_CONDITION = 1e8
 """Past this condition number of the channel, its Gram matrix is singular in float64."""
+_CHOLESKY_CONDITION = 1e4  # the error is its square times float64's precision: 1e-8
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,33 @@ def _right_inverse(channel: np.ndarray, loading: float) -> np.ndarray:
     tall = channel.reshape(users, -1).conj().T
     if loading or users > len(tall):
         tall = np.vstack([tall, np.sqrt(loading) * np.eye(users)])
+    weights = _by_cholesky_qr(tall)
+    if weights is None:
+        weights = _by_householder_qr(tall)
+    return weights[: snapshots * elements].reshape(snapshots, elements, users)
+
+
+def _by_cholesky_qr(tall: np.ndarray) -> np.ndarray | None:
+    """Q R⁻ᴴ at a third of the cost, or None if that would be less exact than a complex64."""
+    try:
+        r = np.linalg.cholesky(tall.conj().T @ tall, upper=True)
+    except np.linalg.LinAlgError:
+        return None
+    inverse = np.linalg.inv(r)
+    if not np.linalg.norm(r) * np.linalg.norm(inverse) < _CHOLESKY_CONDITION:
+        return None
+    return tall @ (inverse @ inverse.conj().T)
+
+
+def _by_householder_qr(tall: np.ndarray) -> np.ndarray:
+    """Q R⁻ᴴ, however ill-conditioned `tall` is."""
     q, r = np.linalg.qr(tall)
     # Coincident users leave a zero pivot. Raising it to rounding level gives ZF's own limit:
     # all the power goes where nobody receives it.
     pivots = r.diagonal().real
     floor = np.finfo(float).eps * np.abs(pivots).max()
     np.fill_diagonal(r, np.where(np.abs(pivots) < floor, floor, pivots))
-    weights = q[: snapshots * elements] @ np.linalg.inv(r).conj().T
-    return weights.reshape(snapshots, elements, users)
+    return q @ np.linalg.inv(r).conj().T
 
 
 def is_singular(channel: np.ndarray, weights: np.ndarray) -> bool:

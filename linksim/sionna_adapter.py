@@ -82,11 +82,25 @@ def _symbols_per_batch(bits_per_symbol: int) -> int:
 def hard_detector(bits_per_symbol: int, points: tuple[complex, ...] | None) -> Compiled:
     """[symbol] complex64 → [symbol] uint8, the label of the nearest point."""
     tf, phy = load_sionna()
-    demapper = phy.mapping.SymbolDemapper(
-        constellation=_constellation(bits_per_symbol, points), hard_out=True, precision="single"
+    if points is not None:
+        demapper = phy.mapping.SymbolDemapper(
+            constellation=_constellation(bits_per_symbol, points), hard_out=True, precision="single"
+        )
+        shape = (_symbols_per_batch(bits_per_symbol),)
+        return _compile(lambda y: tf.cast(demapper(y, 1.0), tf.uint8), shape, np.complex64)
+
+    # Square QAM is PAM on each axis: 2√M distances rather than M.
+    axis = phy.mapping.SymbolDemapper(
+        "pam", bits_per_symbol // 2, hard_out=True, precision="single"
     )
-    shape = (_symbols_per_batch(bits_per_symbol),)
-    return _compile(lambda symbols: tf.cast(demapper(symbols, 1.0), tf.uint8), shape, np.complex64)
+    join = phy.mapping.PAM2QAM(bits_per_symbol, precision="single")
+
+    def detect(symbols: Any) -> Any:
+        parts = tf.math.real(symbols), tf.math.imag(symbols)
+        indices = [axis(tf.complex(part * 2**0.5, 0.0), 1.0) for part in parts]
+        return tf.cast(join(*indices), tf.uint8)
+
+    return _compile(detect, (_symbols_per_batch(bits_per_symbol // 2),), np.complex64)
 
 
 @cache

@@ -4,7 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from linksim.waveform.polyphase import BLOCK_SYMBOLS, interleave_block, interpolate_block
+from linksim.waveform.polyphase import (
+    BLOCK_SYMBOLS,
+    interleave_block,
+    interpolate,
+    interpolate_block,
+)
 from linksim.waveform.pulse import Pulse
 
 
@@ -37,6 +42,9 @@ def transmit(
         steering = np.asarray(steering, np.complex64)
     rows = elements if steering is None else len(steering)
     samples = np.empty((rows, starts.stop * len(phases)), np.complex64)
+    if steering is None and drive is None:
+        interpolate(precoded.view(np.float32), phases, samples)
+        return samples
     block = np.empty((elements, len(phases), BLOCK_SYMBOLS), np.complex64)
     steered = block if steering is None else np.empty((rows, *block.shape[1:]), np.complex64)
     # A block at a time, so that the antennas' samples never leave the cache.

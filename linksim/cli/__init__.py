@@ -1,5 +1,7 @@
 """The `linksim` command. Each subcommand imports its heavy parts only when it runs."""
 
+import atexit
+import gc
 import sys
 import warnings
 from importlib import import_module
@@ -55,6 +57,7 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit status: 0 done, 1 a validation failed, 2 bad input."""
+    atexit.register(gc.freeze)  # or leaving takes most of a second, to collect TensorFlow
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy code page has no Greek letters

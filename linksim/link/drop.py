@@ -69,7 +69,7 @@ def draw_groups(link: Link, levels: list[Level], drop: int) -> list[Group]:
         noise_variance = link.noise_variances(levels, len(members))
         channel = users.reported.channel()
         precoder = link.scheme.precoder(channel, noise_variance[0])
-        steering = link.array.steering(users.true.spatial_frequency)
+        steering = users.true.steering
         beams, singular = steering @ precoder, is_singular(channel, precoder)
         groups.append(
             Group(index, streams, users, noise_variance, precoder, steering, beams, singular)

@@ -1,6 +1,7 @@
 """What a scheduler knows about the candidates."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -34,7 +35,12 @@ class Signatures:
 
     def channel(self) -> np.ndarray:
         """[user, snapshot, element]: the complex gain from each element to each user."""
-        return self.slow_time()[:, :, None] * self.array.steering(self.spatial_frequency)[:, None]
+        return self.slow_time()[:, :, None] * self.steering[:, None]
+
+    @cached_property
+    def steering(self) -> np.ndarray:
+        """[user, element]"""
+        return self.array.steering(self.spatial_frequency)
 
     def slow_time(self) -> np.ndarray:
         """[user, snapshot]: the complex gain from the centre of the array."""

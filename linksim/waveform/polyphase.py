@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from channels.jit import kernel
+from channels.jit import inline, kernel
 from linksim.waveform.simd import LANES, load, multiply_add, store, zeros
 
 BLOCK_SYMBOLS = 64
@@ -51,11 +51,39 @@ def interleave_block(block: np.ndarray, first: int, samples: np.ndarray) -> None
     """Put `block` [stream, phase, symbol] into `samples` [stream, sample], in time order."""
     count = block.shape[1]
     symbols = min(BLOCK_SYMBOLS, samples.shape[1] // count - first)
+    words, out = block.view(np.uint64), samples.view(np.uint64)
     for stream in range(block.shape[0]):
+        source, target = words[stream], out[stream, first * count :]
+        # With the count as a constant, the compiler turns the loops into vector shuffles.
+        if count == 4:
+            _interleave(source, 4, symbols, target)
+        elif count == 2:
+            _interleave(source, 2, symbols, target)
+        else:
+            _interleave(source, count, symbols, target)
+
+
+@inline
+def _interleave(phases: np.ndarray, count: int, symbols: int, samples: np.ndarray) -> None:
+    for n in range(symbols):
         for p in range(count):
-            source, target = block[stream, p], samples[stream, first * count + p :]
-            for n in range(symbols):
-                target[np.uintp(n * count)] = source[n]
+            samples[np.uintp(n * count + p)] = phases[p, n]
+
+
+@inline
+def _split(samples: np.ndarray, count: int, symbols: int, phases: np.ndarray) -> None:
+    for n in range(symbols):
+        for p in range(count):
+            phases[p, n] = samples[np.uintp(n * count + p)]
+
+
+@kernel
+def interpolate(symbols: np.ndarray, phases: np.ndarray, samples: np.ndarray) -> None:
+    """`interpolate_block` and `interleave_block` over a whole frame."""
+    block = np.empty((len(symbols), len(phases), BLOCK_SYMBOLS), np.complex64)
+    for first in range(0, samples.shape[1] // len(phases), BLOCK_SYMBOLS):
+        interpolate_block(symbols, first, phases, block.view(np.float32))
+        interleave_block(block, first, samples)
 
 
 @kernel
@@ -67,20 +95,22 @@ def decimate_sum(
     `samples` is complex [user, sample] and `out` is [user, 2 × symbol], in whole blocks.
     """
     count, taps = phases.shape
-    needed = (symbols + taps - 1) * count
-    summed = np.empty(needed, np.complex64)
-    split = np.zeros((count, out.shape[1] // 2 + taps - 1), np.complex64)
-    planes = split.view(np.float32)
+    periods, rails = symbols + taps - 1, samples.view(np.float32)
+    summed = np.empty(2 * periods * count, np.float32)
+    split = np.zeros((count, out.shape[1] // 2 + taps - 1), np.uint64)
+    words, planes = summed.view(np.uint64), split.view(np.float32)
     for user in range(samples.shape[0]):
         summed[:] = 0
         for snapshot in range(snapshots):
-            source = samples[user, snapshot * symbols * count :]
-            for i in range(needed):
+            source = rails[user, 2 * snapshot * symbols * count :]
+            for i in range(len(summed)):
                 summed[i] += source[i]
-        for p in range(count):
-            source, target = summed[p:], split[p]
-            for n in range(symbols + taps - 1):
-                target[n] = source[np.uintp(n * count)]
+        if count == 4:
+            _split(words, 4, periods, split)
+        elif count == 2:
+            _split(words, 2, periods, split)
+        else:
+            _split(words, count, periods, split)
         for i in range(0, out.shape[1], 4 * LANES):
             a0 = a1 = a2 = a3 = zeros()
             for p in range(count):
