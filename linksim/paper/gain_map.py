@@ -1,11 +1,12 @@
 """What repetition gains over one snapshot, on the plane of the exponents p and q."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
 from matplotlib.patches import Patch
 
 from linksim.paper.figures import panel_axes
@@ -31,9 +32,8 @@ def gain_map(results: xr.Dataset, scenario: Scenario) -> Drawing:
         right_in=0.8,
     )
     top = max(table["gain"].abs().max(), 1e-3)
-    colours = ScalarMappable(Normalize(-top, top), "RdBu")
     for axes, part in found:
-        _cells(axes, part, colours)
+        colours = _cells(axes, part, top)
         _thresholds(axes, float((part["exponent_p"] - part["exponent_delta"]).iloc[0]))
         bar = axes.inset_axes((1.03, 0, 0.04, 1))
         figure.colorbar(colours, cax=bar, label="Gain over L = 1 (bit/s/Hz)")
@@ -58,16 +58,16 @@ def _paired_gains(results: xr.Dataset) -> dict[str, xr.DataArray]:
     }
 
 
-def _cells(axes: Axes, rows: pd.DataFrame, colours: ScalarMappable) -> None:
+def _cells(axes: Axes, rows: pd.DataFrame, top: float) -> ScalarMappable:
     grid = rows.pivot(index="exponent_q", columns="exponent_p", values="gain")
     p, q = _edges(grid.columns.to_numpy()), _edges(grid.index.to_numpy())
     axes.grid(False)
-    axes.pcolormesh(p, q, grid, norm=colours.norm, cmap=colours.cmap)
+    colours = axes.pcolormesh(p, q, grid, vmin=-top, vmax=top, cmap="RdBu")
     axes.set(xlim=(p[0], p[-1]), ylim=(q[0], q[-1]))
     if max(grid.shape) > _MOST_LABELLED:
-        return
+        return colours
     for row in rows.itertuples():
-        dark = abs(row.gain) > 0.6 * float(colours.norm.vmax or 1)
+        dark = abs(row.gain) > 0.6 * top
         axes.text(
             row.exponent_p,
             row.exponent_q,
@@ -78,11 +78,12 @@ def _cells(axes: Axes, rows: pd.DataFrame, colours: ScalarMappable) -> None:
             ha="center",
             va="center",
         )
+    return colours
 
 
 def _thresholds(axes: Axes, bins_exponent: float) -> None:
     """The lines between regimes, for a cell of M^bins_exponent spatial bins."""
-    style = {"color": "black", "linewidth": 0.9}
+    style: dict[str, Any] = {"color": "black", "linewidth": 0.9}
     axes.axvline(bins_exponent, ls="--", label="K = B: spatial ZF's threshold", **style)
     axes.axline((bins_exponent, 0), slope=1, label="K = BL, or q = δ: STAB's threshold", **style)
     axes.axline((0, 0), slope=1, ls=":", label="q = p", **style)

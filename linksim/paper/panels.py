@@ -85,14 +85,13 @@ def curve(axes: Axes, x: Any, rows: pd.DataFrame, label: str, style: dict[str, A
 
 def legend(figure: Figure, *notes: Any, columns: int) -> None:
     """Under the panels: each label once, then `notes`."""
-    named = {}
+    named: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         named |= dict(zip(labels, handles, strict=True))
     named |= {note.get_label(): note for note in notes}
-    figure.legend(
-        named.values(), named, loc="lower center", ncols=columns, borderaxespad=0.2, columnspacing=1
-    )
+    spacing: dict[str, Any] = {"borderaxespad": 0.2, "columnspacing": 1}
+    figure.legend(list(named.values()), list(named), loc="lower center", ncols=columns, **spacing)
 
 
 def key_to_curves() -> tuple[Line2D, Line2D]:

@@ -21,7 +21,7 @@ from linksim.paper.panels import (
     panels,
     rate_table,
 )
-from linksim.report.style import GREY, plain, scheme_style
+from linksim.report.style import GREY, scheme_style
 from linksim.scenario import Scenario
 from linksim.theory import ScalingLaw, scaling_law
 
@@ -63,7 +63,7 @@ def _law(scheme: str, rows: pd.DataFrame) -> ScalingLaw | None:
     if scheme not in ("zf", "stab") or rows["elements"].iloc[0] < 2:
         return None
     last = rows.iloc[-1]
-    p, q, r = (round(last[f"exponent_{name}"], 2) for name in "pqr")
+    p, q, r = (round(float(last[f"exponent_{name}"]), 2) for name in "pqr")
     try:
         return scaling_law(p, q, r, last["planar"])
     except InputError:
@@ -73,7 +73,7 @@ def _law(scheme: str, rows: pd.DataFrame) -> ScalingLaw | None:
 def _form(law: ScalingLaw) -> str:
     if law.regime == "dense":
         return "tends to 0"
-    return f"M^{law.exponent:.2g}" + " log M" * law.logarithm
+    return f"M^{law.exponent:.2g}" + (" log M" if law.logarithm else "")
 
 
 def _panel(axes: Axes, part: pd.DataFrame, schemes: list[str]) -> None:

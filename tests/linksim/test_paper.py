@@ -63,8 +63,11 @@ def test_the_presets_are_at_the_papers_exponents():
 
 def test_scaling_takes_its_laws_from_the_largest_array():
     scenario = figure_scenario("scaling", overrides=SMALL)
-    cases = {name: scenario.cases[name] for name in ("planar, dense, 64", "planar, dense, 1024")}
+    names = "linear, critical, 1024", "planar, dense, 64", "planar, dense, 1024"
+    cases = {name: scenario.cases[name] for name in names}
     _, table = draw_figure("scaling", linksim.run(scenario.replace({"cases": cases})))
+    assert table["law_form"][0] == "M^0.4 log M"
+    table = table[table["planar"]]
     forms = dict(zip(table["scheme"], table["law_form"], strict=True))
     assert forms == {"zf": "tends to 0", "stab": "M^0.3 log M", "zf+slots": ""}
     small, large = table[table["scheme"] == "stab"]["law"]
