@@ -27,5 +27,5 @@ class _Guarded(BackendArray):
 
 def guarded(variable: xr.Variable, path: Path) -> xr.Variable:
     """The same lazy variable, raising InputError where a chunk fails its checksum."""
-    data = indexing.CopyOnWriteArray(indexing.LazilyIndexedArray(_Guarded(variable, path)))
-    return xr.Variable(variable.dims, data, variable.attrs)
+    lazy: Any = indexing.LazilyIndexedArray(_Guarded(variable, path))
+    return xr.Variable(variable.dims, indexing.CopyOnWriteArray(lazy), variable.attrs)

@@ -36,11 +36,10 @@ def load(folder: str | Path) -> "xr.Dataset":
         dataset = xr.open_dataset(
             path, engine="h5netcdf", cache=False, decode_times=False, decode_timedelta=False
         )
-        for name, variable in list(dataset.variables.items()):
-            if "drop" not in variable.dims:
-                variable.load()
-            elif name != "drop":
-                dataset[name] = guarded(variable, path)
+        large = [name for name, array in dataset.data_vars.items() if "drop" in array.dims]
+        for name in dataset.variables.keys() - set(large):
+            dataset.variables[name].load()
+        dataset.update({name: guarded(dataset.variables[name], path) for name in large})
         dataset.attrs["format_version"] = int(dataset.attrs["format_version"])
     if unfinished:
         message = f"{folder} is being extended, or was stopped. These are its earlier results."

@@ -10,6 +10,7 @@ from scipy import special
 
 from linksim.scenario import Scenario
 from linksim.study.averages import Histogram, Mean
+from linksim.study.intervals import LEVEL
 from linksim.study.tally import ERROR_RATES, Counts, Tally
 
 _POWERS = ("signal_power", "interference_power", "noise_power")
@@ -144,5 +145,7 @@ def _edge_rate(rates: Histogram, under: Counts) -> np.ndarray:
     share, low, high = _share(under)
     # The long side of a small share's interval is above it, which is towards lower rates.
     lowest, highest = _EDGE * share / high, _EDGE * share / max(low, 1e-9)
-    lowest_rate = rates.quantile(lowest) if lowest * under.trials >= 1 else 0.0
+    # A short run can miss every one of the drops that make up the lowest 5 %.
+    seen = lowest * under.trials >= 1 and (1 - _EDGE) ** under.drops < 1 - LEVEL
+    lowest_rate = rates.quantile(lowest) if seen else 0.0
     return np.array([rates.quantile(_EDGE), lowest_rate, rates.quantile(min(highest, 1))])

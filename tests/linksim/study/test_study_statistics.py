@@ -102,7 +102,7 @@ def test_one_drop_claims_no_precision():
 
 def test_intervals_of_skewed_means_cover():
     rng = np.random.default_rng(5)
-    rows = [summary(draw(rng, rng.exponential(10, 60), 2)) for _ in range(RUNS)]
+    rows = [summary(draw(rng, rng.exponential(10, 80), 2)) for _ in range(RUNS)]
     truths = {
         "sum_rate": 2 * stats.expon(scale=10).expect(lambda sinr: np.log2(1 + sinr)),
         "sinr_db": 10,
