@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from linksim.scenario import Scenario
+from linksim.scenario.signal import BITS_PER_SYMBOL
 from linksim.study.averages import Histogram, Mean
 from linksim.study.intervals import LEVEL
 from linksim.study.tally import ERROR_RATES, Counts, Tally
@@ -52,7 +53,7 @@ def summarise(
     for name in ("sinr_analytic", "sinr_ideal"):
         row[f"{name}_db"] = float(_decibels(means[name].value))
     estimates = {
-        **{name: means[name].estimate() for name in ("sum_rate", "goodput", "user_rate_mean")},
+        **{name: means[name].estimate() for name in ("sum_rate", "user_rate_mean")},
         **{name: means[name].estimate() for name in _POWERS},
         "sinr_db": _sinr_db(means["sinr"], sinr_floor, frames),
         "evm": np.sqrt(means["evm"].estimate()),
@@ -67,6 +68,7 @@ def summarise(
         row[events], row[trials] = counts.events, counts.trials
         seen = counts.events / counts.trials if counts.events else math.nan
         estimates[rate] = np.array([seen, *tally.interval(rate)])
+    estimates["goodput"] = _goodput(means, estimates["bler"], point)
     for name, values in estimates.items():
         row[name], row[f"{name}_low"], row[f"{name}_high"] = map(float, values)
     return row
@@ -96,7 +98,8 @@ def _terms(records: np.ndarray, floor: float, frames: int) -> dict[str, tuple[An
         terms[f"sum_{name}"] = drop_sums(records, name), np.ones(len(records))
     for name in ("ber_analytic", "ber_semi_analytic"):
         terms[name] = over_users(records[name], records["symbols"])
-    terms["goodput"] = drop_sums(records, "goodput"), np.ones(len(records))
+    for name in ("goodput", "time_share"):
+        terms[name] = drop_sums(records, name), np.ones(len(records))
     terms["user_rate_mean"] = terms["sum_rate"][0], users
     terms["evm"] = over_users(records["evm"].astype(float) ** 2)
     # Where nobody gets a measurable signal, the index would only describe estimation noise.
@@ -122,6 +125,15 @@ def _sinr_db(sinr: Mean, floor: float, frames: int) -> np.ndarray:
     if value > limit:
         return _decibels(np.array([value, low, high]))
     return _decibels(np.array([0, 0, np.fmax(high, value + limit)]))
+
+
+def _goodput(means: dict[str, Mean], bler: np.ndarray, point: Scenario) -> np.ndarray:
+    """While no block has failed, all drops have the same goodput: the BLER holds the doubt."""
+    value, low, high = means["goodput"].estimate()
+    code_rate = point.coding.info_bits / point.coding.coded_bits
+    peak = means["time_share"].value * BITS_PER_SYMBOL[point.waveform.modulation] * code_rate
+    at_best, at_worst = value + peak * (np.nan_to_num(bler[0]) - bler[1:])
+    return np.array([value, np.maximum(np.fmin(low, at_worst), 0), np.fmax(high, at_best)])
 
 
 def _decibels(linear: Any) -> np.ndarray:

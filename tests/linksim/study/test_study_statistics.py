@@ -91,6 +91,14 @@ def test_decoded_bits_are_not_taken_as_independent():
     assert interval(records, "ber", CODED)[1] == pytest.approx(bler_high / 2, rel=0.01)
 
 
+def test_goodput_is_in_doubt_even_if_no_block_has_failed():
+    records = draw(np.random.default_rng(3), np.full(100, 100.0), 4)
+    records["blocks"], records["bits"], records["goodput"] = 1, 512, 1
+    row = summary(records, CODED)
+    assert row["goodput"] == row["goodput_high"] == 4
+    assert row["goodput_low"] == pytest.approx(4 * 0.025 ** (1 / 400), rel=1e-4)
+
+
 def test_one_drop_claims_no_precision():
     row = summary(draw(np.random.default_rng(4), np.array([3.0]), 32))
     for name in ("ber", "ser", "outage", "ber_semi_analytic"):
