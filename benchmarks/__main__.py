@@ -23,13 +23,22 @@ def verdict(value: float, target: str) -> str:
     return f"target {target}: {'met' if met else 'MISSED'}"
 
 
-if unknown := set(sys.argv[1:]) - set(PARTS):
-    raise SystemExit(f"There is no part {min(unknown)}. Choose from: {', '.join(PARTS)}.")
-names = [line for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line]
-print(f"Two cores of: {names[0].partition(':')[2].strip() if names else 'an unnamed processor'}")
-with on_cores(2):
-    for part, rows in PARTS.items():
-        if part in (sys.argv[1:] or PARTS):
-            print()
-            for label, value, target in rows():
-                print(f"{label:<56}{value:>9.4g}  {verdict(value, target)}", flush=True)
+def main() -> None:
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        raise SystemExit(f"There is no part {min(unknown)}. Choose from: {', '.join(PARTS)}.")
+    names = [
+        line for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line
+    ]
+    print(
+        f"Two cores of: {names[0].partition(':')[2].strip() if names else 'an unnamed processor'}"
+    )
+    with on_cores(2):
+        for part, rows in PARTS.items():
+            if part in (sys.argv[1:] or PARTS):
+                print()
+                for label, value, target in rows():
+                    print(f"{label:<56}{value:>9.4g}  {verdict(value, target)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -42,7 +42,7 @@ def main(drops: int, folder: Path) -> None:
         cells=[SimpleNamespace(index=(0,), point=scenario, facts=facts)],
         users=USERS,
         simulate=simulate,
-        example=lambda: Example(np.zeros(1), np.zeros(1), np.zeros(1), np.zeros((1, 1)), 52.0),
+        example=lambda _: Example(np.zeros(1), np.zeros(1), np.zeros(1), np.zeros((1, 1)), 52.0),
     )
     plan = SimpleNamespace(scenario=scenario, users=USERS, jobs=lambda: [job])
     most_files = most_bytes = 0

@@ -31,7 +31,7 @@ def first_drop() -> Drop:
     frame = probe(SCENARIO).frame
     group, clock = frame.group, frame.clock
     turn = frame.doppler_cycles_per_symbol[:, None] * np.arange(SYMBOLS)
-    gain = frame.coupling.diagonal()[:, None] * np.sqrt(clock.snapshots)
+    gain = frame.own_gain[:, None] * np.sqrt(clock.snapshots)
     arrays = (
         group.precoder,
         group.users.true.gain[:, None] * group.steering,

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ import linksim
 from benchmarks.peer_numpy import numpy_frame
 from benchmarks.peer_sionna import sionna_decoder, sionna_frame
 from benchmarks.reference_frame import SCENARIO, SYMBOLS, first_drop
-from benchmarks.timing import median_ms, on_cores, repeated
+from benchmarks.timing import Contender, median_ms, on_cores, repeated
 from linksim.plan import make_plan
 
 Row = tuple[str, float, str]
@@ -18,15 +19,18 @@ BEAM = {"run.engine": "beam"}
 SWEEP = {"sweep.link.tx_power_dbm": list(range(24, 46, 2))}
 
 
-def ours(changes: dict, drops: int, frames: int, cores: int = 2) -> tuple[Callable, int]:
-    """A whole `linksim.run` into a results folder, counted in frames."""
-    scenario = SCENARIO.replace(changes | {"run.drops": drops, "run.frames_per_drop": frames})
+def ours(
+    changes: dict, drops: int, frames: int, cores: int = 2, workers: bool = False
+) -> Contender:
+    """A whole `linksim.run` into a results folder, in frames, less the same run of two frames."""
+    options = {"workers" if workers else "threads": cores}
 
-    def run() -> None:
+    def run(drops: int, frames: int) -> None:
+        scenario = SCENARIO.replace(changes | {"run.drops": drops, "run.frames_per_drop": frames})
         with on_cores(cores), tempfile.TemporaryDirectory() as folder:
-            linksim.run(scenario, folder, threads=cores, plots=False)
+            linksim.run(scenario, folder, plots=False, **options)
 
-    return run, drops * frames
+    return Contender(lambda: run(drops, frames), drops * frames - 2, lambda: run(2, 1))
 
 
 def check_error_rates(peers: dict[str, Callable[[], int]], frames: int = 12) -> None:
@@ -55,20 +59,24 @@ def against_peers() -> Iterator[Row]:
     check_error_rates(peers)
     matrix = np.ones((1536, 1536), np.complex64)
     frame_gflop = make_plan(SCENARIO).drafts[0].cells[0].facts["frame_gflop"]
-    limit, products = repeated(lambda: matrix @ matrix, 3)
     ms = median_ms(
         {name: repeated(frame, 4) for name, frame in peers.items()}
         | {
-            "arithmetic limit": (limit, products * 8 * 1536**3 / 1e9 / frame_gflop),
-            "element": ours({}, 8, 100),
-            "beam": ours(BEAM, 8, 400),
-            "element, a drop for each frame": ours({}, 800, 1),
-            "element, one core": ours({}, 8, 100, cores=1),
-            "beam, one core": ours(BEAM, 8, 400, cores=1),
-            "element, 11 powers": ours(SWEEP, 400, 1),
-            "beam, a drop for each frame": ours(BEAM, 800, 1),
-            "beam, 11 powers": ours(BEAM | SWEEP, 400, 1),
-            "element, Saleh amplifiers": ours({"hardware.amplifier": "saleh"}, 8, 50),
+            "arithmetic limit": repeated(
+                lambda: matrix @ matrix, 3, 8 * 1536**3 / 1e9 / frame_gflop
+            ),
+            "element": ours({}, 4, 150),
+            "element, one core": ours({}, 2, 150, cores=1),
+            "element, two workers": ours({}, 8, 200, workers=True),
+            "element, Saleh amplifiers": ours({"hardware.amplifier": "saleh"}, 4, 100),
+            "element, a drop for each frame": ours({}, 512, 1),
+            "element, 11 powers": ours(SWEEP, 256, 1),
+            "beam": ours(BEAM, 4, 400),
+            "beam, one core": ours(BEAM, 4, 400, cores=1),
+            "beam, two workers": ours(BEAM, 16, 400, workers=True),
+            "beam, a drop for each frame": ours(BEAM, 1024, 1),
+            "beam, a drop for each frame, two workers": ours(BEAM, 3072, 1, workers=True),
+            "beam, 11 powers": ours(BEAM | SWEEP, 256, 1),
         }
     )
     yield from ((f"ms per frame: {name}", value, "") for name, value in ms.items())
@@ -76,30 +84,34 @@ def against_peers() -> Iterator[Row]:
         min(value for name, value in ms.items() if name.startswith(start))
         for start in ("Sionna,", "Sionna with", "NumPy")
     )
-    element, beam = ms["element"], ms["beam"]
-    yield "Sionna / element", sionna / element, ">= 25"
-    yield "NumPy / element", numpy / element, ">= 7"
-    yield "Sionna with a matrix product / element", product / element, ""
-    yield "element / arithmetic limit", element / ms["arithmetic limit"], ""
-    yield "Sionna / beam", sionna / beam, ">= 120"
-    drop_ms = ms["element, a drop for each frame"] - element
-    yield "a drop's own cost, % of a Sionna frame", 100 * drop_ms / sionna, "<= 1.1"
+    for how, workers in (("threads", ""), ("workers", ", two workers")):
+        element, beam = ms[f"element{workers}"], ms[f"beam{workers}"]
+        drop_ms = ms[f"beam, a drop for each frame{workers}"] - beam
+        yield f"{how}: Sionna / element", sionna / element, ">= 25"
+        yield f"{how}: NumPy / element", numpy / element, ">= 7"
+        yield f"{how}: Sionna with a matrix product / element", product / element, ""
+        yield f"{how}: element / arithmetic limit", element / ms["arithmetic limit"], ""
+        yield f"{how}: Sionna / beam", sionna / beam, ">= 120"
+        yield f"{how}: a drop's own cost, % of a Sionna frame", 100 * drop_ms / sionna, "<= 1.1"
+        yield f"{how}: one core / two, element", ms["element, one core"] / element, ">= 1.7"
+        yield f"{how}: one core / two, beam", ms["beam, one core"] / beam, ">= 1.7"
     for engine in ("element", "beam"):
         sweep = ms[f"{engine}, 11 powers"] / ms[f"{engine}, a drop for each frame"]
         yield f"11 powers / 1 power, {engine}", sweep, "<= 4"
-        yield f"one core / two cores, {engine}", ms[f"{engine}, one core"] / ms[engine], ">= 1.7"
-    yield "amplifiers on / off", ms["element, Saleh amplifiers"] / element, "<= 2"
+    yield "amplifiers on / off", ms["element, Saleh amplifiers"] / ms["element"], "<= 2"
 
 
 def coded() -> Iterator[Row]:
     """Two frames of the reference link carry one codeword for each of its 32 users."""
     ldpc = BEAM | {"coding.code": "ldpc"}
+    links = {
+        rule: ours(ldpc | {"coding.decoder": rule}, 66, 2) for rule in ("sum-product", "min-sum")
+    }
     ms = median_ms(
         {
-            "Sionna's decoder alone, batches of 32": (repeated(sionna_decoder(32), 16)[0], 512),
-            "Sionna's decoder alone, batches of 512": (sionna_decoder(512), 512),
-            "whole link, sum-product": (ours(ldpc, 48, 2)[0], 48 * 32),
-            "whole link, min-sum": (ours(ldpc | {"coding.decoder": "min-sum"}, 48, 2)[0], 48 * 32),
+            f"Sionna's decoder alone, batches of {n}": repeated(sionna_decoder(n), 1024 // n, n)
+            for n in (32, 512)
         }
+        | {f"whole link, {rule}": replace(link, units=64 * 32) for rule, link in links.items()}
     )
     yield from ((f"coded Mbit/s: {name}", 512 / value / 1e3, "") for name, value in ms.items())

@@ -5,25 +5,43 @@ import statistics
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 ROUNDS = 5
 
 
-def median_ms(contenders: Mapping[str, tuple[Callable[[], object], int]]) -> dict[str, float]:
-    """Each contender is a call and the units of work in it. Gives milliseconds per unit."""
+@dataclass(frozen=True)
+class Contender:
+    call: Callable[[], object]
+    units: float
+    """The work in one call."""
+    idle: Callable[[], object] = lambda: None
+    """The same call with next to no work. Its time is taken off."""
+
+
+def median_ms(contenders: Mapping[str, Contender]) -> dict[str, float]:
+    """Each contender's milliseconds per unit, once warm."""
     times: dict[str, list[float]] = {name: [] for name in contenders}
-    for _ in range(1 + ROUNDS):
-        for name, (call, units) in contenders.items():
-            time.sleep(0.15)  # the last contender's BLAS threads spin for a while
-            started = time.perf_counter()
-            call()
-            times[name].append(1e3 * (time.perf_counter() - started) / units)
-    return {name: statistics.median(rounds[1:]) for name, rounds in times.items()}
+    for contender in contenders.values():
+        contender.idle()
+    for _ in range(ROUNDS):
+        for name, contender in contenders.items():
+            seconds = _seconds(contender.call) - _seconds(contender.idle)
+            times[name].append(1e3 * seconds / contender.units)
+    return {name: statistics.median(rounds) for name, rounds in times.items()}
 
 
-def repeated(call: Callable[[], object], count: int) -> tuple[Callable[[], object], int]:
-    return lambda: [call() for _ in range(count)], count
+def repeated(call: Callable[[], object], count: int, units: float = 1) -> Contender:
+    call()
+    return Contender(lambda: [call() for _ in range(count)], count * units)
+
+
+def _seconds(call: Callable[[], object]) -> float:
+    time.sleep(0.1)  # the last contender's BLAS threads spin for a while
+    started = time.perf_counter()
+    call()
+    return time.perf_counter() - started
 
 
 @contextmanager

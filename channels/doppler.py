@@ -20,6 +20,9 @@ class Doppler:
     def __neg__(self) -> "Doppler":
         return Doppler(-self.frequency_hz, -self.rate_hz_s)
 
+    def __bool__(self) -> bool:
+        return bool(np.count_nonzero(self.frequency_hz) or np.count_nonzero(self.rate_hz_s))
+
     def take(self, users: np.ndarray) -> "Doppler":
         return Doppler(self.frequency_hz[users], self.rate_hz_s[users])
 
@@ -27,16 +30,14 @@ class Doppler:
         """[user, time]: the integral of the frequency."""
         return (self.frequency_hz[:, None] + 0.5 * self.rate_hz_s[:, None] * time_s) * time_s
 
+    def per_sample(self, clock: FrameClock) -> tuple[np.ndarray, np.ndarray]:
+        """The frequency in cycles per sample, and its change per sample."""
+        return self.frequency_hz / clock.sample_rate_hz, self.rate_hz_s / clock.sample_rate_hz**2
+
     def apply(
         self, samples: np.ndarray, clock: FrameClock, amplitude: np.ndarray | None = None
     ) -> np.ndarray:
         """Turn a frame's complex64 `samples` [user, sample] in place, times `amplitude` [user]."""
         from channels.rotation import rotate
 
-        return rotate(
-            samples,
-            self.frequency_hz / clock.sample_rate_hz,
-            self.rate_hz_s / clock.sample_rate_hz**2,
-            clock.first_sample,
-            amplitude,
-        )
+        return rotate(samples, *self.per_sample(clock), clock.first_sample, amplitude)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy import float32 as f32
 from numpy import uint64 as u64
 
-from channels.jit import inline, kernel
+from channels.jit import inline, kernel, widest_vectors
 from channels.phasor import unit_phasor
 
 _STEP, _MIX_1, _MIX_2 = u64(0x9E3779B97F4A7C15), u64(0xBF58476D1CE4E5B9), u64(0x94D049BB133111EB)
@@ -18,7 +18,7 @@ _SQRT_HALF_BITS = np.int32(0x3F3504F3)
 def white_noise(key: np.ndarray, shape: tuple[int, ...], variance: float = 1.0) -> np.ndarray:
     """Circular complex64 noise of this variance. `key` comes from `Streams.key`."""
     noise = np.empty(shape, np.complex64)
-    _fill(noise.reshape(-1).view(f32), key[0], key[1], f32(variance))
+    fill_noise(noise.reshape(-1).view(f32), key, 0, f32(variance))
     return noise
 
 
@@ -45,7 +45,10 @@ def noise_power(bits: np.uint64) -> np.float32:
 
 
 @kernel
-def _fill(planes: np.ndarray, start: np.uint64, salt: np.uint64, variance: np.float32) -> None:
+def fill_noise(planes: np.ndarray, key: np.ndarray, first: int, variance: np.float32) -> None:
+    """Fill `planes` [2 × sample] with the stream's samples from number `first` on."""
+    widest_vectors()
+    start, salt = key[0] + u64(first) * _STEP, key[1]
     for i in range(planes.size // 2):
         bits = _hash(start + u64(i) * _STEP, salt)
         radius = np.sqrt(variance * noise_power(bits))

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from channels.jit import kernel
+from channels.jit import brief, kernel, widest_vectors
 from channels.phasor import unit_phasor
+
+_BRIEF_SAMPLES = 30_000
 
 
 def rotate(
@@ -19,20 +21,34 @@ def rotate(
     changed in place.
     """
     samples = np.ascontiguousarray(samples, np.complex64)
-    terms = np.empty((3, len(samples)))
-    terms[0] = cycles_per_sample
-    terms[1] = 0 if chirp is None else chirp
-    terms[2] = 1 if amplitude is None else amplitude
-    _rotate(samples.view(np.float32), terms, float(first_sample))
+    terms = rotation_terms(cycles_per_sample, chirp, amplitude, len(samples))
+    turn = rotate_rails if samples.size > _BRIEF_SAMPLES else _rotate_briefly
+    turn(samples.view(np.float32), terms, float(first_sample))
     return samples
 
 
+def rotation_terms(
+    cycles_per_sample: np.ndarray,
+    chirp: np.ndarray | None = None,
+    amplitude: np.ndarray | None = None,
+    users: int | None = None,
+) -> np.ndarray:
+    """[user, (frequency, chirp, amplitude)]. `users` is needed only to broadcast one frequency."""
+    terms = np.empty((len(cycles_per_sample) if users is None else users, 3))
+    terms[:, 0] = cycles_per_sample
+    terms[:, 1] = 0 if chirp is None else chirp
+    terms[:, 2] = 1 if amplitude is None else amplitude
+    return terms
+
+
 @kernel
-def _rotate(planes: np.ndarray, terms: np.ndarray, first_sample: float) -> None:
+def rotate_rails(planes: np.ndarray, terms: np.ndarray, first_sample: float) -> None:
+    """`rotate`, on [user, 2 × sample] float32 and its `rotation_terms`."""
+    widest_vectors()
     for user in range(planes.shape[0]):
         row = planes[user]
-        frequency, half_chirp = terms[0, user], 0.5 * terms[1, user]
-        amplitude = np.float32(terms[2, user])
+        frequency, half_chirp = terms[user, 0], 0.5 * terms[user, 1]
+        amplitude = np.float32(terms[user, 2])
         for i in range(row.size // 2):
             # The phase comes from the sample's number in float64, so it cannot drift.
             n = first_sample + np.float64(np.int32(i))
@@ -41,6 +57,11 @@ def _rotate(planes: np.ndarray, terms: np.ndarray, first_sample: float) -> None:
             real, imag = amplitude * row[2 * i], amplitude * row[2 * i + 1]
             row[2 * i] = real * cosine - imag * sine
             row[2 * i + 1] = real * sine + imag * cosine
+
+
+@brief
+def _rotate_briefly(planes: np.ndarray, terms: np.ndarray, first_sample: float) -> None:
+    rotate_rails(planes, terms, first_sample)
 
 
 def rotate_numpy(

@@ -17,7 +17,8 @@ def link_facts(point: Scenario, link: Link, level: Level) -> Facts:
     if link.uniform_doppler:
         facts["max_doppler_hz"] = 0.5 / clock.snapshot_s
     warn_of_fading_and_pilots(point, float(facts["max_doppler_hz"]))
-    regime = operating_point(array.nx, array.ny, served, clock.snapshots, link.site.resolution_bins)
+    occupied = link.site.resolution_bins * (1 if point.users.file else point.users.hotspot_fraction)
+    regime = operating_point(array.nx, array.ny, served, clock.snapshots, occupied)
     facts |= {
         "element_gain_dbi": float(array.element_gain_db(link.site.centre.spatial_frequency)[0]),
         "orthogonal_snr_db": level.orthogonal_snr_db(served, array.elements * clock.snapshots),

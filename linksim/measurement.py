@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from channels.jit import kernel
+from channels.jit import brief, widest_vectors
 
 MIN_SYMBOLS = 4
 
@@ -55,9 +55,10 @@ def measure(received: np.ndarray, sent: np.ndarray) -> Measurement:
     return Measurement(power / noise - 1 / energy, gain, error_power, symbols)
 
 
-@kernel
+@brief
 def _fit(received: np.ndarray, sent: np.ndarray) -> np.ndarray:
     """[(gain's real part, its imaginary part, sent energy, residual energy), block, user]"""
+    widest_vectors()
     sums = np.empty((4, received.shape[0], received.shape[1]))
     for block in range(received.shape[0]):
         for user in range(received.shape[1]):

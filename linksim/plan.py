@@ -50,12 +50,12 @@ class Job:
 
         return simulate(self.link, [self.levels[position] for position in active], drops)
 
-    def example(self) -> Example:
-        """A look inside the first frame of the last cell."""
+    def example(self, position: int) -> Example:
+        """A look inside the first frame of one of the cells."""
         from linksim.link.diagnostics import example
         from linksim.link.probe import probe_link
 
-        probe = probe_link(self.link, self.levels[-1])
+        probe = probe_link(self.link, self.levels[position])
         return example(probe.frame, probe.data)
 
 

@@ -58,19 +58,20 @@ def regularised(channel: np.ndarray, noise_variance: float) -> np.ndarray:
 def _right_inverse(channel: np.ndarray, loading: float) -> np.ndarray:
     """Hᴴ (H Hᴴ + loading × I)⁻¹, from the QR factors of Hᴴ stacked on √loading × I."""
     users, snapshots, elements = channel.shape
-    tall = channel.reshape(users, -1).conj().T
+    rows = channel.reshape(users, -1)
+    tall = rows.conj().T
     if loading or users > len(tall):
         tall = np.vstack([tall, np.sqrt(loading) * np.eye(users)])
-    weights = _by_cholesky_qr(tall)
+    weights = _by_cholesky_qr(tall, rows @ tall[: rows.shape[1]] + loading * np.eye(users))
     if weights is None:
         weights = _by_householder_qr(tall)
     return weights[: snapshots * elements].reshape(snapshots, elements, users)
 
 
-def _by_cholesky_qr(tall: np.ndarray) -> np.ndarray | None:
+def _by_cholesky_qr(tall: np.ndarray, gram: np.ndarray) -> np.ndarray | None:
     """Q R⁻ᴴ at a third of the cost, or None if that would be less exact than a complex64."""
     try:
-        r = np.linalg.cholesky(tall.conj().T @ tall, upper=True)
+        r = np.linalg.cholesky(gram, upper=True)
     except np.linalg.LinAlgError:
         return None
     inverse = np.linalg.inv(r)
@@ -92,11 +93,10 @@ def _by_householder_qr(tall: np.ndarray) -> np.ndarray:
 
 def is_singular(channel: np.ndarray, weights: np.ndarray) -> bool:
     """Whether `weights` deliver next to nothing, as when ZF meets coincident users."""
-    users = len(channel)
-    delivered = np.einsum("kd,dk->k", channel.reshape(users, -1), weights.reshape(-1, users))
-    # For ZF this ratio is the channel's condition number in the Frobenius norm.
+    # For ZF, this over any user's gain is the channel's condition number in the Frobenius norm.
     scale = np.sqrt(np.vdot(channel, channel).real * len(weights))
-    return bool(np.abs(delivered).mean() * SINGULAR_CONDITION < scale)
+    gains = (abs(np.sum(own * weights[:, :, user])) for user, own in enumerate(channel))
+    return all(gain * SINGULAR_CONDITION < scale for gain in gains)
 
 
 PRECODERS = {

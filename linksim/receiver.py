@@ -1,10 +1,12 @@
 """From a terminal's samples to its symbols."""
 
+from functools import cache
+
 import numpy as np
 
-from channels.jit import kernel
+from channels.jit import brief, widest_vectors
 from channels.rotation import rotate
-from linksim.waveform.polyphase import BLOCK_SYMBOLS, decimate_sum
+from linksim.waveform.polyphase import decimate_sum
 from linksim.waveform.pulse import Pulse
 
 MAX_CORRECTION = 1e4
@@ -20,20 +22,28 @@ def combine(samples: np.ndarray, pulse: Pulse, snapshots: int = 1) -> np.ndarray
     symbols, extra = divmod(periods - 2 * pulse.tail_symbols, snapshots)
     if spare or extra or symbols < 1:
         raise ValueError(f"{samples.shape[1]} samples are not {snapshots} snapshots of {pulse}.")
-    out = np.empty((len(samples), -(-symbols // BLOCK_SYMBOLS) * BLOCK_SYMBOLS), np.complex64)
-    phases = pulse.phases * np.float32(1 / (pulse.samples_per_symbol * np.sqrt(snapshots)))
+    out = np.empty((len(samples), symbols), np.complex64)
     samples = np.ascontiguousarray(samples, np.complex64)
-    decimate_sum(samples, phases, snapshots, symbols, out.view(np.float32))
-    return np.ascontiguousarray(out[:, :symbols])
+    decimate_sum(samples, matched_phases(pulse, snapshots), snapshots, out.view(np.float32))
+    return out
 
 
-def derotate(symbols: np.ndarray, doppler_cycles_per_symbol: np.ndarray) -> np.ndarray:
+@cache
+def matched_phases(pulse: Pulse, snapshots: int) -> np.ndarray:
+    """[phase, symbol]: the matched filter, with the 1 / √L of the sum in it."""
+    return pulse.phases * np.float32(1 / (pulse.samples_per_symbol * np.sqrt(snapshots)))
+
+
+def derotate(
+    symbols: np.ndarray, doppler_cycles_per_symbol: np.ndarray, *, in_place: bool = False
+) -> np.ndarray:
     """Undo each user's Doppler turn since the start of the snapshot: [user, symbol] → the same.
 
     The turn is the same in every snapshot, so it can be undone after they are summed. The turn
     from one snapshot to the next is the user's signature, and stays.
     """
-    return rotate(np.array(symbols, np.complex64), -np.asarray(doppler_cycles_per_symbol))
+    symbols = symbols if in_place else np.array(symbols, np.complex64)
+    return rotate(symbols, -np.asarray(doppler_cycles_per_symbol))
 
 
 def gain_correction(gain: np.ndarray, noise_variance: np.ndarray) -> np.ndarray:
@@ -49,16 +59,19 @@ def add_noise(
 
     `signal` and `noise` are [user, symbol], each received from its own samples.
     """
-    weights = np.stack([correction, correction * np.sqrt(variance)[:, None]], axis=2)
-    return _weighted_sum(signal, noise, weights.astype(np.complex64))
+    return _add_noise(signal, noise, variance, np.ascontiguousarray(correction, complex))
 
 
-@kernel
-def _weighted_sum(signal: np.ndarray, noise: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    out = np.empty((weights.shape[0], *signal.shape), np.complex64)
+@brief
+def _add_noise(
+    signal: np.ndarray, noise: np.ndarray, variance: np.ndarray, correction: np.ndarray
+) -> np.ndarray:
+    widest_vectors()
+    out = np.empty((len(variance), *signal.shape), np.complex64)
     for level in range(out.shape[0]):
         for user in range(out.shape[1]):
-            a, b = weights[level, user, 0], weights[level, user, 1]
+            a = np.complex64(correction[level, user])
+            b = np.complex64(correction[level, user] * np.sqrt(variance[level]))
             for n in range(out.shape[2]):
                 out[level, user, n] = a * signal[user, n] + b * noise[user, n]
     return out

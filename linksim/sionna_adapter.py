@@ -74,8 +74,8 @@ def mapper_table(bits_per_symbol: int, points: tuple[complex, ...] | None) -> np
 
 
 def _symbols_per_batch(bits_per_symbol: int) -> int:
-    # Sionna holds a distance from every symbol to every point; keep those in the cache.
-    return min(2**15, 2 ** (19 - bits_per_symbol))
+    # A call costs as much as 20 000 symbols, and Sionna holds each symbol's distance to each point.
+    return 2 ** min(17, 19 - bits_per_symbol)
 
 
 @cache
@@ -112,7 +112,7 @@ def soft_demapper(bits_per_symbol: int, points: tuple[complex, ...] | None) -> C
     )
     return _compile(
         lambda rows: demapper(tf.complex(rows[:, :1], rows[:, 1:2]), rows[:, 2:]),
-        (_symbols_per_batch(bits_per_symbol) // 8, 3),
+        (min(_symbols_per_batch(bits_per_symbol), 4096), 3),
         np.float32,
     )
 

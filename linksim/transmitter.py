@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from channels.jit import brief
+from linksim.waveform.aperture import array_sum
 from linksim.waveform.polyphase import (
     BLOCK_SYMBOLS,
     interleave_block,
@@ -28,18 +30,10 @@ def transmit(
     `drive` changes antenna samples in place, one at a time, as an amplifier does.
     """
     snapshots, elements, _ = precoder.shape
-    length, span = symbols.shape[1], 2 * pulse.tail_symbols
-    starts = range(0, snapshots * length + span, BLOCK_SYMBOLS)
-    precoded = np.empty((elements, span + len(starts) * BLOCK_SYMBOLS), np.complex64)
-    precoded[:, :span] = precoded[:, span + snapshots * length :] = 0
-    symbols = np.ascontiguousarray(symbols, np.complex64)
-    for snapshot, weights in enumerate(np.asarray(precoder, np.complex64)):
-        first = span + snapshot * length
-        np.matmul(weights, symbols, out=precoded[:, first : first + length])
-
+    precoded = precode_padded(symbols, precoder, pulse)
+    starts = range(0, snapshots * symbols.shape[1] + 2 * pulse.tail_symbols, BLOCK_SYMBOLS)
     phases = pulse.phases
-    if steering is not None:
-        steering = np.asarray(steering, np.complex64)
+    steer = None if steering is None else array_sum(steering)
     rows = elements if steering is None else len(steering)
     samples = np.empty((rows, starts.stop * len(phases)), np.complex64)
     if steering is None and drive is None:
@@ -52,10 +46,28 @@ def transmit(
         interpolate_block(precoded.view(np.float32), first, phases, block.view(np.float32))
         if drive is not None:
             drive(block)
-        if steering is not None:
-            np.matmul(steering, block.reshape(elements, -1), out=steered.reshape(rows, -1))
+        if steer is not None:
+            steer(block.reshape(elements, -1), steered.reshape(rows, -1))
         interleave_block(steered, first, samples)
     return samples
+
+
+def precode_padded(symbols: np.ndarray, precoder: np.ndarray, pulse: Pulse) -> np.ndarray:
+    """[element, symbol]: the snapshots in turn, between the zeros that the filter reads."""
+    snapshots, elements, _ = precoder.shape
+    start = 2 * pulse.tail_symbols
+    stop = start + snapshots * symbols.shape[1]
+    precoded = np.empty((elements, start + -(-stop // BLOCK_SYMBOLS) * BLOCK_SYMBOLS), np.complex64)
+    _clear_margins(precoded, start, stop)
+    by_snapshot = precoded[:, start:stop].reshape(elements, snapshots, -1).transpose(1, 0, 2)
+    np.matmul(precoder, symbols, out=by_snapshot, dtype=np.complex64)
+    return precoded
+
+
+@brief
+def _clear_margins(precoded: np.ndarray, start: int, stop: int) -> None:
+    precoded[:, :start] = 0
+    precoded[:, stop:] = 0
 
 
 def transmit_numpy(symbols: np.ndarray, precoder: np.ndarray, pulse: Pulse) -> np.ndarray:

@@ -9,8 +9,9 @@ from channels.errors import InputError
 from linksim.link import prediction
 from linksim.link.build import build_link
 from linksim.link.drop import draw_groups
-from linksim.link.frame import Downlink, Frame
+from linksim.link.frame import Frame
 from linksim.link.model import Level, Link
+from linksim.link.payload import Payload
 from linksim.scenario import Scenario
 from linksim.scheduling import first, icibs, saug, slots
 from linksim.schemes import Extensions
@@ -99,6 +100,6 @@ def _sum_rates(link: Link, levels: list[Level], drops: int) -> np.ndarray:
     for drop in range(1, drops + 1):
         groups = draw_groups(link, levels, -drop)
         for group in groups:
-            rates = prediction.predicted_rate(Frame(Downlink(link, group), 0))
+            rates = prediction.predicted_rate(Frame(Payload(link, group), 0))
             total += link.time_share(len(groups)) * rates.sum(axis=1)
     return total / drops

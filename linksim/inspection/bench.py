@@ -53,7 +53,7 @@ class Bench:
                 f"The antennas' waveforms hold {count:,} samples, and the limit for inspection is "
                 f"{MAX_SAMPLES:,}. Lower stab.snapshot_us."
             )
-        if not self.frame.downlink.precoder[:, :, user].any():
+        if not self.frame.payload.precoder[:, :, user].any():
             raise InputError(f"The precoder sends nothing to user {user}. Try another --drop.")
 
     @property
@@ -63,14 +63,14 @@ class Bench:
     @cached_property
     def antennas(self) -> dict[str, np.ndarray]:
         """[element, sample] as precoded and, if converters or amplifiers change it, as driven."""
-        downlink = self.frame.downlink
-        found = {"precoded": transmit(self.probe.symbols, downlink.precoder, self.link.pulse)}
-        return found | ({"driven": self.probe.antenna_samples} if downlink.drive else {})
+        payload = self.frame.payload
+        found = {"precoded": transmit(self.probe.symbols, payload.precoder, self.link.pulse)}
+        return found | ({"driven": self.probe.antenna_samples} if payload.drive else {})
 
     @cached_property
     def towards_user(self) -> np.ndarray:
         """[sample]: the array's sum with all of the hardware, before Doppler and fading."""
-        samples, group = self.frame.downlink.radiate(self.probe.symbols), self.frame.group
+        samples, group = self.frame.payload.radiate(self.probe.symbols), self.frame.group
         if hardware := self.link.hardware:
             candidates = group.users.scattering.candidate
             samples = hardware.arrive(samples, self.clock, group.streams, candidates)
@@ -117,7 +117,7 @@ class Bench:
     def pattern_cut(self) -> PatternCut:
         """From the weights and the elements' errors; amplifiers and squint are not in it."""
         array, group, user = self.link.array, self.frame.group, self.user
-        weights = self.frame.downlink.precoder[:, :, user]
+        weights = self.frame.payload.precoder[:, :, user]
         if self.link.hardware and (calibration := self.link.hardware.calibration):
             weights = weights * calibration.gains(group.streams)
         direction, doppler = group.users.true.spatial_frequency, group.users.true.doppler_cycles

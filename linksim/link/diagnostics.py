@@ -16,7 +16,7 @@ def split_powers(frame: Frame, data: np.ndarray) -> dict[str, np.ndarray]:
     """The powers [level, user] after combining, over the nominal noise, each part sent alone."""
 
     def through(symbols: np.ndarray) -> np.ndarray:
-        return frame.receive(frame.propagate(frame.downlink.radiate(symbols)))
+        return frame.receive(frame.propagate(frame.payload.radiate(symbols)))
 
     symbols = frame.with_pilots(data)
     wanted = np.empty_like(symbols)
@@ -41,7 +41,7 @@ def semi_analytic_ber(frame: Frame, reception: Reception, labels: np.ndarray) ->
 def example(frame: Frame, data: np.ndarray) -> Example:
     """The first user's constellation before and after combining, and some users' Doppler phase."""
     link, clock, users = frame.link, frame.clock, frame.group.users
-    radiated = frame.downlink.radiate(frame.with_pilots(data))
+    radiated = frame.payload.radiate(frame.with_pilots(data))
     deviation = np.float32(np.sqrt(frame.group.noise_variance[0]))
     samples = frame.propagate(radiated.copy()) + deviation * frame.noise()
     in_turn = combine((-users.ephemeris).apply(samples, clock), link.pulse)

@@ -1,6 +1,7 @@
 """One drop: draw the candidates, schedule them, and design each group's precoder."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class Users:
     ephemeris: Doppler
     """The part that the terminal removes before its matched filter."""
 
-    @property
+    @cached_property
     def residual(self) -> Doppler:
         """What is left: the user's signature."""
         return self.doppler + -self.ephemeris

@@ -10,12 +10,11 @@ from channels.fading import apply_taps, snapshot_gains
 from channels.noise import white_noise
 from channels.scattering import Taps
 from linksim.estimation import estimate
-from linksim.link.drop import Group
-from linksim.link.model import Link
+from linksim.link import fused
+from linksim.link.payload import Payload
 from linksim.measurement import measure
 from linksim.pilots import pilot_symbols
 from linksim.receiver import add_noise, combine, derotate, gain_correction
-from linksim.transmitter import transmit
 
 
 @dataclass(frozen=True)
@@ -32,36 +31,11 @@ class Reception:
     """[level, user]: that correction."""
 
 
-class Downlink:
-    """A group's way from the precoder to the antennas of its terminals, for a whole drop."""
-
-    def __init__(self, link: Link, group: Group) -> None:
-        self.link, self.group = link, group
-        hardware, steering = link.hardware, group.steering
-        self.precoder = hardware.limit(group.precoder) if hardware else group.precoder
-        self.drive = hardware.drive if hardware else None
-        if hardware:
-            steering = hardware.steering(
-                steering, group.users.true.spatial_frequency, group.streams
-            )
-        self._steering = None
-        if link.engine == "element":
-            self._weights = self.precoder.astype(np.complex64)
-            self._steering = steering.astype(np.complex64)
-        else:
-            beams = steering @ self.precoder if hardware else group.beams
-            self._weights = beams.astype(np.complex64)
-
-    def radiate(self, symbols: np.ndarray) -> np.ndarray:
-        """[user, symbol] → [user, sample]: the sum over the array, towards each user."""
-        return transmit(symbols, self._weights, self.link.pulse, self._steering, self.drive)
-
-
 class Frame:
     """One frame of one group: its clock, its fading and its noise."""
 
-    def __init__(self, downlink: Downlink, number: int) -> None:
-        self.downlink, self.link, self.group = downlink, downlink.link, downlink.group
+    def __init__(self, payload: Payload, number: int) -> None:
+        self.payload, self.link, self.group = payload, payload.link, payload.group
         self.clock: FrameClock = self.link.clock(number)
         self.taps: Taps = self.link.fading(
             self.group.users.scattering, self.clock, self.group.streams
@@ -73,8 +47,14 @@ class Frame:
         The receiver is linear up to its gain correction, so the signal's and the noise's samples
         pass through it apart, and are added in the proportion of each level.
         """
-        samples = self.propagate(self.downlink.radiate(self.with_pilots(data)))
-        signal, noise = self.receive(samples), self.receive(self.noise())
+        symbols = self.with_pilots(data)
+        if self._is_plain:
+            signal = self._fused_signal(symbols)
+        else:
+            signal = self.receive(self.propagate(self.payload.radiate(symbols)))
+        noise = fused.received_noise(
+            self._noise_key, self.link.pulse, self.clock, self.group.users.ephemeris
+        )
         if self.link.pilots:
             return self._estimate(signal, noise)
         return self._correct(self.derotate(signal), self.derotate(noise), data)
@@ -105,20 +85,18 @@ class Frame:
 
     def noise(self) -> np.ndarray:
         """[user, sample] of white noise whose variance is 1 after the matched filter."""
-        key = self.group.streams.key("noise", self.clock.frame, self.group.index)
         shape = len(self.group.users.true), self.clock.samples
-        return white_noise(key, shape, self.clock.samples_per_symbol)
+        return white_noise(self._noise_key, shape, self.clock.samples_per_symbol)
 
     def receive(self, samples: np.ndarray) -> np.ndarray:
         """Remove the satellite's Doppler (in place), filter and combine: → [user, symbol]."""
-        ephemeris = self.group.users.ephemeris
-        if ephemeris.frequency_hz.any() or ephemeris.rate_hz_s.any():
+        if ephemeris := self.group.users.ephemeris:
             samples = (-ephemeris).apply(samples, self.clock)
         return combine(samples, self.link.pulse, self.clock.snapshots)
 
     def derotate(self, symbols: np.ndarray) -> np.ndarray:
-        """The ideal receiver's fast-time derotation of [user, symbol]."""
-        return derotate(symbols, self.doppler_cycles_per_symbol)
+        """The ideal receiver's fast-time derotation of [user, symbol], in place."""
+        return derotate(symbols, self.doppler_cycles_per_symbol, in_place=True)
 
     @cached_property
     def doppler_cycles_per_symbol(self) -> np.ndarray:
@@ -128,19 +106,43 @@ class Frame:
         return (residual.frequency_hz + residual.rate_hz_s * middle_s) / clock.symbol_rate_hz
 
     @cached_property
-    def coupling(self) -> np.ndarray:
-        """[receiving user, sending user]: the gain after combining, from the channel's values at
-        snapshot rate, with ideal hardware."""
+    def path_gain(self) -> np.ndarray:
+        """[user, snapshot]: the channel from the array's centre, at snapshot rate."""
         clock, users = self.clock, self.group.users
         starts_s = clock.start_s + clock.snapshot_s * np.arange(clock.snapshots)
         turn = np.exp(2j * np.pi * users.residual.phase_cycles(starts_s))
-        gain = users.true.gain[:, None] * snapshot_gains(self.taps, clock) * turn
-        return np.einsum("kl,lki->ki", gain / np.sqrt(clock.snapshots), self.group.beams)
+        return users.true.gain[:, None] * snapshot_gains(self.taps, clock) * turn
+
+    @property
+    def own_gain(self) -> np.ndarray:
+        """[user]: from a user's symbols to its combined ones, with ideal hardware."""
+        beams = self.group.beams.diagonal(axis1=1, axis2=2).T
+        return (self.path_gain * beams).sum(axis=1) / self.clock.snapshots**0.5
+
+    @property
+    def _noise_key(self) -> np.ndarray:
+        return self.group.streams.key("noise", self.clock.frame, self.group.index)
+
+    @property
+    def _is_plain(self) -> bool:
+        """Whether only flat fading and Doppler lie between a beam and its terminal."""
+        held = self.taps.gain.shape[1:] == (1, self.clock.snapshots)
+        return self.link.engine == "beam" and held and self._is_exact
+
+    @cached_property
+    def _is_exact(self) -> bool:
+        """Whether `own_gain` is the whole truth."""
+        return not (self.link.hardware or np.count_nonzero(self.taps.delay_s))
+
+    def _fused_signal(self, symbols: np.ndarray) -> np.ndarray:
+        users, fading = self.group.users, self.taps.gain[:, 0]
+        channel = fading, users.true.gain, users.doppler, users.ephemeris
+        weights = self.payload.weights
+        return fused.received_beams(symbols, weights, self.link.pulse, self.clock, *channel)
 
     def _correct(self, signal: np.ndarray, noise: np.ndarray, sent: np.ndarray) -> Reception:
         """The ideal receiver. Fitting its gain to noisy symbols would flatter a weak link."""
-        exact = not (self.link.hardware or self.taps.delay_s.any())
-        gain = self.coupling.diagonal() if exact else measure(signal, sent).gain
+        gain = self.own_gain if self._is_exact else measure(signal, sent).gain
         variance = self.group.noise_variance[:, None]
         if self.link.code:
             variance = variance + np.mean(np.abs(signal - gain[:, None] * sent) ** 2, axis=1)

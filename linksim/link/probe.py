@@ -5,12 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
+from channels.clock import FrameClock
 from linksim.link.drop import draw_groups
-from linksim.link.frame import Downlink, Frame
+from linksim.link.frame import Frame
 from linksim.link.model import Level, Link
+from linksim.link.payload import Payload
 from linksim.link.simulate import open_traffic
 from linksim.modem.traffic import Modem
 from linksim.records import blank_records
+from linksim.scheduling import Signatures
 from linksim.transmitter import transmit
 
 
@@ -18,9 +21,8 @@ from linksim.transmitter import transmit
 class Probe:
     """The first frame of one group, exactly as a run sends it.
 
-    `frame.clock` has the timing, `frame.group.users.true` the users' directions and Doppler, and
-    `frame.downlink.precoder` the weights. Samples are on the link's scale: the array sends a power
-    of 1, and the path gain to the cell centre is 1.
+    Samples are on the link's scale: the array sends a power of 1, and the path gain to the cell
+    centre is 1. `frame` is internal.
     """
 
     frame: Frame
@@ -28,6 +30,25 @@ class Probe:
     """[user, data symbol]"""
     groups: int
     """How many groups take turns in this drop."""
+
+    @property
+    def clock(self) -> FrameClock:
+        return self.frame.clock
+
+    @property
+    def true(self) -> Signatures:
+        """The users as they are."""
+        return self.frame.group.users.true
+
+    @property
+    def reported(self) -> Signatures:
+        """The users as the satellite believes them to be."""
+        return self.frame.group.users.reported
+
+    @property
+    def precoder(self) -> np.ndarray:
+        """[snapshot, element, user], within any power limit."""
+        return self.frame.payload.precoder
 
     @cached_property
     def symbols(self) -> np.ndarray:
@@ -37,13 +58,13 @@ class Probe:
     @cached_property
     def antenna_samples(self) -> np.ndarray:
         """[element, sample], after any converters and amplifiers."""
-        downlink = self.frame.downlink
-        return transmit(self.symbols, downlink.precoder, downlink.link.pulse, drive=downlink.drive)
+        payload = self.frame.payload
+        return transmit(self.symbols, payload.precoder, payload.link.pulse, drive=payload.drive)
 
     @cached_property
     def noiseless_samples(self) -> np.ndarray:
         """[user, sample] at the terminals' antennas, the satellite's Doppler still in them."""
-        return self.frame.propagate(self.frame.downlink.radiate(self.symbols))
+        return self.frame.propagate(self.frame.payload.radiate(self.symbols))
 
     @cached_property
     def user_samples(self) -> np.ndarray:
@@ -57,4 +78,4 @@ def probe_link(link: Link, level: Level, drop: int = 0, group: int = 0) -> Probe
     groups = draw_groups(link, [level], drop)
     rows = blank_records(1, len(groups[group].users.true))
     traffic = open_traffic(Modem(link.modulation, link.code), link, groups[group], rows)
-    return Probe(Frame(Downlink(link, groups[group]), 0), traffic.send(0), len(groups))
+    return Probe(Frame(Payload(link, groups[group]), 0), traffic.send(0), len(groups))

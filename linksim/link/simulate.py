@@ -7,8 +7,9 @@ import numpy as np
 
 from linksim.link import diagnostics, prediction
 from linksim.link.drop import Group, draw_groups
-from linksim.link.frame import Downlink, Frame
+from linksim.link.frame import Frame
 from linksim.link.model import Level, Link
+from linksim.link.payload import Payload
 from linksim.measurement import measure
 from linksim.modem.traffic import Load, Modem, Traffic
 from linksim.records import blank_records
@@ -39,10 +40,10 @@ def open_traffic(modem: Modem, link: Link, group: Group, rows: np.ndarray) -> Tr
 
 
 def _serve(link: Link, group: Group, traffic: Traffic, time_share: float, rows: np.ndarray) -> None:
-    downlink = Downlink(link, group)
+    payload = Payload(link, group)
     sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(rows.shape))
     for number in range(link.frames):
-        frame, data = Frame(downlink, number), traffic.send(number)
+        frame, data = Frame(payload, number), traffic.send(number)
         reception = frame.send(data)
         traffic.receive(reception.symbols, reception.noise_variance)
         measured = measure(reception.symbols, data)

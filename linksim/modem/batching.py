@@ -12,14 +12,14 @@ class Batches:
 
     def __init__(self, compiled: Compiled) -> None:
         self._compiled = compiled
-        self._waiting: list[tuple[np.ndarray, Callable[[np.ndarray], None]]] = []
+        self._waiting: list[tuple[int, Callable[[np.ndarray], None]]] = []
         self._done: list[np.ndarray] = []
         self._batch: np.ndarray = np.zeros(compiled.shape, compiled.dtype)
         self._filled = 0
 
     def submit(self, rows: np.ndarray, deliver: Callable[[np.ndarray], None]) -> None:
         """Call `deliver` with the results of `rows` once they are known, in submission order."""
-        self._waiting.append((rows, deliver))
+        self._waiting.append((len(rows), deliver))
         while len(rows):
             taken = min(len(rows), len(self._batch) - self._filled)
             self._batch[self._filled : self._filled + taken] = rows[:taken]
@@ -34,11 +34,11 @@ class Batches:
             return
         self._done.append(self._compiled.function(self._batch)[: self._filled])
         self._filled = 0
-        if sum(map(len, self._done)) < len(self._waiting[0][0]):
+        if sum(map(len, self._done)) < self._waiting[0][0]:
             return
         results = np.concatenate(self._done)
-        while self._waiting and len(self._waiting[0][0]) <= len(results):
-            rows, deliver = self._waiting.pop(0)
-            deliver(results[: len(rows)])
-            results = results[len(rows) :]
+        while self._waiting and self._waiting[0][0] <= len(results):
+            count, deliver = self._waiting.pop(0)
+            deliver(results[:count])
+            results = results[count:]
         self._done = [results]

@@ -10,6 +10,7 @@ from channels.noise import white_noise
 from channels.streams import Streams
 from linksim.modem.batching import Batches
 from linksim.modem.coding import Code
+from linksim.modem.labels import count_errors, look_up, low_bits
 from linksim.modem.modulation import Modulation
 
 
@@ -75,24 +76,24 @@ class Traffic:
 class UncodedTraffic(Traffic):
     def send(self, frame: int) -> np.ndarray:
         self.labels = self._next_labels(frame)
-        return self.modem.modulation.points.take(self.labels)
+        return look_up(self.modem.modulation.points, self.labels)
 
     def _next_labels(self, frame: int) -> np.ndarray:
         load = self.load
         generator = load.streams.generator("data", frame, load.group)
         words = generator.bit_generator.random_raw((self.users, -(-load.symbols // 8)))
         mask = 2**self.modem.modulation.bits_per_symbol - 1
-        return words.view(np.uint8)[:, : load.symbols] & mask
+        return low_bits(words.view(np.uint8), load.symbols, mask)
 
     def receive(self, symbols: np.ndarray, noise_variance: np.ndarray) -> None:
         sent = self.labels
 
         def count(decided: np.ndarray) -> None:
-            wrong = decided.reshape(-1, *sent.shape) ^ sent
-            self.counts["symbol_errors"] += (wrong != 0).sum(axis=2, dtype=np.int32)
+            symbol_errors, bit_errors = count_errors(decided.reshape(-1, *sent.shape), sent)
+            self.counts["symbol_errors"] += symbol_errors
             if self.modem.code is None:
                 self.counts["bits"] += sent.shape[1] * self.modem.modulation.bits_per_symbol
-                self.counts["bit_errors"] += np.bitwise_count(wrong).sum(axis=2, dtype=np.int32)
+                self.counts["bit_errors"] += bit_errors
 
         self.modem.detections.submit(symbols.reshape(-1), count)
 

@@ -77,5 +77,5 @@ def doppler_figure(run: Run, named: bool) -> Figure:
 
 
 def _place(runs: Sequence[Run]) -> str:
-    places = {wording.place(run.last_point) for run in runs}
-    return places.pop() if len(places) == 1 else "Each run's last sweep point"
+    places = {wording.place(run.example_point) for run in runs}
+    return places.pop() if len(places) == 1 else "Each run's best sweep point"

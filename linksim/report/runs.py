@@ -1,5 +1,6 @@
 """A results dataset as the tables and plots see it: a list of points with their settings."""
 
+import json
 import math
 import tomllib
 from collections import defaultdict
@@ -69,10 +70,9 @@ class Run:
         return dict(max(totals, key=totals.__getitem__))
 
     @property
-    def last_point(self) -> dict[str, Any]:
+    def example_point(self) -> dict[str, Any]:
         """Where the examples were taken, whatever has been selected since."""
-        axes = ({CASE_AXIS: list(self.cases)} if self.cases else {}) | self.sweep
-        return {axis: values[-1] for axis, values in axes.items()}
+        return json.loads(self.dataset["example_point"].item())
 
     def example(self, name: str, scheme: str) -> np.ndarray:
         """An `example_` variable of one scheme."""

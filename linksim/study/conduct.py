@@ -1,7 +1,8 @@
 """A study from start to end: simulate what is missing, summarise, and deliver."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass
 from functools import partial
@@ -17,7 +18,7 @@ from linksim.study.cluster import dask_cluster
 from linksim.study.dispatch import dispatch
 from linksim.study.folder import claim, writing
 from linksim.study.inputs import portable, resolved_toml
-from linksim.study.journal import Journal
+from linksim.study.journal import Index, Journal
 from linksim.study.loading import load
 from linksim.study.store import Store
 from linksim.study.summary import summarise
@@ -92,9 +93,6 @@ class Study:
         points = [cell.point for cell in cells]
         _warn_of_idle_rules(points)
         stoppers = dispatch(jobs, pool, store, self.progress)
-        by_last_cell = sorted(jobs, key=lambda job: job.cells[-1].index)
-        last_jobs = {job.cells[-1].index[0]: job for job in by_last_cell}
-        examples = [pool.submit(job, "example") for job in last_jobs.values()]
         names, rows = _columns_in_use(points), {}
         for cell in cells:
             stopper = stoppers[cell.index]
@@ -103,13 +101,29 @@ class Study:
             row = summarise(chunks, cell.point, floor, frames)
             row["stopped_by"] = stopper.stopped_by
             rows[cell.index] = {name: row[name] for name in names}
+        place = _best_place(rows)
+        examples = {
+            cell.index: pool.submit(job, "example", position)
+            for job in jobs
+            for position, cell in enumerate(job.cells)
+            if cell.index[1:] == place
+        }
         return dataset.summary_dataset(
             self.plan.scenario,
             store.users,
             rows,
             {cell.index: cell.facts for cell in cells},
-            [example.result()[0] for example in examples],
+            [examples[index].result()[0] for index in sorted(examples)],
+            place,
         )
+
+
+def _best_place(rows: Mapping[Index, Mapping[str, Any]]) -> Index:
+    """The sweep point where the schemes' sum rates add up highest: there is most to see."""
+    totals: dict[Index, float] = defaultdict(float)
+    for index in sorted(rows):
+        totals[index[1:]] += rows[index]["sum_rate"]
+    return max(totals, key=totals.__getitem__)
 
 
 def _columns_in_use(points: Sequence[Scenario]) -> list[str]:

@@ -93,6 +93,7 @@ def summary_dataset(
     rows: Mapping[Index, Mapping[str, Any]],
     facts: Mapping[Index, Mapping[str, Any]],
     examples: Sequence[Example],
+    example_place: Index,
 ) -> "xr.Dataset":
     """Everything but the variables that grow with the drops."""
     import xarray as xr
@@ -118,6 +119,9 @@ def summary_dataset(
             _example_array(examples, name),
             _attrs(units, meaning),
         )
+    where = {axis: axes[axis][i] for axis, i in zip(scenario.axes, example_place, strict=True)}
+    meaning = "sweep point of the examples, as JSON"
+    variables["example_point"] = ((), json.dumps(where), {"long_name": meaning})
     coords = {name: _column(values) for name, values in axes.items()}
     coords["drop"] = np.arange(max(row["drops"] for row in rows.values()))
     coords["user"] = np.arange(users)

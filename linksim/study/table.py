@@ -19,10 +19,10 @@ def summary_table(dataset: "xr.Dataset") -> "pd.DataFrame":
 
 def write_csv(dataset: "xr.Dataset", path: Path) -> None:
     """What was not measured is left blank."""
-    summary_table(dataset).map(_inert).to_csv(path, index=False, lineterminator="\n")
+    summary_table(dataset).map(inert).to_csv(path, index=False, lineterminator="\n")
 
 
-def _inert(value: Any) -> Any:
+def inert(value: Any) -> Any:
     """Keep a spreadsheet from running a user's text as a formula."""
     is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if is_formula else value

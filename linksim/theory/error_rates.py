@@ -28,7 +28,7 @@ def awgn_ber(modulation: str, sinr: ArrayLike) -> np.ndarray:
     half_gap = 1.0 if bits == 1 else np.sqrt(1.5 / (2**bits - 1))
     weights = _gray_weights(max(bits // 2, 1))
     gaps = half_gap * (2 * np.arange(len(weights)) + 1)
-    return erfc(np.sqrt(snr)[..., None] * gaps) @ weights / 2
+    return (erfc(np.sqrt(snr)[..., None] * gaps) * weights).sum(axis=-1) / 2
 
 
 @cache

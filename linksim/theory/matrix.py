@@ -21,11 +21,6 @@ def matrix_sinr(channel: np.ndarray, precoder: np.ndarray, noise_variance: Array
     """
     users, snapshots, _ = channel.shape
     coupling = channel.reshape(users, -1) @ precoder.reshape(-1, users) / np.sqrt(snapshots)
-    return coupling_sinr(coupling, noise_variance)
-
-
-def coupling_sinr(coupling: np.ndarray, noise_variance: ArrayLike) -> np.ndarray:
-    """[..., user], from the gain [receiving user, sending user] after combining."""
     power = coupling.real**2 + coupling.imag**2
     wanted = power.diagonal().copy()
     np.fill_diagonal(power, 0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from channels.jit import inline, kernel
+from channels.jit import inline, kernel, widest_vectors
 from linksim.waveform.simd import LANES, load, multiply_add, store, zeros
 
 BLOCK_SYMBOLS = 64
@@ -49,6 +49,7 @@ def _store_four(array: np.ndarray, at: int, v0: object, v1: object, v2: object, 
 @kernel
 def interleave_block(block: np.ndarray, first: int, samples: np.ndarray) -> None:
     """Put `block` [stream, phase, symbol] into `samples` [stream, sample], in time order."""
+    widest_vectors()
     count = block.shape[1]
     symbols = min(BLOCK_SYMBOLS, samples.shape[1] // count - first)
     words, out = block.view(np.uint64), samples.view(np.uint64)
@@ -87,17 +88,18 @@ def interpolate(symbols: np.ndarray, phases: np.ndarray, samples: np.ndarray) ->
 
 
 @kernel
-def decimate_sum(
-    samples: np.ndarray, phases: np.ndarray, snapshots: int, symbols: int, out: np.ndarray
-) -> None:
+def decimate_sum(samples: np.ndarray, phases: np.ndarray, snapshots: int, out: np.ndarray) -> None:
     """Correlate the sum of the snapshots with the taps, at the symbol instants.
 
-    `samples` is complex [user, sample] and `out` is [user, 2 × symbol], in whole blocks.
+    `samples` is complex [user, sample] and `out` is [user, 2 × symbol].
     """
+    widest_vectors()
     count, taps = phases.shape
+    symbols = out.shape[1] // 2
+    row = np.empty(-(-symbols // BLOCK_SYMBOLS) * 2 * BLOCK_SYMBOLS, np.float32)
     periods, rails = symbols + taps - 1, samples.view(np.float32)
     summed = np.empty(2 * periods * count, np.float32)
-    split = np.zeros((count, out.shape[1] // 2 + taps - 1), np.uint64)
+    split = np.zeros((count, len(row) // 2 + taps - 1), np.uint64)
     words, planes = summed.view(np.uint64), split.view(np.float32)
     for user in range(samples.shape[0]):
         summed[:] = 0
@@ -111,7 +113,7 @@ def decimate_sum(
             _split(words, 2, periods, split)
         else:
             _split(words, count, periods, split)
-        for i in range(0, out.shape[1], 4 * LANES):
+        for i in range(0, len(row), 4 * LANES):
             a0 = a1 = a2 = a3 = zeros()
             for p in range(count):
                 for j in range(taps):
@@ -120,4 +122,6 @@ def decimate_sum(
                     a1 = multiply_add(a, load(planes, at + LANES), a1)
                     a2 = multiply_add(a, load(planes, at + 2 * LANES), a2)
                     a3 = multiply_add(a, load(planes, at + 3 * LANES), a3)
-            _store_four(out, user * out.shape[1] + i, a0, a1, a2, a3)
+            _store_four(row, i, a0, a1, a2, a3)
+        for i in range(2 * symbols):
+            out[user, i] = row[i]

@@ -37,9 +37,18 @@ class Pulse:
         """The SINR that the cut-off pulse's own intersymbol interference allows."""
         if self.samples_per_symbol == 1:
             return math.inf
-        overlap = np.correlate(self.taps, self.taps, "full")[len(self.taps) - 1 :]
+        taps = closed_form_taps(self)  # so that reading results needs no TensorFlow
+        overlap = np.correlate(taps, taps, "full")[len(taps) - 1 :]
         at_symbols = overlap[:: self.samples_per_symbol]
         return float(10 * np.log10(at_symbols[0] ** 2 / (2 * np.sum(at_symbols[1:] ** 2))))
+
+
+def closed_form_taps(pulse: Pulse) -> np.ndarray:
+    """[tap]: the twin of Sionna's taps, as three sincs, which have no singular points."""
+    half = pulse.tail_symbols * pulse.samples_per_symbol
+    t, beta = np.arange(-half, half + 1) / pulse.samples_per_symbol, pulse.rolloff
+    edges = (np.sinc(beta * t + side) * np.cos(np.pi * (t + side)) for side in (0.25, -0.25))
+    return (1 - beta) * np.sinc((1 - beta) * t) + beta * sum(edges)
 
 
 @cache

@@ -109,6 +109,18 @@ def test_beam_engine_gives_the_element_engines_samples():
     assert np.mean(np.abs(element.antenna_samples[:, 64:-64]) ** 2) * 256 == pytest.approx(1, 0.05)
 
 
+@pytest.mark.parametrize("geometry", ["paper", "spherical"])
+@pytest.mark.parametrize("engine", ["element", "beam"])
+def test_a_frame_is_the_receiver_run_on_the_summed_samples(engine, geometry):
+    """Neither the fused kernels nor receiving signal and noise apart changes a symbol."""
+    found = probe(
+        Scenario(run={"engine": engine}, geometry={"model": geometry}, users={"served": 9})
+    )
+    frame, reception = found.frame, found.frame.send(found.data)
+    plain = frame.derotate(frame.receive(found.user_samples)) * reception.correction[0][:, None]
+    np.testing.assert_allclose(reception.symbols[0], plain, atol=1e-4)
+
+
 def test_a_drop_is_the_same_in_any_batch_and_sweep():
     swept = job_of({"sweep.link.tx_power_dbm": [28, 36, 44], "fading.model": "snapshot"})
     alone = job_of({"link.tx_power_dbm": 36, "fading.model": "snapshot"})
@@ -139,7 +151,7 @@ def test_memory_does_not_grow_with_frames():
         return peak_bytes
 
     peak(1)
-    assert peak(100) < 1.05 * peak(10)
+    assert peak(300) < 1.05 * peak(30)
 
 
 def test_trap_doppler_inside_a_snapshot(monkeypatch):
@@ -150,14 +162,15 @@ def test_trap_doppler_inside_a_snapshot(monkeypatch):
 
 
 def test_trap_frequency_correction_erases_the_signature(monkeypatch):
-    right, usual = records({}, 8), frame_module.Frame.receive
+    staged = {"run.engine": "element"}
+    right, usual = records(staged, 8), frame_module.Frame.receive
 
     def corrected(self, samples):
         return usual(self, (-self.group.users.residual).apply(samples, self.clock))
 
     monkeypatch.setattr(frame_module.Frame, "receive", corrected)
     monkeypatch.setattr(frame_module.Frame, "derotate", lambda self, symbols: symbols)
-    assert sum_rate(records({}, 8)) < 0.3 * sum_rate(right)
+    assert sum_rate(records(staged, 8)) < 0.3 * sum_rate(right)
 
 
 def test_trap_snapshot_of_a_fraction_of_a_symbol(monkeypatch):

@@ -8,12 +8,15 @@ from hypothesis import strategies as st
 from channels.array import PlanarArray
 from linksim import InputError, Precoder, stages, theory
 from linksim.measurement import sinr_numpy
+from linksim.modem import labels
 from linksim.precoding import PRECODERS, is_singular
 from linksim.receiver import add_noise, receive_numpy
 from linksim.scheduling import SCHEDULERS
 from linksim.scheduling.kernels import select_semi_orthogonal_numpy
 from linksim.stages import Pulse, Request, Signatures
 from linksim.transmitter import transmit_numpy
+from linksim.waveform.aperture import array_sum
+from linksim.waveform.pulse import closed_form_taps
 
 seeds = st.integers(0, 10_000)
 pulses = st.builds(Pulse, st.sampled_from([1, 2, 3, 4, 8]), st.just(0.2), st.sampled_from([2, 32]))
@@ -44,6 +47,39 @@ def test_transmitter_and_receiver_match_their_twins(seed, pulse, snapshots, leng
     np.testing.assert_allclose(
         received, receive_numpy(arrived, pulse, snapshots, doppler), atol=5e-5
     )
+
+
+@given(seeds, st.integers(1, 5), st.integers(1, 4))
+def test_the_folded_array_sum_is_the_matrix_product(seed, nx, ny):
+    rng, steering = np.random.default_rng(seed), crowd(seed, 3, nx, ny).steering
+    symbols, precoder = normal(rng, 3, 70), normal(rng, 2, nx * ny, 3)
+    assert (array_sum(steering).func is np.matmul) == (nx * ny == 1)
+    expected = steering @ transmit_numpy(symbols, precoder, Pulse())
+    np.testing.assert_allclose(
+        stages.transmit(symbols, precoder, Pulse(), steering), expected, atol=5e-5
+    )
+
+
+@pytest.mark.parametrize("rolloff", [0.01, 0.2, 0.25, 1])
+def test_sionnas_pulse_is_the_root_raised_cosine(rolloff):
+    pulse = Pulse(rolloff=rolloff)
+    np.testing.assert_allclose(
+        pulse.taps / pulse.taps.max(),
+        closed_form_taps(pulse) / closed_form_taps(pulse).max(),
+        atol=1e-6,
+    )
+
+
+@given(seeds, st.integers(1, 70), st.integers(1, 8))
+def test_label_kernels_match_numpy(seed, length, bits):
+    rng = np.random.default_rng(seed)
+    raw, points = rng.integers(0, 256, (3, 80), np.uint8), normal(rng, 256)
+    sent = labels.low_bits(raw, length, 2**bits - 1)
+    np.testing.assert_array_equal(sent, raw[:, :length] % 2**bits if bits < 8 else raw[:, :length])
+    np.testing.assert_array_equal(labels.look_up(points, sent), points[sent])
+    decided = rng.integers(0, 2**bits, (2, 3, length), np.uint8)
+    expected = (decided != sent).sum(axis=2), np.bitwise_count(decided ^ sent).sum(axis=2)
+    np.testing.assert_array_equal(labels.count_errors(decided, sent), expected)
 
 
 @given(seeds, st.integers(4, 200))

@@ -8,7 +8,7 @@ import pytest
 from channels.doppler import Doppler
 from linksim import validation
 from linksim.cli import main
-from linksim.link import build
+from linksim.link import build, fused
 from linksim.link.frame import Frame
 
 
@@ -34,8 +34,8 @@ def no_doppler_in_the_samples(patch):
 
 
 def noise_too_strong(patch):
-    noise = Frame.noise
-    patch.setattr(Frame, "noise", lambda self: noise(self) * np.float32(10 ** (0.2 / 20)))
+    noise, excess = fused.received_noise, np.float32(10 ** (0.2 / 20))
+    patch.setattr(fused, "received_noise", lambda *arguments: noise(*arguments) * excess)
 
 
 def budget_too_generous(patch):

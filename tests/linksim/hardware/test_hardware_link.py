@@ -94,7 +94,7 @@ def test_phase_noise_reaches_the_samples_and_only_breaks_the_nulls_of_stab():
         np.testing.assert_allclose(noisy.noiseless_samples, expected, atol=1e-4)
         alone = noisy.symbols * (np.arange(4) == 0)[:, None]
         frame = noisy.frame
-        power = np.mean(abs(frame.receive(frame.propagate(frame.downlink.radiate(alone)))) ** 2, 1)
+        power = np.mean(abs(frame.receive(frame.propagate(frame.payload.radiate(alone)))) ** 2, 1)
         leaked[scheme] = power[1:].sum() / power[0]
     assert leaked["zf+sus"] < 1e-10 and leaked["stab+sds"] > 1e-5
 
@@ -129,7 +129,7 @@ def test_a_timing_offset_gives_the_interference_of_a_raised_cosine():
 def test_a_common_power_limit_costs_exactly_its_back_off():
     point = scenario(SMALL, element_limit_db=0)
     free, limited = probe(scenario(SMALL)), probe(point)
-    hottest = 64 * np.sum(abs(free.frame.downlink.precoder) ** 2, axis=2).max()
+    hottest = 64 * np.sum(abs(free.frame.payload.precoder) ** 2, axis=2).max()
     assert hottest > 1.1
     np.testing.assert_allclose(received(limited) * hottest**0.5, received(free), atol=1e-4)
 

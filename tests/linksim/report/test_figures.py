@@ -147,7 +147,7 @@ def test_each_study_gets_its_figures_with_every_label_on_the_page(results, name,
 def test_a_huge_study_is_sampled(results):
     small, drops = results("one drop"), 20_000_000
     huge = small.drop_dims("drop").assign(drops=small["drops"] * drops)
-    for name in (name for name in small if small[name].dims[-1] == "user"):
+    for name in (name for name in small if "user" in small[name].dims):
         huge[name] = small[name].dims, np.broadcast_to(small[name].values, (1, drops, 4))
     tracemalloc.start()
     try:

@@ -60,7 +60,7 @@ class Job:
         sinr = 10 ** (point.link.tx_power_dbm / 10 - 3.6) * fade
         return draw(rng, sinr, self.users, point.waveform.modulation != "gaussian")[0]
 
-    def example(self):
+    def example(self, position):
         symbols = np.full(self.users, self.cells[-1].point.link.tx_power_dbm + 1j)
         return Example(symbols, symbols.conj(), np.arange(5.0), np.ones((2, 5)), 52.0)
 

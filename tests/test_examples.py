@@ -1,0 +1,58 @@
+"""Every example runs, and the manual keeps up with the code."""
+
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import channels
+import linksim
+from linksim import inspection, paper, recording, stages, theory
+from linksim.scenario import preset_names
+from linksim.scenario.model import setting_keys
+from linksim.scenario.template import describe
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def by_name(pattern):
+    return [pytest.param(path, id=path.name) for path in sorted(ROOT.glob(pattern))]
+
+
+@pytest.mark.parametrize("script", by_name("examples/*.py"))
+def test_script(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(script), run_name="__main__")
+    assert re.search(r"\d", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("file", by_name("examples/*.toml"))
+def test_scenario(file):
+    results = linksim.run(linksim.load_scenario(file, ["run.drops=2", "run.frames_per_drop=1"]))
+    assert results["sum_rate"].notnull().all() and results["sum_rate"].max() > 0
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_python_in_the_manual(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+    assert blocks
+    exec("\n".join(blocks), {})
+
+
+def test_the_manual_has_every_key_preset_and_public_name():
+    keys = (ROOT / "docs/scenario.md").read_text("utf-8")
+    assert [key for key in setting_keys() if f"| `{key}` |" not in keys] == []
+    assert [key for key in setting_keys() if describe(key) not in keys] == []
+    assert [name for name in preset_names() if f"`{name}`" not in keys] == []
+    reference = "".join((ROOT / f"docs/{n}.md").read_text("utf-8") for n in ("python", "theory"))
+    for module in (linksim, stages, theory, inspection, recording, paper, channels):
+        assert [name for name in module.__all__ if f"`{name}" not in reference] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
