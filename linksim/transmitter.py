@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from channels.jit import brief
-from linksim.waveform.aperture import array_sum
+from linksim.waveform.aperture import folded_sum, interpolate_and_sum, is_symmetric
 from linksim.waveform.polyphase import (
     BLOCK_SYMBOLS,
     interleave_block,
@@ -30,25 +30,29 @@ def transmit(
     `drive` changes antenna samples in place, one at a time, as an amplifier does.
     """
     snapshots, elements, _ = precoder.shape
-    precoded = precode_padded(symbols, precoder, pulse)
-    starts = range(0, snapshots * symbols.shape[1] + 2 * pulse.tail_symbols, BLOCK_SYMBOLS)
-    phases = pulse.phases
-    steer = None if steering is None else array_sum(steering)
+    precoded, phases = precode_padded(symbols, precoder, pulse).view(np.float32), pulse.phases
+    periods = snapshots * symbols.shape[1] + 2 * pulse.tail_symbols
+    if steering is not None:
+        steering = np.ascontiguousarray(steering, np.complex64)
+    symmetric = steering is not None and is_symmetric(steering)
     rows = elements if steering is None else len(steering)
-    samples = np.empty((rows, starts.stop * len(phases)), np.complex64)
-    if steering is None and drive is None:
-        interpolate(precoded.view(np.float32), phases, samples)
-        return samples
-    block = np.empty((elements, len(phases), BLOCK_SYMBOLS), np.complex64)
-    steered = block if steering is None else np.empty((rows, *block.shape[1:]), np.complex64)
-    # A block at a time, so that the antennas' samples never leave the cache.
-    for first in starts:
-        interpolate_block(precoded.view(np.float32), first, phases, block.view(np.float32))
-        if drive is not None:
-            drive(block)
-        if steer is not None:
-            steer(block.reshape(elements, -1), steered.reshape(rows, -1))
-        interleave_block(steered, first, samples)
+    samples = np.empty((rows, periods * len(phases)), np.complex64)
+    if drive is None and steering is None:
+        interpolate(precoded, phases, samples)
+    elif drive is None and steering is not None and symmetric:
+        interpolate_and_sum(precoded, phases, steering, samples)
+    else:
+        block = np.empty((elements, len(phases), BLOCK_SYMBOLS), np.complex64)
+        steered = block if steering is None else np.empty((rows, *block.shape[1:]), np.complex64)
+        steer: Callable = folded_sum if symmetric else np.matmul
+        # A block at a time, so that the antennas' samples never leave the cache.
+        for first in range(0, periods, BLOCK_SYMBOLS):
+            interpolate_block(precoded, first, phases, block.view(np.float32))
+            if drive is not None:
+                drive(block)
+            if steering is not None:
+                steer(steering, block.reshape(elements, -1), steered.reshape(rows, -1))
+            interleave_block(steered, first, samples)
     return samples
 
 

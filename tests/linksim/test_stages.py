@@ -15,7 +15,7 @@ from linksim.scheduling import SCHEDULERS
 from linksim.scheduling.kernels import select_semi_orthogonal_numpy
 from linksim.stages import Pulse, Request, Signatures
 from linksim.transmitter import transmit_numpy
-from linksim.waveform.aperture import array_sum
+from linksim.waveform.aperture import is_symmetric
 from linksim.waveform.pulse import closed_form_taps
 
 seeds = st.integers(0, 10_000)
@@ -53,11 +53,11 @@ def test_transmitter_and_receiver_match_their_twins(seed, pulse, snapshots, leng
 def test_the_folded_array_sum_is_the_matrix_product(seed, nx, ny):
     rng, steering = np.random.default_rng(seed), crowd(seed, 3, nx, ny).steering
     symbols, precoder = normal(rng, 3, 70), normal(rng, 2, nx * ny, 3)
-    assert (array_sum(steering).func is np.matmul) == (nx * ny == 1)
+    assert is_symmetric(steering.astype("c8")) == (nx * ny > 1)
     expected = steering @ transmit_numpy(symbols, precoder, Pulse())
-    np.testing.assert_allclose(
-        stages.transmit(symbols, precoder, Pulse(), steering), expected, atol=5e-5
-    )
+    for drive in (None, lambda block: None):
+        arrived = stages.transmit(symbols, precoder, Pulse(), steering, drive)
+        np.testing.assert_allclose(arrived, expected, atol=5e-5)
 
 
 @pytest.mark.parametrize("rolloff", [0.01, 0.2, 0.25, 1])
