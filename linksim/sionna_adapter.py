@@ -107,14 +107,24 @@ def hard_detector(bits_per_symbol: int, points: tuple[complex, ...] | None) -> C
 def soft_demapper(bits_per_symbol: int, points: tuple[complex, ...] | None) -> Compiled:
     """[symbol, (real, imaginary, noise variance)] → [symbol, bit] LLRs, positive for a 1."""
     tf, phy = load_sionna()
-    demapper = phy.mapping.Demapper(
-        "app", constellation=_constellation(bits_per_symbol, points), precision="single"
-    )
-    return _compile(
-        lambda rows: demapper(tf.complex(rows[:, :1], rows[:, 1:2]), rows[:, 2:]),
-        (min(_symbols_per_batch(bits_per_symbol), 4096), 3),
-        np.float32,
-    )
+    if points is not None:
+        demapper = phy.mapping.Demapper(
+            "app", constellation=_constellation(bits_per_symbol, points), precision="single"
+        )
+        return _compile(
+            lambda rows: demapper(tf.complex(rows[:, :1], rows[:, 1:2]), rows[:, 2:]),
+            (_symbols_per_batch(bits_per_symbol) // 8, 3),
+            np.float32,
+        )
+
+    axis = phy.mapping.Demapper("app", "pam", bits_per_symbol // 2, precision="single")
+
+    def demap(rows: Any) -> Any:
+        parts = rows[:, :1], rows[:, 1:2]
+        llrs = [axis(tf.complex(part * 2**0.5, 0.0), 2 * rows[:, 2:]) for part in parts]
+        return tf.reshape(tf.stack(llrs, axis=2), [-1, bits_per_symbol])  # the axes alternate
+
+    return _compile(demap, (_symbols_per_batch(bits_per_symbol // 2) // 8, 3), np.float32)
 
 
 @cache
@@ -145,4 +155,5 @@ def ldpc_decoder(info_bits: int, coded_bits: int, iterations: int, rule: str) ->
         num_iter=iterations,
         precision="single",
     )
-    return _compile(lambda llrs: tf.cast(decoder(llrs), tf.uint8), (32, coded_bits), np.float32)
+    shape = (min(max(2**17 // coded_bits, 8), 128), coded_bits)
+    return _compile(lambda llrs: tf.cast(decoder(llrs), tf.uint8), shape, np.float32)

@@ -57,7 +57,9 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit status: 0 done, 1 a validation failed, 2 bad input."""
-    atexit.register(gc.freeze)  # or leaving takes most of a second, to collect TensorFlow
+    # TensorFlow is a million objects. Searching them for garbage costs a second, and more at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy code page has no Greek letters

@@ -36,6 +36,10 @@ class Modem:
         return Batches(self.modulation.hard_detector)
 
     @cached_property
+    def demappings(self) -> Batches:
+        return Batches(self.modulation.soft_demapper)
+
+    @cached_property
     def decodings(self) -> Batches:
         assert self.code is not None
         return Batches(self.code.decoder)
@@ -51,6 +55,7 @@ class Modem:
         if self.modulation.bits_per_symbol:
             self.detections.flush()
         if self.code is not None:
+            self.demappings.flush()
             self.decodings.flush()
 
 
@@ -137,8 +142,10 @@ class CodedTraffic(UncodedTraffic):
         rows = np.empty((*symbols.shape, 3), np.float32)
         rows[..., 0], rows[..., 1] = symbols.real, symbols.imag
         rows[..., 2] = np.clip(noise_variance, 1e-12, 1e12)[..., None]
-        llrs = self.modem.modulation.soft_demapper(rows.reshape(-1, 3))
-        self._llrs = np.concatenate([self._llrs, llrs.reshape(*symbols.shape[:2], -1)], axis=2)
+        self.modem.demappings.submit(rows.reshape(-1, 3), self._gather)
+
+    def _gather(self, llrs: np.ndarray) -> None:
+        self._llrs = np.concatenate([self._llrs, llrs.reshape(*self.counts.shape, -1)], axis=2)
         while self._information and self._llrs.shape[2] >= self._code.coded_bits:
             codeword, self._llrs = np.split(self._llrs, [self._code.coded_bits], axis=2)
             self._decode(codeword[..., np.argsort(self._order)], self._information.pop(0))

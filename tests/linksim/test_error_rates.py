@@ -90,6 +90,19 @@ def test_detection_inverts_mapping(name):
     assert np.mean(np.abs(modulation.points) ** 2) == pytest.approx(1, abs=1e-6)
 
 
+@pytest.mark.parametrize("name", ["bpsk", "qpsk", "64qam", "16apsk"])
+def test_llrs_are_the_exact_ones(name):
+    modulation, rows = Modulation(name), np.random.default_rng(0).uniform(-1, 1, (50, 3))
+    rows[:, 2] = 0.2 + rows[:, 2] ** 2
+    distance = np.abs(rows[:, :1] + 1j * rows[:, 1:2] - modulation.points)
+    likelihood, ones = (
+        np.exp(-(distance**2) / rows[:, 2:]),
+        modulation.detect(modulation.points[:, None]),
+    )
+    exact = np.log(likelihood @ ones) - np.log(likelihood @ (1 - ones))
+    np.testing.assert_allclose(modulation.soft_demapper(rows), exact, atol=1e-4)
+
+
 @pytest.mark.parametrize("name", ["qpsk", "16qam", "8psk"])
 def test_semi_analytic_ber_agrees_with_counting_under_interference(name):
     changes = {"waveform.modulation": name, "run.semi_analytic": True, "run.drops": 6}
