@@ -24,16 +24,7 @@ def run(
     schedulers: Mapping[str, Callable] | None = None,
     fading_models: Mapping[str, Callable] | None = None,
 ) -> "xr.Dataset":
-    """Simulate every scheme at every sweep point of a scenario, a TOML file or a preset.
-
-    With `out`, work is stored in that folder as it finishes, and the same call carries on after
-    an interruption. A folder that holds anything else is refused unless `overwrite` is set.
-
-    The drops run on `threads` threads (by default one per core), on `workers` local processes, or
-    on the Dask cluster of `client`, a Client or an address. The numbers are the same on all.
-    `progress(done, total)` counts drops over all points; a stopping rule makes `total` a guess.
-    `precoders`, `schedulers` and `fading_models` add your own functions, by name.
-    """
+    """`linksim.run`, which explains the arguments, without its plots and warnings."""
     from linksim.plan import Extensions, make_plan
     from linksim.study import conduct, inputs
     from linksim.study.workers import check_choice, one_blas_thread
