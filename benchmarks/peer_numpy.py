@@ -9,10 +9,11 @@ from benchmarks.reference_frame import ROLLOFF, SAMPLES_PER_SYMBOL, SPAN, SYMBOL
 from channels.sionna_adapter import load_sionna
 
 
-def numpy_frame(drop: Drop, polyphase: bool) -> Callable[[], int]:
+def numpy_frame(drop: Drop, method: str) -> Callable[[], int]:
     """A function that sends one frame and counts its bit errors.
 
-    The filters are `upfirdn` if `polyphase`, and otherwise `oaconvolve` on all cores.
+    The filters use "oaconvolve", or "one FFT": the spectrum of the symbols, repeated, times the
+    filter's. FFTs run on all cores.
     """
     tf, phy = load_sionna()
     snapshots, elements, users = drop.precoder.shape
@@ -23,17 +24,22 @@ def numpy_frame(drop: Drop, polyphase: bool) -> Callable[[], int]:
     taps /= np.linalg.norm(taps)
     rng, step = np.random.default_rng(0), SAMPLES_PER_SYMBOL
     impulses = np.zeros((elements, snapshots * SYMBOLS * step), np.complex64)
+    periods = fft.next_fast_len(snapshots * SYMBOLS + SPAN)
+    response = fft.fft(taps, step * periods).reshape(step, periods)
     deviation = np.float32(np.sqrt(drop.noise_variance / 2))
 
     def shape(precoded: np.ndarray) -> np.ndarray:
-        if polyphase:
-            return signal.upfirdn(taps, precoded, up=step)
+        if method == "one FFT":
+            spectrum = fft.fft(precoded, periods)[:, None] * response
+            return fft.ifft(spectrum.reshape(elements, -1), overwrite_x=True)
         impulses[:, ::step] = precoded
         return signal.oaconvolve(impulses, taps[None], axes=1)
 
     def match(received: np.ndarray) -> np.ndarray:
-        if polyphase:
-            return signal.upfirdn(taps, received, down=step)[:, SPAN : SPAN + snapshots * SYMBOLS]
+        if method == "one FFT":
+            spectrum = fft.fft(received, step * periods).reshape(users, step, periods)
+            folded = (spectrum * response.conj()).mean(axis=1)
+            return fft.ifft(folded, overwrite_x=True)[:, : snapshots * SYMBOLS]
         return signal.oaconvolve(received, taps[None], "valid", axes=1)[:, ::step]
 
     def frame() -> int:
@@ -41,7 +47,7 @@ def numpy_frame(drop: Drop, polyphase: bool) -> Callable[[], int]:
         symbols = points[2 * bits[:, ::2] + bits[:, 1::2]]
         with fft.set_workers(-1):
             received = drop.steering @ shape(np.hstack(drop.precoder @ symbols))
-            received *= drop.doppler[:, : received.shape[1]]
+            received = received[:, : drop.doppler.shape[1]] * drop.doppler
             noise = rng.standard_normal((users, 2 * received.shape[1]), np.float32)
             received += deviation * noise.view(np.complex64)
             combined = match(received).reshape(users, snapshots, SYMBOLS).sum(axis=1)

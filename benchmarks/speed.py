@@ -53,14 +53,14 @@ def against_peers() -> Iterator[Row]:
         "Sionna, XLA": sionna_frame(drop, xla=True),
         "Sionna with a matrix product, graph": sionna_frame(drop, False, dense_channel=False),
         "Sionna with a matrix product, XLA": sionna_frame(drop, True, dense_channel=False),
-        "NumPy, oaconvolve": numpy_frame(drop, polyphase=False),
-        "NumPy, upfirdn": numpy_frame(drop, polyphase=True),
+        "NumPy, oaconvolve": numpy_frame(drop, "oaconvolve"),
+        "NumPy, one FFT": numpy_frame(drop, "one FFT"),
     }
     check_error_rates(peers)
     matrix = np.ones((1536, 1536), np.complex64)
     frame_gflop = make_plan(SCENARIO).drafts[0].cells[0].facts["frame_gflop"]
     ms = median_ms(
-        {name: repeated(frame, 4) for name, frame in peers.items()}
+        {name: repeated(frame, 6) for name, frame in peers.items()}
         | {
             "arithmetic limit": repeated(
                 lambda: matrix @ matrix, 3, 8 * 1536**3 / 1e9 / frame_gflop
@@ -88,7 +88,8 @@ def against_peers() -> Iterator[Row]:
         element, beam = ms[f"element{workers}"], ms[f"beam{workers}"]
         drop_ms = ms[f"beam, a drop for each frame{workers}"] - beam
         yield f"{how}: Sionna / element", sionna / element, ">= 25"
-        yield f"{how}: NumPy / element", numpy / element, ">= 7"
+        yield f"{how}: NumPy with oaconvolve / element", ms["NumPy, oaconvolve"] / element, ">= 7"
+        yield f"{how}: the faster NumPy / element", numpy / element, ">= 7"
         yield f"{how}: Sionna with a matrix product / element", product / element, ""
         yield f"{how}: element / arithmetic limit", element / ms["arithmetic limit"], ""
         yield f"{how}: Sionna / beam", sionna / beam, ">= 120"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from channels import sionna_adapter
+from channels.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,10 @@ class PlanarArray:
     nx: int = 16
     ny: int = 16
     element: str = "isotropic"
+
+    def __post_init__(self) -> None:
+        if min(self.nx, self.ny) < 1 or self.element not in ("isotropic", "3gpp"):
+            raise InputError(f'{self}: give nx, ny of 1 or more, and "isotropic" or "3gpp".')
 
     @property
     def elements(self) -> int:

@@ -37,7 +37,10 @@ class Doppler:
     def apply(
         self, samples: np.ndarray, clock: FrameClock, amplitude: np.ndarray | None = None
     ) -> np.ndarray:
-        """Turn a frame's complex64 `samples` [user, sample] in place, times `amplitude` [user]."""
+        """A frame's `samples` [user, sample], turned and scaled by `amplitude` [user].
+
+        Use the result: it is the input itself only if that is contiguous complex64.
+        """
         from channels.rotation import rotate
 
         return rotate(samples, *self.per_sample(clock), clock.first_sample, amplitude)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy import float32 as f32
 from numpy import uint64 as u64
 
+from channels.errors import InputError
 from channels.jit import inline, kernel, widest_vectors
 from channels.phasor import unit_phasor
 
@@ -17,6 +18,8 @@ _SQRT_HALF_BITS = np.int32(0x3F3504F3)
 
 def white_noise(key: np.ndarray, shape: tuple[int, ...], variance: float = 1.0) -> np.ndarray:
     """Circular complex64 noise of this variance. `key` comes from `Streams.key`."""
+    if np.shape(key) != (4,) or np.asarray(key).dtype != u64:
+        raise InputError('The key of white_noise must come from Streams(seed).key("a purpose").')
     noise = np.empty(shape, np.complex64)
     fill_noise(noise.reshape(-1).view(f32), key, 0, f32(variance))
     return noise

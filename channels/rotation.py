@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from channels.errors import InputError
 from channels.jit import brief, kernel, widest_vectors
 from channels.phasor import unit_phasor
 
@@ -20,7 +21,12 @@ def rotate(
     n counts from `first_sample`; the other arrays are [user]. Contiguous complex64 samples are
     changed in place.
     """
-    samples = np.ascontiguousarray(samples, np.complex64)
+    samples = np.require(samples, np.complex64, ["C", "W"])
+    if samples.ndim != 2 or np.shape(cycles_per_sample) not in ((), (1,), samples.shape[:1]):
+        raise InputError(
+            f"Samples of shape {samples.shape} and frequencies of shape "
+            f"{np.shape(cycles_per_sample)} must be [user, sample] and [user]."
+        )
     terms = rotation_terms(cycles_per_sample, chirp, amplitude, len(samples))
     turn = rotate_rails if samples.size > _BRIEF_SAMPLES else _rotate_briefly
     turn(samples.view(np.float32), terms, float(first_sample))

@@ -1,6 +1,6 @@
 """What can be said about a sweep point before it runs. Names carry their units."""
 
-from linksim.fading_checks import warn_of_fading_and_pilots
+from linksim.link.checks import warn_of_fading_and_pilots
 from linksim.link.cost import frame_gflop, memory_gb
 from linksim.link.model import Level, Link
 from linksim.scenario import Scenario
@@ -10,8 +10,8 @@ from linksim.theory.regimes import operating_point
 Facts = dict[str, float | str]
 
 
-def link_facts(point: Scenario, link: Link, level: Level) -> Facts:
-    """The facts of one scheme at one point. None of them needs TensorFlow."""
+def link_facts(point: Scenario, link: Link, level: Level, levels: int) -> Facts:
+    """The facts of one scheme at one point. `levels` points share its frames."""
     clock, array, served = link.first_clock, link.array, link.request.served
     facts = site_facts(point, link.site)
     if link.uniform_doppler:
@@ -19,9 +19,10 @@ def link_facts(point: Scenario, link: Link, level: Level) -> Facts:
     warn_of_fading_and_pilots(point, float(facts["max_doppler_hz"]))
     occupied = link.site.resolution_bins * (1 if point.users.file else point.users.hotspot_fraction)
     regime = operating_point(array.nx, array.ny, served, clock.snapshots, occupied)
+    together = link.scheme.group_size(link.request) or served
     facts |= {
         "element_gain_dbi": float(array.element_gain_db(link.site.centre.spatial_frequency)[0]),
-        "orthogonal_snr_db": level.orthogonal_snr_db(served, array.elements * clock.snapshots),
+        "orthogonal_snr_db": level.orthogonal_snr_db(together, array.elements * clock.snapshots),
         "max_doppler_cycles_per_snapshot": float(facts["max_doppler_hz"]) * clock.snapshot_s,
         "candidates": link.site.candidates,
         "served": served,
@@ -38,10 +39,12 @@ def link_facts(point: Scenario, link: Link, level: Level) -> Facts:
         "frames_per_drop": link.frames,
         "sinr_floor": 1 / link.data_symbols,
         "frame_gflop": frame_gflop(link),
-        "drop_memory_gb": memory_gb(link),
+        "drop_memory_gb": memory_gb(link, levels),
         "fading_model": point.fading.model,
         "receiver": point.receiver.sync,
     }
+    if link.scheme.group_size(link.request) is None and not level.per_user:
+        del facts["orthogonal_snr_db"]
     exponents = {"p": regime.p, "q": regime.q, "r": regime.r, "delta": regime.delta}
     facts |= {f"exponent_{name}": value for name, value in exponents.items() if value is not None}
     facts |= _fading_facts(point, link) | (link.hardware.facts() if link.hardware else {})

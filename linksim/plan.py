@@ -9,7 +9,7 @@ import numpy as np
 from channels.errors import InputError
 from linksim.facts import Facts, link_facts
 from linksim.link.build import LEVEL_KEYS, build_level, build_link
-from linksim.link.cost import require_within_memory
+from linksim.link.cost import memory_gb
 from linksim.link.model import Level, Link
 from linksim.records import Example
 from linksim.scenario import Scenario
@@ -116,10 +116,11 @@ def _gather(
     for members in alike.values():
         link = build_link(members[0][1], scheme, extensions)
         size = 1 if link.scheme.precoder.uses_noise else min(len(members), _MAX_LEVELS)
-        require_within_memory(link, members[0][1].run.memory_limit_gb, size)
+        while memory_gb(link, size) > members[0][1].run.memory_limit_gb:
+            size //= 2
         levels = [build_level(point, link) for _, point in members]
         cells = [
-            Cell(index, scheme, point, link_facts(point, link, level))
+            Cell(index, scheme, point, link_facts(point, link, level, size))
             for (index, point), level in zip(members, levels, strict=True)
         ]
         for start in range(0, len(members), size):

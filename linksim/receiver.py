@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from channels.errors import InputError
 from channels.jit import brief, widest_vectors
 from channels.rotation import rotate
 from linksim.waveform.polyphase import decimate_sum
@@ -18,10 +19,12 @@ def combine(samples: np.ndarray, pulse: Pulse, snapshots: int = 1) -> np.ndarray
 
     The snapshots are summed first, which gives the same symbols for 1/L of the filtering.
     """
+    if samples.ndim != 2 or snapshots < 1:
+        raise InputError(f"Give [user, sample], not {samples.shape}, and 1 or more snapshots.")
     periods, spare = divmod(samples.shape[1], pulse.samples_per_symbol)
     symbols, extra = divmod(periods - 2 * pulse.tail_symbols, snapshots)
     if spare or extra or symbols < 1:
-        raise ValueError(f"{samples.shape[1]} samples are not {snapshots} snapshots of {pulse}.")
+        raise InputError(f"{samples.shape[1]} samples are not {snapshots} snapshots of {pulse}.")
     out = np.empty((len(samples), symbols), np.complex64)
     samples = np.ascontiguousarray(samples, np.complex64)
     decimate_sum(samples, matched_phases(pulse, snapshots), snapshots, out.view(np.float32))
@@ -34,16 +37,13 @@ def matched_phases(pulse: Pulse, snapshots: int) -> np.ndarray:
     return pulse.phases * np.float32(1 / (pulse.samples_per_symbol * np.sqrt(snapshots)))
 
 
-def derotate(
-    symbols: np.ndarray, doppler_cycles_per_symbol: np.ndarray, *, in_place: bool = False
-) -> np.ndarray:
+def derotate(symbols: np.ndarray, doppler_cycles_per_symbol: np.ndarray) -> np.ndarray:
     """Undo each user's Doppler turn since the start of the snapshot: [user, symbol] → the same.
 
     The turn is the same in every snapshot, so it can be undone after they are summed. The turn
     from one snapshot to the next is the user's signature, and stays.
     """
-    symbols = symbols if in_place else np.array(symbols, np.complex64)
-    return rotate(symbols, -np.asarray(doppler_cycles_per_symbol))
+    return rotate(np.array(symbols, np.complex64), -np.asarray(doppler_cycles_per_symbol))
 
 
 def gain_correction(gain: np.ndarray, noise_variance: np.ndarray) -> np.ndarray:

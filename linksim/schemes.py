@@ -10,7 +10,7 @@ from channels.errors import InputError, suggest
 from channels.fading import FADING_MODELS
 from channels.scattering import FadingModel
 from linksim.precoding import PRECODERS, Precoder
-from linksim.scheduling import SCHEDULERS, Request, Scheduler, Signatures, first
+from linksim.scheduling import SCHEDULERS, Request, Scheduler, Signatures, first, saug, slots
 
 T = TypeVar("T")
 
@@ -22,6 +22,14 @@ class Scheme:
     name: str
     precoder: Precoder
     scheduler: Scheduler
+
+    def group_size(self, request: Request) -> int | None:
+        """The most users that are served at once; None if that depends on the drop."""
+        if self.precoder.one_at_a_time:
+            return 1
+        if self.scheduler is saug:
+            return None
+        return -(-request.served // request.slots) if self.scheduler is slots else request.served
 
     def groups(self, candidates: Signatures, request: Request) -> list[np.ndarray]:
         """The candidate indices of each group that is served together."""

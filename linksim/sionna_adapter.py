@@ -70,7 +70,9 @@ def mapper_table(bits_per_symbol: int, points: tuple[complex, ...] | None) -> np
         constellation=_constellation(bits_per_symbol, points), precision="single"
     )
     bits = (np.arange(2**bits_per_symbol)[:, None] >> np.arange(bits_per_symbol)[::-1]) & 1
-    return mapper(bits.astype(np.float32)).numpy()[:, 0]
+    table = mapper(bits.astype(np.float32)).numpy()[:, 0]
+    table.flags.writeable = False
+    return table
 
 
 def _symbols_per_batch(bits_per_symbol: int) -> int:

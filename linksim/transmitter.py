@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from channels.errors import InputError
 from channels.jit import brief
 from linksim.waveform.aperture import folded_sum, interpolate_and_sum, is_symmetric
 from linksim.waveform.polyphase import (
@@ -29,6 +30,15 @@ def transmit(
     [user, element], it is the sum over the array towards each user instead: [user, sample].
     `drive` changes antenna samples in place, one at a time, as an amplifier does.
     """
+    if not (
+        precoder.ndim == 3
+        and symbols.shape[:-1] == precoder.shape[2:]
+        and (steering is None or steering.shape[1:] == precoder.shape[1:2])
+    ):
+        raise InputError(
+            f"symbols {symbols.shape} and precoder {precoder.shape} must be [user, symbol] and "
+            "[snapshot, element, user], and any steering [user, element]."
+        )
     snapshots, elements, _ = precoder.shape
     precoded, phases = precode_padded(symbols, precoder, pulse).view(np.float32), pulse.phases
     periods = snapshots * symbols.shape[1] + 2 * pulse.tail_symbols

@@ -7,7 +7,7 @@ import numpy as np
 
 from channels.errors import InputError
 from linksim.link import prediction
-from linksim.link.build import build_link
+from linksim.link.build import MAX_AUTO_REPETITIONS, build_link
 from linksim.link.drop import draw_groups
 from linksim.link.frame import Frame
 from linksim.link.model import Level, Link
@@ -17,7 +17,7 @@ from linksim.scheduling import first, icibs, saug, slots
 from linksim.schemes import Extensions
 
 SERVED, REPETITIONS, ALPHA = "users.served", "stab.repetitions", "selection.alpha"
-_REPETITIONS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, 32)
+_REPETITIONS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, MAX_AUTO_REPETITIONS)
 _ALPHAS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 1.0)
 _PATIENCE = 3
 """A search along one key ends after this many values in a row that are worse than its best."""
@@ -52,7 +52,10 @@ def tune(
         if SERVED not in auto:
             alphas = _ALPHAS if filters else (1.0,)
             return _climb(lambda a: score(base | ({ALPHA: a} if filters else {})), alphas)
-        by_load = _climb(lambda served: score(base | {SERVED: served}), _loads(candidates))
+        # With fewer users than slots, more users only means weaker ones, and the climb would end.
+        slot_count = repetitions if repeats else link.request.slots
+        loads = _loads(slot_count if scheme.scheduler is slots else 1, candidates)
+        by_load = _climb(lambda served: score(base | {SERVED: served}), loads)
         if not filters:
             return by_load
         # The filter sets the load itself, so the two are searched apart.
@@ -85,9 +88,8 @@ def _climb(search: Callable[[Any], Best], values: Iterable[Any]) -> Best:
     return best
 
 
-def _loads(candidates: int) -> Iterator[int]:
-    """Every number to 16, then steps of an eighth to a sixteenth."""
-    served = 1
+def _loads(served: int, candidates: int) -> Iterator[int]:
+    """From `served` on: every number to 16, then steps of an eighth to a sixteenth."""
     while served < candidates:
         yield served
         served += max(1, 1 << served.bit_length() >> 4)

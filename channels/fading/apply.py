@@ -3,11 +3,25 @@
 import numpy as np
 
 from channels.clock import FrameClock
+from channels.errors import InputError
 from channels.scattering import Taps
+
+
+def require_fit(taps: Taps, users: int, clock: FrameClock) -> None:
+    """Refuse taps of the wrong shape, past whose end a kernel would read."""
+    shape, lengths = np.shape(taps.gain), (clock.snapshots, clock.samples)
+    fits = len(shape) == 3 and shape[0] == users and shape[1] and shape[2] in lengths
+    if not fits or np.shape(taps.delay_s) != shape[:2]:
+        raise InputError(
+            f"A fading model gave gains {shape} and delays {np.shape(taps.delay_s)}. For each of "
+            f"{users} users and each tap, give a delay, and a gain for each of the frame's "
+            f"{clock.snapshots} snapshots or for each of its {clock.samples} samples."
+        )
 
 
 def apply_taps(samples: np.ndarray, taps: Taps, clock: FrameClock) -> np.ndarray:
     """The faded complex64 `samples` [user, sample]. The input may be overwritten."""
+    require_fit(taps, len(samples), clock)
     if taps.gain.shape[1] == 1 and not taps.delay_s.any():
         return _scale(samples, taps.gain[:, 0], clock)
 
@@ -26,7 +40,7 @@ def snapshot_gains(taps: Taps, clock: FrameClock) -> np.ndarray:
     What varies inside a snapshot, or across the band, is left out.
     """
     gain = taps.gain
-    if not _is_held(gain, clock):
+    if gain.shape[-1] != clock.snapshots:
         step = clock.samples_per_symbol
         at_symbols = gain[:, :, clock.tail_symbols * step :: step]
         at_symbols = at_symbols[:, :, : clock.snapshots * clock.symbols]
@@ -37,17 +51,8 @@ def snapshot_gains(taps: Taps, clock: FrameClock) -> np.ndarray:
     return gain.sum(axis=1)
 
 
-def _is_held(gain: np.ndarray, clock: FrameClock) -> bool:
-    if gain.shape[-1] not in (clock.snapshots, clock.samples):
-        raise ValueError(
-            f"A fading model gave {gain.shape[-1]} gains for a frame. Give one for each of its "
-            f"{clock.snapshots} snapshots or for each of its {clock.samples} samples."
-        )
-    return gain.shape[-1] == clock.snapshots
-
-
 def _scale(samples: np.ndarray, gain: np.ndarray, clock: FrameClock) -> np.ndarray:
-    if not _is_held(gain, clock):
+    if gain.shape[-1] != clock.snapshots:
         samples *= gain
     elif (gain != 1).any():
         from channels.fading.kernels import hold_gains

@@ -1,6 +1,7 @@
 """Unpack a sweep point into a link and a level, refusing settings that do not combine."""
 
 import math
+from dataclasses import replace
 
 from channels.array import PlanarArray
 from channels.clock import FrameClock
@@ -15,11 +16,12 @@ from linksim.modem.modulation import Modulation
 from linksim.pilots import PilotLayout
 from linksim.precoding import zero_forcing
 from linksim.scenario import Scenario
-from linksim.scheduling import Request, saug, slots
+from linksim.scheduling import Request
 from linksim.schemes import Extensions, Scheme
 from linksim.site import Site, build_site, link_budget
 from linksim.waveform.pulse import Pulse
 
+MAX_AUTO_REPETITIONS = 32
 MIN_SNAPSHOT_SYMBOLS = 8
 """Under this, the SINR estimate of one frame has too wide a spread to turn into a rate."""
 LEVEL_KEYS = tuple(
@@ -87,8 +89,8 @@ def build_link(point: Scenario, scheme_name: str, extensions: Extensions) -> Lin
         split_powers=point.run.split_powers,
         semi_analytic=point.run.semi_analytic,
     )
-    if point.stab.repetitions != "auto":
-        _require_dimensions(scheme, link.request, array.elements, snapshots)
+    most = MAX_AUTO_REPETITIONS if point.stab.repetitions == "auto" else repetitions
+    _require_dimensions(scheme, replace(link.request, slots=most), array.elements)
     require_within_memory(link, point.run.memory_limit_gb)
     return link
 
@@ -134,11 +136,9 @@ def _served(point: Scenario, site: Site) -> int:
     return users.served
 
 
-def _require_dimensions(scheme: Scheme, request: Request, elements: int, snapshots: int) -> None:
-    if scheme.precoder.design is not zero_forcing or scheme.scheduler is saug:
-        return
-    most = elements * snapshots * (request.slots if scheme.scheduler is slots else 1)
-    if request.served > most:
+def _require_dimensions(scheme: Scheme, request: Request, elements: int) -> None:
+    most = elements * (request.slots if scheme.precoder.space_time else 1)
+    if scheme.precoder.design is zero_forcing and (scheme.group_size(request) or 1) > most:
         raise InputError(
             f"users.served = {request.served} is more than {scheme.name} can separate: it has "
             f"{most} dimensions from {elements} elements. Lower it, enlarge the array, or use "

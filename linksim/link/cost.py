@@ -14,7 +14,9 @@ def memory_gb(link: Link, levels: int = 1) -> float:
     streams = elements if link.engine == "element" else users
     precoded = 8 * streams * (clock.samples // clock.samples_per_symbol + 64 * 64)
     # Signal and noise, with room for a fading model's taps and their echoes.
-    received = 8 * users * (8 * clock.samples + 4 * levels * clock.symbols)
+    received = (
+        8 * users * (8 * clock.samples + (12 if link.semi_analytic else 4) * levels * clock.symbols)
+    )
     return (design + schedule + precoded + received) / 1e9
 
 
@@ -29,8 +31,8 @@ def frame_gflop(link: Link) -> float:
     return (8 * streams * users * symbols + filters + steering) / 1e9
 
 
-def require_within_memory(link: Link, limit_gb: float, levels: int = 1) -> None:
-    if (needed_gb := memory_gb(link, levels)) > limit_gb:
+def require_within_memory(link: Link, limit_gb: float) -> None:
+    if (needed_gb := memory_gb(link)) > limit_gb:
         raise InputError(
             f"One drop of {link.scheme.name} would need about {needed_gb:,.1f} GB, over "
             f"run.memory_limit_gb = {limit_gb:g}. Lower array.nx, array.ny, users.served, "

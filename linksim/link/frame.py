@@ -6,15 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from channels.clock import FrameClock
-from channels.fading import apply_taps, snapshot_gains
+from channels.fading import apply_taps, require_fit, snapshot_gains
 from channels.noise import white_noise
+from channels.rotation import rotate
 from channels.scattering import Taps
 from linksim.estimation import estimate
 from linksim.link import fused
 from linksim.link.payload import Payload
 from linksim.measurement import measure
 from linksim.pilots import pilot_symbols
-from linksim.receiver import add_noise, combine, derotate, gain_correction
+from linksim.receiver import add_noise, combine, gain_correction
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Frame:
         self.taps: Taps = self.link.fading(
             self.group.users.scattering, self.clock, self.group.streams
         )
+        require_fit(self.taps, len(self.group.users.true), self.clock)
 
     def send(self, data: np.ndarray) -> Reception:
         """Take `data` [user, data symbol] along the whole signal path.
@@ -95,8 +97,8 @@ class Frame:
         return combine(samples, self.link.pulse, self.clock.snapshots)
 
     def derotate(self, symbols: np.ndarray) -> np.ndarray:
-        """The ideal receiver's fast-time derotation of [user, symbol], in place."""
-        return derotate(symbols, self.doppler_cycles_per_symbol, in_place=True)
+        """`receiver.derotate` of [user, symbol] by the true Doppler, in place."""
+        return rotate(symbols, -self.doppler_cycles_per_symbol)
 
     @cached_property
     def doppler_cycles_per_symbol(self) -> np.ndarray:

@@ -68,6 +68,9 @@ class Modulation:
 
     def map(self, bits: np.ndarray) -> np.ndarray:
         """[..., bit] → [..., symbol] complex64"""
+        whole = self.bits_per_symbol and not np.shape(bits)[-1] % self.bits_per_symbol
+        if not whole or not np.isin(bits, (0, 1)).all():
+            raise InputError(f"{self.name} maps 0s and 1s, {self.bits_per_symbol} to a symbol.")
         return self.points[self.labels(bits)]
 
     def detect(self, symbols: np.ndarray) -> np.ndarray:

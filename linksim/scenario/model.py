@@ -152,6 +152,8 @@ def _separate(tables: dict[str, Any]) -> tuple[dict, dict, dict]:
     in_cases = [key for case in cases.values() for key in case]
     for key in (*settings, *sweep, *in_cases):
         require_known(key, setting_keys())
+    if unset := [key for case in cases.values() for key, value in case.items() if value is None]:
+        raise InputError(f"A case cannot unset {unset[0]}. Set it only in the cases that want it.")
     if "schemes" in (*sweep, *in_cases):
         raise InputError("schemes cannot vary: every scheme listed runs at every point.")
     for key, values in sweep.items():

@@ -6,6 +6,8 @@ import json
 import re
 import tomllib
 from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -55,16 +57,30 @@ def axis_labels(scenario: Scenario) -> dict[str, list[Any]]:
 
 
 def fingerprints(tables: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
-    """A digest of the source of each of a user's own functions, where it can be had."""
-    digests = {}
-    for kind, table in tables.items():
-        for name, function in table.items():
-            try:
-                source = inspect.getsource(function)
-            except (OSError, TypeError):
-                continue
-            digests[f"{kind}[{name!r}]"] = hashlib.sha256(source.encode()).hexdigest()[:12]
-    return digests
+    """A digest of the source of each of a user's own functions."""
+    return {
+        f"{kind}[{name!r}]": hashlib.sha256(_source(function).encode()).hexdigest()[:12]
+        for kind, table in tables.items()
+        for name, function in table.items()
+    }
+
+
+def _source(value: Any) -> str:
+    """Text that changes with a function, or with a `Precoder` or `partial` around one."""
+    if isinstance(value, partial):
+        parts = [value.func, *value.args, *(value.keywords[key] for key in sorted(value.keywords))]
+    elif is_dataclass(value) and not isinstance(value, type):
+        parts = [type(value).__name__, *(getattr(value, field.name) for field in fields(value))]
+    elif not callable(value):
+        return repr(value) if isinstance(value, str | int | float) else type(value).__name__
+    else:
+        try:
+            return inspect.getsource(value if inspect.isroutine(value) else type(value))
+        except (OSError, TypeError):  # typed at a prompt, or compiled
+            if not (code := getattr(value, "__code__", None)):
+                return getattr(value, "__name__", type(value).__name__)
+            parts = [code.co_code.hex(), *code.co_names, *code.co_consts]
+    return "\n".join(map(_source, parts))
 
 
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:

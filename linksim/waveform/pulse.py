@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from channels.errors import InputError
 from linksim import sionna_adapter
 
 
@@ -16,6 +17,14 @@ class Pulse:
     samples_per_symbol: int = 4
     rolloff: float = 0.2
     span_symbols: int = 32
+
+    def __post_init__(self) -> None:
+        even_span = self.span_symbols >= 2 and self.span_symbols % 2 == 0
+        if not (self.samples_per_symbol >= 1 and 0 < self.rolloff <= 1 and even_span):
+            raise InputError(
+                f"{self}: samples_per_symbol must be 1 or more, rolloff above 0 and at most 1, "
+                "and span_symbols even."
+            )
 
     @property
     def tail_symbols(self) -> int:
@@ -54,14 +63,24 @@ def closed_form_taps(pulse: Pulse) -> np.ndarray:
 @cache
 def _taps(pulse: Pulse) -> np.ndarray:
     if pulse.samples_per_symbol == 1:
-        return np.ones(1)
-    taps = sionna_adapter.root_raised_cosine(
-        pulse.span_symbols, pulse.samples_per_symbol, pulse.rolloff
-    )
-    return taps * np.sqrt(pulse.samples_per_symbol / np.sum(taps**2))
+        return _frozen(np.ones(1))
+    with np.errstate(all="ignore"):
+        taps = sionna_adapter.root_raised_cosine(
+            pulse.span_symbols, pulse.samples_per_symbol, pulse.rolloff
+        )
+    # Sionna's formula is 0 / 0 at t = 1 / (4 × roll-off), and rounding can hide that point from it.
+    exact = closed_form_taps(pulse)
+    taps = np.where(np.abs(taps - exact) < 1e-6, taps, exact)
+    return _frozen(taps * np.sqrt(pulse.samples_per_symbol / np.sum(taps**2)))
 
 
 @cache
 def _phases(pulse: Pulse) -> np.ndarray:
     padded = np.pad(pulse.taps, (0, pulse.samples_per_symbol - 1))
-    return np.ascontiguousarray(padded.reshape(-1, pulse.samples_per_symbol).T, np.float32)
+    return _frozen(np.ascontiguousarray(padded.reshape(-1, pulse.samples_per_symbol).T, np.float32))
+
+
+def _frozen(array: np.ndarray) -> np.ndarray:
+    """Every run shares a cached array, so nobody may change it."""
+    array.flags.writeable = False
+    return array

@@ -77,8 +77,12 @@ def test_a_snapshots_gain_is_the_mean_over_its_symbols_and_the_band():
 
 
 def test_a_model_with_the_wrong_number_of_gains_is_told_so():
-    with pytest.raises(ValueError, match="gave 5 gains"):
-        snapshot_gains(Taps(np.ones((1, 1, 5)), np.zeros((1, 1))), FrameClock(1e6, 4, 2))
+    with pytest.raises(ValueError, match=r"gave gains \(1, 1, 5\)"):
+        apply_taps(
+            np.ones((1, 8), np.complex64),
+            Taps(np.ones((1, 1, 5)), np.zeros((1, 1))),
+            FrameClock(1e6, 4, 2),
+        )
 
 
 @given(SEEDS, st.integers(1, 1200), st.integers(1, 20))

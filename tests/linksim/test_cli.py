@@ -57,6 +57,8 @@ def test_check_gives_the_papers_budget(linksim):
     assert facts["max_doppler_cycles_per_snapshot"] == pytest.approx(0.75, abs=0.002)
     hot = json.loads(linksim("check paper --json --set users.hotspot_fraction=0.5")[1])
     assert (facts["users_per_spatial_bin"], hot["users_per_spatial_bin"]) == (8, 16)
+    alone = json.loads(linksim("check paper --json --set schemes=tdma")[1])
+    assert alone["orthogonal_snr_db"] == pytest.approx(facts["snr_db"] + 24.08, abs=0.01)
     status, text, _ = linksim("check demo --set users.served=auto")
     assert status == 0 and "24 to 52 dBm" in text and "auto" in text
 

@@ -3,7 +3,7 @@ import warnings
 import pytest
 
 from channels.errors import InputWarning
-from linksim.fading_checks import warn_of_fading_and_pilots
+from linksim.link.checks import warn_of_fading_and_pilots
 from linksim.scenario import Scenario
 
 PILOTS = {"receiver.sync": "pilots"}

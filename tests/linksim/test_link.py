@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import linksim
+from channels import Taps
 from channels.clock import FrameClock
 from linksim import Scenario, measurement
 from linksim.link import frame as frame_module
@@ -128,6 +129,14 @@ def test_a_drop_is_the_same_in_any_batch_and_sweep():
         swept.simulate(range(7), [0, 1, 2])[1, 5].tobytes()
         == alone.simulate(range(5, 6), [0]).tobytes()
     )
+
+
+def test_a_fading_model_of_the_wrong_shape_is_refused():
+    def one_user_only(scattering, clock, streams):
+        return Taps(np.ones((1, 1, clock.snapshots)), np.zeros((1, 1)))
+
+    with pytest.raises(linksim.InputError, match="each of 32 users"):
+        linksim.run(LINE_OF_SIGHT, fading_models={"none": one_user_only})
 
 
 def test_split_powers_explain_the_sinr():

@@ -82,6 +82,7 @@ def test_files_are_found_beside_the_scenario(tmp_path):
         ("fading.model=jake", "Did you mean jakes?"),
         ("users.served=300", "more than the 256 candidates"),
         ("schemes=zf array.nx=4 array.ny=4", "16 dimensions"),
+        ("schemes=zf array.nx=4 array.ny=4 stab.repetitions=auto", "16 dimensions"),
         ("users.file=nowhere.csv", "nowhere.csv"),
         ("array.nx=4000 array.ny=4000", r"about [\d,.]+ GB"),
         ("stab.snapshot_us=0.5", "holds 3 symbols"),

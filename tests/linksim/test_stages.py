@@ -13,6 +13,7 @@ from linksim.precoding import PRECODERS, is_singular
 from linksim.receiver import add_noise, receive_numpy
 from linksim.scheduling import SCHEDULERS
 from linksim.scheduling.kernels import select_semi_orthogonal_numpy
+from linksim.sionna_adapter import root_raised_cosine
 from linksim.stages import Pulse, Request, Signatures
 from linksim.transmitter import transmit_numpy
 from linksim.waveform.aperture import is_symmetric
@@ -60,14 +61,35 @@ def test_the_folded_array_sum_is_the_matrix_product(seed, nx, ny):
         np.testing.assert_allclose(arrived, expected, atol=5e-5)
 
 
-@pytest.mark.parametrize("rolloff", [0.01, 0.2, 0.25, 1])
-def test_sionnas_pulse_is_the_root_raised_cosine(rolloff):
-    pulse = Pulse(rolloff=rolloff)
-    np.testing.assert_allclose(
-        pulse.taps / pulse.taps.max(),
-        closed_form_taps(pulse) / closed_form_taps(pulse).max(),
-        atol=1e-6,
-    )
+def test_sionnas_pulse_is_the_closed_form():
+    np.testing.assert_allclose(root_raised_cosine(32, 4, 0.2), closed_form_taps(Pulse()), atol=1e-6)
+
+
+@pytest.mark.parametrize("samples_per_symbol", [2, 3, 4, 6, 7, 12])
+def test_every_rolloff_gives_a_nyquist_pulse(samples_per_symbol):
+    for percent in (12, 15, 20, 25, 30, 35, 50, 60, 75, 100):
+        taps = Pulse(samples_per_symbol, percent / 100).taps
+        overlap = np.correlate(taps, taps, "full")[len(taps) - 1 :: samples_per_symbol]
+        assert np.abs(overlap[1:]).max() < 5e-3 * overlap[0]
+
+
+@pytest.mark.parametrize(
+    "misuse",
+    [
+        lambda: stages.derotate(np.ones((4, 3, 16)), np.zeros(4)),
+        lambda: stages.transmit(np.ones((2, 9)), np.ones((1, 16, 2)), Pulse(), np.ones((2, 4))),
+        lambda: stages.combine(np.ones((2, 3, 400)), Pulse()),
+        lambda: stages.combine(np.ones((2, 401)), Pulse()),
+        lambda: stages.measure(np.ones((2, 9)), np.ones((3, 9))),
+        lambda: stages.Modulation().map(np.array([1, -1])),
+        lambda: Pulse(span_symbols=31),
+        lambda: Pulse().taps.fill(0),
+        lambda: PlanarArray(element="dipole"),
+    ],
+)
+def test_misuse_is_refused_before_a_kernel_sees_it(misuse):
+    with pytest.raises(ValueError):
+        misuse()
 
 
 @given(seeds, st.integers(1, 70), st.integers(1, 8))

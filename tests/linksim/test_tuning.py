@@ -41,3 +41,8 @@ def test_tuning_never_sees_a_reported_drop(monkeypatch):
     )
     chosen({"selection.alpha": "auto"}, "alpha")
     assert seen and max(seen) < 0
+
+
+def test_many_slots_do_not_end_the_climb_early():
+    changes = {"schemes": ["zf+slots"], "users.served": "auto", "stab.repetitions": 6}
+    assert chosen(changes | {"fading.model": "none"}, "served")[0] > 40

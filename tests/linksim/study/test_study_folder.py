@@ -4,6 +4,7 @@ import os
 import resource
 import sqlite3
 from contextlib import closing
+from functools import partial
 from types import SimpleNamespace
 
 import h5py
@@ -13,8 +14,10 @@ import pytest
 from xarray.testing import assert_equal, assert_identical
 
 from channels.errors import InputError, InputWarning
+from linksim import Precoder
 from linksim.scenario import Scenario
 from linksim.study import load, run, summary_table
+from linksim.study.inputs import fingerprints
 
 pytestmark = pytest.mark.usefixtures("fake")
 
@@ -149,6 +152,11 @@ def test_a_changed_function_is_refused(tmp_path):
     run(TINY, tmp_path, precoders={"mine": first})
     with pytest.raises(InputError, match=r"source of precoders\['mine'\] has changed"):
         run(TINY, tmp_path, precoders={"mine": second})
+
+    typed = [eval(f"lambda channel: {factor} * channel") for factor in (2, 3)]
+    forms = [first, Precoder(first), Precoder(second), Precoder(first, space_time=True), *typed]
+    forms += [partial(first, 1), partial(first, 2)]
+    assert len(set(fingerprints({"precoders": dict(enumerate(forms))}).values())) == len(forms)
 
 
 def test_input_files_travel_with_the_folder_and_are_compared_by_content(tmp_path):

@@ -21,13 +21,13 @@ from channels.streams import Streams
 from channels.terminal_file import read_terminals
 from channels.terminals import ListedTerminals, RandomTerminals, cell_centre, cell_outline
 from linksim.scenario import Scenario
-from linksim.site_checks import (
+from linksim.site.checks import (
     refuse_contradictions,
     require_in_view,
     warn_of_unused_link_keys,
     warn_of_unused_site_keys,
 )
-from linksim.sky import build_sky, read_once
+from linksim.site.sky import build_sky, read_once
 
 _ABOVE_WEATHER_M = 5_000
 
