@@ -27,6 +27,7 @@ __all__ = [
 ]
 
 # Imported on first use, so that the command line starts at once.
+_MODULES = ("inspection", "paper", "probe", "recording", "stages", "theory")
 _HOMES = {
     "InputError": "channels.errors",
     "InputWarning": "channels.errors",
@@ -41,7 +42,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("stages", "theory"):
+    if name in _MODULES:
         return import_module(f"linksim.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'linksim' has no attribute {name!r}")
@@ -49,4 +50,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "stages", "theory"]
+    return [*__all__, *_MODULES]

@@ -1,6 +1,6 @@
 """What can be said about a sweep point before it runs. Names carry their units."""
 
-from linksim.link.checks import warn_of_fading_and_pilots
+from linksim.link.checks import warn_of_fading_and_pilots, warn_of_idle_choices
 from linksim.link.cost import frame_gflop, memory_gb
 from linksim.link.model import Level, Link
 from linksim.scenario import Scenario
@@ -16,6 +16,7 @@ def link_facts(point: Scenario, link: Link, level: Level, levels: int) -> Facts:
     facts = site_facts(point, link.site)
     if link.uniform_doppler:
         facts["max_doppler_hz"] = 0.5 / clock.snapshot_s
+    warn_of_idle_choices(point)
     warn_of_fading_and_pilots(point, float(facts["max_doppler_hz"]))
     occupied = link.site.resolution_bins * (1 if point.users.file else point.users.hotspot_fraction)
     regime = operating_point(array.nx, array.ny, served, clock.snapshots, occupied)

@@ -23,7 +23,12 @@ OverwriteOption = Annotated[
 ]
 WorkersOption = Annotated[
     int,
-    typer.Option("--workers", metavar="N", help="Use N local processes instead of threads."),
+    typer.Option(
+        "--workers",
+        metavar="N",
+        help="Use N local processes instead of threads; faster for long runs.",
+        show_default=False,
+    ),
 ]
 ClusterOption = Annotated[
     str | None,

@@ -38,9 +38,12 @@ def run(
     from linksim.report.runs import Run
     from linksim.report.table import as_text, table
     from linksim.scenario import load_scenario
+    from linksim.study.layout import holds_a_run
 
     loaded = load_scenario(scenario, overrides or ())
-    folder = out or Path("results", Path(scenario).stem)
+    folder = out or (
+        Path(scenario) if holds_a_run(Path(scenario)) else Path("results", Path(scenario).stem)
+    )
     try:
         with progress_bar() as progress:
             results = api.run(

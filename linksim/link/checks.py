@@ -1,12 +1,24 @@
-"""Warn of idle fading and receiver keys, and of pilots too sparse for the Doppler."""
+"""Warn of idle keys along the signal path, and of pilots too sparse for the Doppler."""
 
 import warnings
 
 from channels.errors import InputWarning
 from channels.fading import FADING_MODELS
 from linksim.scenario import Scenario
+from linksim.scenario.idle import warn_unused
 
-_DEFAULTS = Scenario()
+
+def warn_of_idle_choices(point: Scenario) -> None:
+    if point.coding.code == "none":
+        keys = ("info_bits", "coded_bits", "iterations", "decoder")
+        warn_unused(point.coding, 'without coding.code = "ldpc"', *keys)
+    if point.waveform.samples_per_symbol == 1:
+        warn_unused(point.waveform, "at one sample per symbol", "rolloff", "span_symbols")
+    if all(name.partition("+")[2] in ("", "icibs", "saug") for name in point.schemes):
+        warn_unused(point.selection, "without +sds, +sus or +slots", "alpha")
+    still = point.fading.model in ("none", "snapshot") and not point.csi.age_ms
+    if point.users.doppler == "uniform" and still:
+        warn_unused(point.users, 'with users.doppler = "uniform"', "max_speed_mps")
 
 
 def warn_of_fading_and_pilots(point: Scenario, max_doppler_hz: float) -> None:
@@ -14,17 +26,17 @@ def warn_of_fading_and_pilots(point: Scenario, max_doppler_hz: float) -> None:
     model, profile = point.fading.model, point.fading.model.startswith("ntn-tdl")
     if point.fading.environment is not None:
         when = "with fading.environment"
-        _warn_unused(point, when, "fading.k_factor_db", "fading.delay_spread_ns")
+        warn_unused(point.fading, when, "k_factor_db", "delay_spread_ns")
     elif model in FADING_MODELS:  # a user's own model may read either key
         when = f'with fading.model = "{model}"'
         if profile or model == "none":
-            _warn_unused(point, when, "fading.k_factor_db")
+            warn_unused(point.fading, when, "k_factor_db")
         if not profile:
-            _warn_unused(point, when, "fading.delay_spread_ns")
+            warn_unused(point.fading, when, "delay_spread_ns")
 
     if point.receiver.sync != "pilots":
         when = 'without receiver.sync = "pilots"'
-        _warn_unused(point, when, "receiver.pilot_spacing", "receiver.equalizer_taps")
+        warn_unused(point.receiver, when, "pilot_spacing", "equalizer_taps")
         return
     doppler_hz = max_doppler_hz + 3 * point.csi.ephemeris_error_hz
     nyquist_hz, spacing = point.link.symbol_rate_mhz * 1e6 / 2, point.receiver.pilot_spacing
@@ -38,9 +50,3 @@ def warn_of_fading_and_pilots(point: Scenario, max_doppler_hz: float) -> None:
             InputWarning,
             stacklevel=2,
         )
-
-
-def _warn_unused(point: Scenario, when: str, *keys: str) -> None:
-    for key in keys:
-        if point.get(key) != _DEFAULTS.get(key):
-            warnings.warn(f"{key} has no effect {when}.", InputWarning, stacklevel=3)

@@ -100,6 +100,9 @@ def _draw(axes: Axes, panel: Panel, series: Series, quantity: Quantity) -> None:
         dash = {"marker": "_", "markersize": 11, "markeredgewidth": 1.1, "linestyle": "none"}
         plot("predicted", x, predicted, **dash)
     value, low, high = quantity.estimates(points, quantity.measured)
+    if panel.numeric and not np.isfinite(predicted).any():
+        # Faint, so that this guide for the eye is not taken for a prediction.
+        plot("guide", x, value, linewidth=0.5, alpha=0.5)
     whiskers("interval", value, low, high)
     plot("measured", x, value, **series.markers, zorder=3, clip_on=False)
     plot("bound", x, np.where(np.isnan(value), high, np.nan), **BOUND, zorder=3)

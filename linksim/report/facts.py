@@ -32,7 +32,7 @@ _UNITS = {
 _LABELS = {
     "snr_db": "SNR from one isotropic element",
     "orthogonal_snr_db": "SNR per user if all were orthogonal",
-    "sinr_floor": "SINR floor of one frame",
+    "sinr_floor": "spread of a zero SINR, one frame, linear",
     "frame_gflop": "arithmetic per frame",
     "total_gflop": "arithmetic in all",
     "drop_memory_gb": "memory per thread",

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from channels.errors import InputError
-from linksim.report.figures import CAPTIONS, figures
+from linksim.report.figures import figures
 from linksim.report.page import page
 from linksim.report.runs import Run
 from linksim.report.style import render, write
@@ -28,7 +28,7 @@ def draw(runs: Sequence[Run], folder: Path, pdf: bool) -> list[Path]:
                 files[path] = render(figure, "pdf")
     for path, content in files.items():
         write(path, content)
-    for name in CAPTIONS.keys() - drawn.keys():
+    for name in set(layout.PLOT_NAMES) - drawn.keys():
         for kind in ("png", "pdf"):
             with suppress(OSError):
                 (folder / layout.PLOTS / f"{name}.{kind}").unlink()

@@ -33,13 +33,15 @@ def load_scenario(source: str | Path, overrides: Iterable[str] = ()) -> Scenario
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f'{path} is not valid TOML: {error}. Write key = value, with text in "quotes" '
-            "and a point as the decimal mark."
+            "and a point as the decimal mark. In a path, write / for each backslash."
         ) from None
     try:
         scenario = map_files(Scenario(**tables), lambda name: _absolute(path.parent, name))
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    changes = dict(map(_parse_override, overrides))
+    changes = dict(map(_parse_override, [overrides] if isinstance(overrides, str) else overrides))
+    if both := [key for key in changes if f"sweep.{key}" in changes]:
+        raise InputError(f"--set gives both {both[0]} and sweep.{both[0]}. Keep one.")
     return map_files(scenario.replace(changes), lambda name: _absolute(Path(), name))
 
 
@@ -70,6 +72,8 @@ def to_toml(scenario: Scenario) -> str:
 
 
 def _absolute(folder: Path, name: str) -> str:
+    if not name.isprintable():  # TOML reads the \t of "data\terminals.csv" as a tab
+        raise InputError(f"The file name {name!r} has a control character. Write / for each \\.")
     return str((folder / Path(name).expanduser()).absolute())
 
 

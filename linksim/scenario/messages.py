@@ -46,4 +46,6 @@ def explain(error: ValidationError, known: Collection[str]) -> str:
     if first["type"] == "literal_error" and isinstance(first["input"], str):
         hint = suggest(first["input"], first["ctx"]["expected"].split("'")[1::2])
         message += f" {hint}" if hint.startswith("Did") else ""
+    if isinstance(first["input"], list) and "." in key:
+        message += f" To try each value, set sweep.{key}."
     return message

@@ -1,18 +1,20 @@
 """Refuse a site that cannot work, and warn of its keys that have no effect."""
 
-import warnings
-
 import numpy as np
 
-from channels.errors import InputError, InputWarning
+from channels.errors import InputError
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.round import RoundGeometry
 from channels.terminals import ListedTerminals, RandomTerminals, Terminals, cell_outline
 from linksim.scenario import Scenario
-from linksim.scenario.base import Section
+from linksim.scenario.idle import changed, warn_unused
 from linksim.scenario.place import Link
 
 _ORBIT_KEYS = ("elements", "satellite", "time", "min_elevation_deg")
+_BUDGET_KEYS = (
+    *("tx_power_dbm", "rx_gain_dbi", "extra_loss_db", "atmosphere"),
+    *("noise_density_dbm_hz", "g_over_t_db_k", "noise_figure_db"),
+)
 _UNUSED_BY_MODEL = {
     "paper": ("pointing", "track_deg", "time_offset_s", *_ORBIT_KEYS),
     "spherical": _ORBIT_KEYS,
@@ -55,7 +57,7 @@ def refuse_contradictions(link: Link) -> None:
         "noise": ("g_over_t_db_k", "noise_figure_db", "noise_density_dbm_hz"),
     }
     for quantity, names in rivals.items():
-        if len(given := _changed(link, *names)) > 1:
+        if len(given := changed(link, *names)) > 1:
             raise InputError(
                 f"link.{given[0]} and link.{given[1]} both set the {quantity}. Keep one."
             )
@@ -67,20 +69,22 @@ def warn_of_unused_site_keys(point: Scenario, candidates: int) -> None:
     unused: tuple[str, ...] = _UNUSED_BY_MODEL[place.model]
     if place.model != "orbit" and link.atmosphere == "none":
         unused += ("latitude_deg", "longitude_deg")
-    _warn_unused(place, f'with geometry.model = "{place.model}"', *unused)
+    warn_unused(place, f'with geometry.model = "{place.model}"', *unused)
     if link.atmosphere == "none":
-        _warn_unused(link, "without link.atmosphere", "exceedance_percent", "dish_diameter_m")
+        warn_unused(link, "without link.atmosphere", "exceedance_percent", "dish_diameter_m")
     if users.file is not None:
         count = ("candidates",) if users.candidates != candidates else ()
-        _warn_unused(users, "with users.file", "max_speed_mps", "hotspot_fraction", *count)
+        warn_unused(users, "with users.file", "max_speed_mps", "hotspot_fraction", *count)
 
 
 def warn_of_unused_link_keys(link: Link) -> None:
     """Warn of gain and noise keys that other keys leave without effect."""
+    for key in changed(link, "esn0_db", "ebn0_db"):
+        warn_unused(link, f"with link.{key}, which replaces the budget", *_BUDGET_KEYS)
     if link.noise_figure_db is None:
-        _warn_unused(link, "without link.noise_figure_db", "antenna_temperature_k")
+        warn_unused(link, "without link.noise_figure_db", "antenna_temperature_k")
     if link.g_over_t_db_k is not None:
-        _warn_unused(link, "on the SNR with link.g_over_t_db_k", "rx_gain_dbi")
+        warn_unused(link, "on the SNR with link.g_over_t_db_k", "rx_gain_dbi")
 
 
 def _hidden(
@@ -98,16 +102,3 @@ def _hidden(
             (geometry.scan_angle_deg(terminals) >= 90, "would be behind the array"),
         ]
     return [(mask, problem) for mask, problem in tests if mask.any()]
-
-
-def _changed(section: Section, *names: str) -> list[str]:
-    """The keys that differ from their defaults. A stored scenario spells out every key."""
-    fields = type(section).model_fields
-    return [name for name in names if getattr(section, name) != fields[name].default]
-
-
-def _warn_unused(section: Section, when: str, *names: str) -> None:
-    if unused := _changed(section, *names):
-        keys = ", ".join(f"{type(section).__name__.lower()}.{name}" for name in unused)
-        verb = "has" if len(unused) == 1 else "have"
-        warnings.warn(f"{keys} {verb} no effect {when}.", InputWarning, stacklevel=3)

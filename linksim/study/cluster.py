@@ -1,13 +1,14 @@
 """A Dask cluster as a pool. Jobs and records travel over its connections, never by disk."""
 
 import time
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache
 from typing import Any
 
-from channels.errors import InputError
+from channels.errors import InputError, InputWarning
 from linksim.study.workers import Pool
 
 _CONNECT_S = 10
@@ -36,6 +37,10 @@ def dask_cluster(client: Any) -> Iterator[Pool]:
             client = stack.enter_context(connection)
         elif not isinstance(client, distributed.Client):
             raise InputError("client must be a dask.distributed.Client or a scheduler's address.")
+
+        if not client.nthreads():
+            message = "The cluster has no workers yet. The run will wait for them."
+            warnings.warn(message, InputWarning, stacklevel=2)
 
         @lru_cache(maxsize=1)
         def threads(_period: float) -> int:

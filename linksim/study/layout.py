@@ -10,6 +10,10 @@ SCENARIO = "scenario.toml"
 SUMMARY = "summary.csv"
 REPORT = "report.html"
 PLOTS = "plots"
+PLOT_NAMES = (
+    *("sum_rate", "sinr", "ber", "bler", "goodput", "powers", "pass"),
+    *("user_sinr", "user_rates", "constellations", "doppler_phase"),
+)
 LOCK = ".linksim.lock"
 PARTIAL = ".linksim.partial"  # the file being written, until it is renamed into place
 JOURNAL_FILES = (JOURNAL, f"{JOURNAL}-journal")
@@ -22,7 +26,7 @@ def holds_a_run(folder: Path) -> bool:
 
 def own_files(folder: Path) -> list[Path]:
     """Everything that a run writes, in an order that is safe to remove it in."""
-    plots = [path for kind in ("png", "pdf") for path in (folder / PLOTS).glob(f"*.{kind}")]
+    plots = [folder / PLOTS / f"{name}.{kind}" for name in PLOT_NAMES for kind in ("png", "pdf")]
     copies = [path for path in (folder / INPUTS).glob("*") if COPY_PREFIX.match(path.name)]
     names = (REPORT, SUMMARY, SCENARIO, PARTIAL, *JOURNAL_FILES, RESULTS)
     return [*plots, *copies, *(folder / name for name in names)]

@@ -18,7 +18,7 @@ def load(folder: str | Path) -> "xr.Dataset":
     import xarray as xr
 
     from linksim.study import layout, netcdf
-    from linksim.study.lazy import guarded
+    from linksim.study.lazy import Source, guarded
 
     given = Path(folder).expanduser()
     path = given if given.is_file() and given.suffix == ".nc" else given / layout.RESULTS
@@ -39,7 +39,9 @@ def load(folder: str | Path) -> "xr.Dataset":
         large = [name for name, array in dataset.data_vars.items() if "drop" in array.dims]
         for name in dataset.variables.keys() - set(large):
             dataset.variables[name].load()
-        dataset.update({name: guarded(dataset.variables[name], path) for name in large})
+        source, dataset = Source(path, dataset.close), dataset.copy()
+        dataset.update({name: guarded(dataset.variables[name], source) for name in large})
+        dataset.set_close(source.close)
         dataset.attrs["format_version"] = int(dataset.attrs["format_version"])
     if unfinished:
         message = f"{folder} is being extended, or was stopped. These are its earlier results."

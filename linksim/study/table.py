@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from channels.errors import InputError
 from linksim.study.columns import COLUMNS
 
 if TYPE_CHECKING:
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 
 def summary_table(dataset: "xr.Dataset") -> "pd.DataFrame":
     """The rows and columns of summary.csv, from a dataset or a selection of one."""
+    if isinstance(dataset, str | Path):
+        raise InputError(f"summary_table takes a dataset: pass linksim.load({str(dataset)!r}).")
     summary = dataset[[name for name in COLUMNS if name in dataset]]
     summary = summary.expand_dims([name for name in summary.coords if name not in summary.dims])
     return summary.to_dataframe(dim_order=summary["drops"].dims).reset_index()

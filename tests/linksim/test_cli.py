@@ -44,6 +44,9 @@ def test_a_run_is_quiet_and_its_stored_scenario_gives_the_same_numbers(tmp_path,
     assert linksim("run results/demo/scenario.toml --out again --no-plots --threads 1")[0] == 0
     assert (tmp_path / "again/summary.csv").read_bytes() == (first / "summary.csv").read_bytes()
 
+    assert linksim("run again --set run.drops=4 --no-plots")[0] == 0
+    assert set(pd.read_csv(tmp_path / "again/summary.csv")["drops"]) == {4}
+
     status, _, error = linksim("run demo --set seed=1")
     assert status == 2 and "seed" in error and "--overwrite" in error
     assert pd.read_csv(first / "summary.csv").equals(summary)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from linksim import InputError, Scenario, load_scenario
+from linksim import InputError, InputWarning, Scenario, load_scenario
 from linksim.plan import make_plan
 from linksim.scenario import preset_names, to_toml
 from linksim.scenario.model import setting_keys
@@ -20,6 +20,7 @@ def test_an_empty_file_is_the_papers_scenario(tmp_path):
     assert scenario.symbols_per_snapshot == 312
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("preset", preset_names())
 def test_a_preset_is_valid_and_survives_being_written(preset):
     scenario = load_scenario(preset)
@@ -91,11 +92,28 @@ def test_files_are_found_beside_the_scenario(tmp_path):
         ("link.ebn0_db=3 waveform.modulation=gaussian", "needs bits"),
         ("run.semi_analytic=true receiver.sync=pilots", "run.semi_analytic needs"),
         ("run.engine=beam hardware.amplifier=rapp", "hardware.amplifier"),
+        ("link.tx_power_dbm=[30,40]", "set sweep.link.tx_power_dbm"),
+        ("sweep.seed=[1,2] seed=3", "both seed and sweep.seed"),
+        (r'users.file="data\terms.csv"', "Write / for each"),
         ("seed", "write KEY=VALUE"),
     ],
 )
 def test_bad_input_names_the_key_and_the_fix(overrides, message):
     with pytest.raises(InputError, match=message):
+        make_plan(load_scenario("paper", overrides.split()))
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        "link.tx_power_dbm=30 link.ebn0_db=10",
+        "coding.info_bits=256",
+        "selection.alpha=0.5 schemes=stab",
+        "users.max_speed_mps=3 users.doppler=uniform",
+    ],
+)
+def test_a_key_without_effect_is_named(overrides):
+    with pytest.warns(InputWarning, match=overrides.partition("=")[0] + " has no effect"):
         make_plan(load_scenario("paper", overrides.split()))
 
 

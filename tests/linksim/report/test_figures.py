@@ -7,9 +7,10 @@ from matplotlib.text import Text
 from numpy.testing import assert_allclose, assert_array_equal
 
 from linksim import load_scenario
-from linksim.report.figures import figures
+from linksim.report.figures import CAPTIONS, figures
 from linksim.report.runs import Run
 from linksim.report.style import paper_style, render, scheme_style
+from linksim.study.layout import PLOT_NAMES
 
 LEVEL = "link.esn0_db"
 ALWAYS = {"sum_rate", "sinr", "user_sinr", "user_rates", "constellations", "doppler_phase"}
@@ -168,3 +169,7 @@ def test_the_users_own_settings_neither_matter_nor_change(results):
     with matplotlib.rc_context({"text.usetex": True, "font.size": 30, "savefig.bbox": "tight"}):
         assert render(draw(results("one drop"))["sinr"], "png") == plain
         assert matplotlib.rcParams["font.size"] == 30
+
+
+def test_the_folder_knows_every_figure_by_name():
+    assert set(CAPTIONS) == set(PLOT_NAMES)

@@ -175,7 +175,7 @@ def test_input_files_travel_with_the_folder_and_are_compared_by_content(tmp_path
 
 
 def test_a_foreign_folder_is_refused_and_overwrite_removes_only_our_files(tmp_path):
-    theirs = {"notes.txt": b"1", "plots/mine.svg": b"2", "inputs/terminals.csv": b"3"}
+    theirs = {"notes.txt": b"1", "plots/mine.png": b"2", "inputs/terminals.csv": b"3"}
     for name, data in (theirs | {"plots/ber.png": b"", "report.html": b""}).items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_bytes(data)
@@ -277,3 +277,14 @@ def test_damaged_records_get_a_message_when_they_are_read(tmp_path):
 def test_a_run_that_stored_nothing_does_not_block_its_corrected_scenario(tmp_path):
     interrupt(STUDY, tmp_path, after=0)
     assert_identical(run(TINY, tmp_path), run(TINY))
+
+
+def test_a_closed_dataset_never_reads_a_later_runs_drops(tmp_path):
+    closed, still_open = run(TINY, tmp_path), run(TINY, tmp_path)
+    closed.close()
+    before = closed["user_sinr"].values
+    closed.close()
+    run(TINY.replace({"seed": 5}), tmp_path, overwrite=True)
+    np.testing.assert_array_equal(still_open["user_sinr"], before)
+    with pytest.raises(InputError, match="Load it again"):
+        closed["user_sinr"].load()
