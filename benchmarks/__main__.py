@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from benchmarks import footprint, speed
+from benchmarks import footprint, speed, stages
 from benchmarks.timing import on_cores
 
 # A child's peak memory starts at its parent's, so memory comes before TensorFlow is loaded here.
@@ -11,6 +11,7 @@ PARTS = {
     "start": footprint.start_up,
     "memory": footprint.memory,
     "peers": speed.against_peers,
+    "profile": stages.profile,
     "coded": speed.coded,
 }
 

@@ -9,7 +9,8 @@ import tempfile
 import time
 from collections.abc import Iterator
 
-Row = tuple[str, float, str]
+from benchmarks.timing import Row
+
 GROWTH = {
     "M = 1024": {"array.nx": 32, "array.ny": 32},
     "M = 2560": {"array.nx": 64, "array.ny": 40},

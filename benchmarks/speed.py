@@ -10,11 +10,9 @@ import linksim
 from benchmarks.peer_numpy import numpy_frame
 from benchmarks.peer_sionna import sionna_decoder, sionna_frame
 from benchmarks.reference_frame import SCENARIO, SYMBOLS, first_drop
-from benchmarks.timing import Contender, median_ms, on_cores, repeated
+from benchmarks.timing import Contender, Row, median_ms, on_cores, repeated
 from linksim.plan import make_plan
 
-Row = tuple[str, float, str]
-"""What was measured, its value, and its target ("" for none)."""
 BEAM = {"run.engine": "beam"}
 SWEEP = {"sweep.link.tx_power_dbm": list(range(24, 46, 2))}
 

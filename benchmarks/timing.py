@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROUNDS = 5
+Row = tuple[str, float, str]
+"""What was measured, its value, and its target ("" for none)."""
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,12 @@ def median_ms(contenders: Mapping[str, Contender]) -> dict[str, float]:
 
 
 def repeated(call: Callable[[], object], count: int, units: float = 1) -> Contender:
+    def calls() -> None:
+        for _ in range(count):
+            call()
+
     call()
-    return Contender(lambda: [call() for _ in range(count)], count * units)
+    return Contender(calls, count * units)
 
 
 def _seconds(call: Callable[[], object]) -> float:
