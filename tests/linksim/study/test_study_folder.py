@@ -112,17 +112,25 @@ def test_a_command_that_says_overwrite_still_carries_on(tmp_path):
     assert_identical(results, run(STUDY))
 
 
-@pytest.mark.parametrize("limit", [100, 40_000, 150_000, 400_000])
-def test_a_full_disk_gets_a_message_and_the_run_carries_on(tmp_path, limit):
+@pytest.mark.parametrize(("limit", "after"), [(100, 0), (100, 1), (150_000, 0), (400_000, 0)])
+def test_a_full_disk_gets_a_message_and_the_run_carries_on(tmp_path, limit, after):
     """The limits stop the journal at its start and part-way, then results.nc in head and body."""
-    plain, before = run(STUDY), resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, before[1]))
+    plain, before, seen = run(STUDY), resource.getrlimit(resource.RLIMIT_FSIZE), []
+
+    def progress(done, total=None):
+        # The size of a commit depends on timing, so "part-way" is counted in drops.
+        seen.append(done)
+        if done >= after:
+            resource.setrlimit(resource.RLIMIT_FSIZE, (limit, before[1]))
+
     try:
+        progress(0)
         with pytest.raises(InputError, match=r"Cannot write .* run the same command"):
-            run(STUDY, tmp_path)
+            run(STUDY, tmp_path, progress=progress)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
     results, stored = resumed_from(STUDY, tmp_path)
+    assert stored >= seen[-1] >= after
     assert stored > 0 or limit == 100
     assert_identical(results, plain)
 
