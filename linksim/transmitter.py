@@ -5,14 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from channels.errors import InputError
-from channels.jit import brief
 from linksim.waveform.aperture import folded_sum, interpolate_and_sum, is_symmetric
 from linksim.waveform.polyphase import (
     BLOCK_SYMBOLS,
+    empty_block,
     interleave_block,
     interpolate,
     interpolate_block,
 )
+from linksim.waveform.precode import precode_padded
 from linksim.waveform.pulse import Pulse
 
 
@@ -40,7 +41,8 @@ def transmit(
             "[snapshot, element, user], and any steering [user, element]."
         )
     snapshots, elements, _ = precoder.shape
-    precoded, phases = precode_padded(symbols, precoder, pulse).view(np.float32), pulse.phases
+    symbols, precoder = (np.ascontiguousarray(a, np.complex64) for a in (symbols, precoder))
+    precoded, phases = precode_padded(symbols, precoder, 2 * pulse.tail_symbols), pulse.phases
     periods = snapshots * symbols.shape[1] + 2 * pulse.tail_symbols
     if steering is not None:
         steering = np.ascontiguousarray(steering, np.complex64)
@@ -52,8 +54,8 @@ def transmit(
     elif drive is None and steering is not None and symmetric:
         interpolate_and_sum(precoded, phases, steering, samples)
     else:
-        block = np.empty((elements, len(phases), BLOCK_SYMBOLS), np.complex64)
-        steered = block if steering is None else np.empty((rows, *block.shape[1:]), np.complex64)
+        block = empty_block(elements, len(phases))
+        steered = block if steering is None else empty_block(rows, len(phases))
         steer: Callable = folded_sum if symmetric else np.matmul
         # A block at a time, so that the antennas' samples never leave the cache.
         for first in range(0, periods, BLOCK_SYMBOLS):
@@ -64,24 +66,6 @@ def transmit(
                 steer(steering, block.reshape(elements, -1), steered.reshape(rows, -1))
             interleave_block(steered, first, samples)
     return samples
-
-
-def precode_padded(symbols: np.ndarray, precoder: np.ndarray, pulse: Pulse) -> np.ndarray:
-    """[element, symbol]: the snapshots in turn, between the zeros that the filter reads."""
-    snapshots, elements, _ = precoder.shape
-    start = 2 * pulse.tail_symbols
-    stop = start + snapshots * symbols.shape[1]
-    precoded = np.empty((elements, start + -(-stop // BLOCK_SYMBOLS) * BLOCK_SYMBOLS), np.complex64)
-    _clear_margins(precoded, start, stop)
-    by_snapshot = precoded[:, start:stop].reshape(elements, snapshots, -1).transpose(1, 0, 2)
-    np.matmul(precoder, symbols, out=by_snapshot, dtype=np.complex64)
-    return precoded
-
-
-@brief
-def _clear_margins(precoded: np.ndarray, start: int, stop: int) -> None:
-    precoded[:, :start] = 0
-    precoded[:, stop:] = 0
 
 
 def transmit_numpy(symbols: np.ndarray, precoder: np.ndarray, pulse: Pulse) -> np.ndarray:

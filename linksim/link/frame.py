@@ -11,7 +11,6 @@ from channels.noise import white_noise
 from channels.rotation import rotate
 from channels.scattering import Taps
 from linksim.estimation import estimate
-from linksim.link import fused
 from linksim.link.payload import Payload
 from linksim.measurement import measure
 from linksim.pilots import pilot_symbols
@@ -49,14 +48,14 @@ class Frame:
         The receiver is linear up to its gain correction, so the signal's and the noise's samples
         pass through it apart, and are added in the proportion of each level.
         """
-        symbols = self.with_pilots(data)
+        symbols, payload, key = self.with_pilots(data), self.payload, self._noise_key
         if self._is_plain:
-            signal = self._fused_signal(symbols)
+            signal, noise = payload.chain.beams_and_noise(
+                symbols, payload.weights, self.taps.gain[:, 0], key, self.clock
+            )
         else:
-            signal = self.receive(self.propagate(self.payload.radiate(symbols)))
-        noise = fused.received_noise(
-            self._noise_key, self.link.pulse, self.clock, self.group.users.ephemeris
-        )
+            signal = self.receive(self.propagate(payload.radiate(symbols)))
+            noise = payload.chain.noise(key, self.clock)
         if self.link.pilots:
             return self._estimate(signal, noise)
         return self._correct(self.derotate(signal), self.derotate(noise), data)
@@ -135,12 +134,6 @@ class Frame:
     def _is_exact(self) -> bool:
         """Whether `own_gain` is the whole truth."""
         return not (self.link.hardware or np.count_nonzero(self.taps.delay_s))
-
-    def _fused_signal(self, symbols: np.ndarray) -> np.ndarray:
-        users, fading = self.group.users, self.taps.gain[:, 0]
-        channel = fading, users.true.gain, users.doppler, users.ephemeris
-        weights = self.payload.weights
-        return fused.received_beams(symbols, weights, self.link.pulse, self.clock, *channel)
 
     def _correct(self, signal: np.ndarray, noise: np.ndarray, sent: np.ndarray) -> Reception:
         """The ideal receiver. Fitting its gain to noisy symbols would flatter a weak link."""

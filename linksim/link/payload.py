@@ -3,6 +3,7 @@
 import numpy as np
 
 from linksim.link.drop import Group
+from linksim.link.fused import Chain
 from linksim.link.model import Link
 from linksim.transmitter import transmit
 
@@ -19,13 +20,14 @@ class Payload:
             steering = hardware.steering(
                 steering, group.users.true.spatial_frequency, group.streams
             )
+        self.chain = Chain(group.users, link.pulse, link.first_clock)
         self._steering = None
         if link.engine == "element":
-            self.weights = self.precoder.astype(np.complex64)
+            self.weights = self.precoder.astype(np.complex64, "C")
             self._steering = steering.astype(np.complex64)
         else:
             beams = steering @ self.precoder if hardware else group.beams
-            self.weights = beams.astype(np.complex64)
+            self.weights = beams.astype(np.complex64, "C")
 
     def radiate(self, symbols: np.ndarray) -> np.ndarray:
         """[user, symbol] → [user, sample]: the sum over the array, towards each user."""

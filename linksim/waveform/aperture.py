@@ -1,13 +1,23 @@
 """The sum over an ideal array's elements, towards each user.
 
 Opposite elements of a centred array have conjugate weights, which halves the arithmetic:
-a x + a* y = Re a (x + y) + j Im a (x − y).
+a x + a* y = Re a × (x + y) + Im a × j (x − y).
 """
 
 import numpy as np
 
-from channels.jit import brief, kernel, widest_vectors
-from linksim.waveform.polyphase import BLOCK_SYMBOLS, interleave_block, interpolate_block
+from channels.jit import brief, kernel
+from linksim.waveform.polyphase import (
+    BLOCK_SYMBOLS,
+    empty_block,
+    interleave_block,
+    interpolate_block,
+)
+from linksim.waveform.products import weighted_sums
+from linksim.waveform.simd import LANES, aligned_empty, load, multiply_add, store, times_j
+
+_PAIRS = 32
+"""Pairs are folded this many at a time, which fits the L1 cache."""
 
 
 @brief
@@ -23,27 +33,21 @@ def is_symmetric(steering: np.ndarray) -> bool:
 
 @kernel
 def folded_sum(steering: np.ndarray, block: np.ndarray, out: np.ndarray) -> None:
-    """out [user, sample] = steering @ block [element, sample]. The block is overwritten."""
-    widest_vectors()
-    rails, pairs = block.view(np.float32), len(block) // 2
-    for element in range(pairs):
-        near, far = rails[element], rails[len(rails) - 1 - element]
-        for i in range(len(near)):
-            near[i], far[i] = far[i] + near[i], far[i] - near[i]
-    sums = len(rails) - pairs
-    cosines = np.empty((len(steering), sums), np.float32)
-    sines = np.empty((len(steering), pairs), np.float32)
-    for user in range(len(steering)):
-        for element in range(sums):
-            cosines[user, element] = steering[user, element].real
-        for element in range(pairs):
-            sines[user, element] = steering[user, np.uintp(sums + element)].imag
-    even, odd = np.dot(cosines, rails[:sums]), np.dot(sines, rails[sums:])
-    total = out.view(np.float32)
-    for user in range(len(total)):
-        for i in range(total.shape[1] // 2):
-            total[user, 2 * i] = even[user, 2 * i] - odd[user, 2 * i + 1]
-            total[user, 2 * i + 1] = even[user, 2 * i + 1] + odd[user, 2 * i]
+    """out [user, sample] = steering @ block [element, sample], for whole vectors of samples."""
+    rails, total, weights = block.view(np.float32), out.view(np.float32), steering.view(np.float32)
+    elements, width = rails.shape
+    pairs, folded = (elements + 1) // 2, aligned_empty(2 * _PAIRS * LANES)
+    for first in range(0, pairs, _PAIRS):
+        last = min(first + _PAIRS, pairs)
+        for at in range(0, width, LANES):
+            for near in range(first, last):
+                far, to = elements - 1 - near, 2 * (near - first) * LANES
+                x, y = load(rails, near * width + at), load(rails, far * width + at)
+                # The middle element of an odd array has a real weight, and no partner.
+                store(folded, to, multiply_add(np.float32(near != far), y, x))
+                store(folded, to + LANES, times_j(multiply_add(np.float32(-1), y, x)))
+            part = weights[:, 2 * first : 2 * last]
+            weighted_sums(part, folded, 0, LANES, total, at, width, first > 0)
 
 
 @kernel
@@ -51,8 +55,7 @@ def interpolate_and_sum(
     symbols: np.ndarray, phases: np.ndarray, steering: np.ndarray, samples: np.ndarray
 ) -> None:
     """The block loop of `transmit` for linear antennas, without the GIL."""
-    block = np.empty((len(symbols), len(phases), BLOCK_SYMBOLS), np.complex64)
-    steered = np.empty((len(steering), len(phases), BLOCK_SYMBOLS), np.complex64)
+    block, steered = empty_block(len(symbols), len(phases)), empty_block(len(steering), len(phases))
     for first in range(0, samples.shape[1] // len(phases), BLOCK_SYMBOLS):
         interpolate_block(symbols, first, phases, block.view(np.float32))
         folded_sum(steering, block.reshape(len(block), -1), steered.reshape(len(steered), -1))

@@ -2,11 +2,19 @@
 
 import numpy as np
 
-from channels.jit import inline, kernel, widest_vectors
-from linksim.waveform.simd import LANES, load, multiply_add, store, zeros
+from channels.jit import brief, inline, kernel, widest_vectors
+from linksim.waveform.products import weighted_sums
+from linksim.waveform.simd import LANES, aligned_empty, load, multiply_add, store, zeros
 
 BLOCK_SYMBOLS = 64
 """Kernels work on whole blocks of this many symbols; 256 antennas' worth fits the L2 cache."""
+
+
+@brief
+def empty_block(streams: int, phases: int) -> np.ndarray:
+    """complex64 [stream, phase, symbol]"""
+    rails = aligned_empty(streams * phases * 2 * BLOCK_SYMBOLS)
+    return rails.view(np.complex64).reshape(streams, phases, BLOCK_SYMBOLS)
 
 
 @kernel
@@ -21,29 +29,8 @@ def interpolate_block(
     width = 2 * BLOCK_SYMBOLS
     for stream in range(symbols.shape[0]):
         newest = stream * symbols.shape[1] + 2 * (first + taps - 1)
-        # Two phases share each load. An odd last phase is simply computed twice.
-        for p in range(0, count, 2):
-            q = min(p + 1, count - 1)
-            for i in range(0, width, 4 * LANES):
-                a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = zeros()
-                for j in range(taps):
-                    at, a, b = newest + i - 2 * j, phases[p, j], phases[q, j]
-                    x0, x1 = load(symbols, at), load(symbols, at + LANES)
-                    x2, x3 = load(symbols, at + 2 * LANES), load(symbols, at + 3 * LANES)
-                    a0, b0 = multiply_add(a, x0, a0), multiply_add(b, x0, b0)
-                    a1, b1 = multiply_add(a, x1, a1), multiply_add(b, x1, b1)
-                    a2, b2 = multiply_add(a, x2, a2), multiply_add(b, x2, b2)
-                    a3, b3 = multiply_add(a, x3, a3), multiply_add(b, x3, b3)
-                _store_four(block, (stream * count + p) * width + i, a0, a1, a2, a3)
-                _store_four(block, (stream * count + q) * width + i, b0, b1, b2, b3)
-
-
-@kernel
-def _store_four(array: np.ndarray, at: int, v0: object, v1: object, v2: object, v3: object) -> None:
-    store(array, at, v0)
-    store(array, at + LANES, v1)
-    store(array, at + 2 * LANES, v2)
-    store(array, at + 3 * LANES, v3)
+        for i in range(0, width, LANES):
+            weighted_sums(phases, symbols, newest + i, -2, block, stream * count * width + i, width)
 
 
 @kernel
@@ -81,7 +68,7 @@ def _split(samples: np.ndarray, count: int, symbols: int, phases: np.ndarray) ->
 @kernel
 def interpolate(symbols: np.ndarray, phases: np.ndarray, samples: np.ndarray) -> None:
     """`interpolate_block` and `interleave_block` over a whole frame."""
-    block = np.empty((len(symbols), len(phases), BLOCK_SYMBOLS), np.complex64)
+    block = empty_block(len(symbols), len(phases))
     for first in range(0, samples.shape[1] // len(phases), BLOCK_SYMBOLS):
         interpolate_block(symbols, first, phases, block.view(np.float32))
         interleave_block(block, first, samples)
@@ -113,15 +100,14 @@ def decimate_sum(samples: np.ndarray, phases: np.ndarray, snapshots: int, out: n
             _split(words, 2, periods, split)
         else:
             _split(words, count, periods, split)
-        for i in range(0, len(row), 4 * LANES):
-            a0 = a1 = a2 = a3 = zeros()
+        for i in range(0, len(row), 2 * LANES):
+            a = b = zeros()
             for p in range(count):
                 for j in range(taps):
-                    at, a = p * planes.shape[1] + i + 2 * j, phases[p, j]
-                    a0 = multiply_add(a, load(planes, at), a0)
-                    a1 = multiply_add(a, load(planes, at + LANES), a1)
-                    a2 = multiply_add(a, load(planes, at + 2 * LANES), a2)
-                    a3 = multiply_add(a, load(planes, at + 3 * LANES), a3)
-            _store_four(row, i, a0, a1, a2, a3)
+                    at, tap = p * planes.shape[1] + i + 2 * j, phases[p, j]
+                    a = multiply_add(tap, load(planes, at), a)
+                    b = multiply_add(tap, load(planes, at + LANES), b)
+            store(row, i, a)
+            store(row, i + LANES, b)
         for i in range(2 * symbols):
             out[user, i] = row[i]

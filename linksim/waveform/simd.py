@@ -6,12 +6,16 @@ them in registers, which is about three times faster. LLVM maps it onto any proc
 
 from typing import Any
 
+import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-LANES = 16 if binding.get_host_cpu_features().get("avx512f") else 8
+from channels.jit import inline
+
+LANES = 64 if binding.get_host_cpu_features().get("avx512f") else 16
+"""Several registers' worth: as many as leave room for four sums and what is added to them."""
 _IR_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 
@@ -77,3 +81,23 @@ def multiply_add(_: Any, scalar: Any, vector: Any, total: Any) -> Any:
         return builder.call(fused, [spread, arguments[1], arguments[2]])
 
     return _VECTOR(types.float32, _VECTOR, _VECTOR), generate
+
+
+@intrinsic
+def times_j(_: Any, vector: Any) -> Any:
+    """The vector's (real, imaginary) pairs, turned by a quarter."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        swap = ir.VectorType(ir.IntType(32), LANES)([lane ^ 1 for lane in range(LANES)])
+        swapped = builder.shuffle_vector(arguments[0], arguments[0], swap)
+        return builder.fmul(swapped, _IR_VECTOR([-1.0, 1.0] * (LANES // 2)))
+
+    return _VECTOR(_VECTOR), generate
+
+
+@inline
+def aligned_empty(floats: int) -> np.ndarray:
+    """Flat float32 that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(floats + 16, np.float32)
+    start = -np.intp(spare.ctypes.data) % 64 // 4
+    return spare[start : start + floats]

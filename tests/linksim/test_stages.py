@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from channels.array import PlanarArray
@@ -50,10 +50,12 @@ def test_transmitter_and_receiver_match_their_twins(seed, pulse, snapshots, leng
     )
 
 
-@given(seeds, st.integers(1, 5), st.integers(1, 4))
-def test_the_folded_array_sum_is_the_matrix_product(seed, nx, ny):
-    rng, steering = np.random.default_rng(seed), crowd(seed, 3, nx, ny).steering
-    symbols, precoder = normal(rng, 3, 70), normal(rng, 2, nx * ny, 3)
+@given(seeds, st.integers(1, 13), st.integers(1, 13), st.integers(1, 9))
+@example(0, 13, 11, 7)  # several folds, a middle element, and rows in fours, twos and alone
+def test_the_folded_array_sum_is_the_matrix_product(seed, nx, ny, users):
+    rng, steering = np.random.default_rng(seed), crowd(seed, users, nx, ny).steering
+    symbols = normal(rng, users, 70)
+    precoder = normal(rng, 2, nx * ny, users) / np.sqrt(nx * ny)
     assert is_symmetric(steering.astype("c8")) == (nx * ny > 1)
     expected = steering @ transmit_numpy(symbols, precoder, Pulse())
     for drive in (None, lambda block: None):

@@ -8,8 +8,9 @@ import pytest
 from channels.doppler import Doppler
 from linksim import validation
 from linksim.cli import main
-from linksim.link import build, fused
+from linksim.link import build
 from linksim.link.frame import Frame
+from linksim.receiver import add_noise
 
 
 def validate(capsys):
@@ -34,8 +35,10 @@ def no_doppler_in_the_samples(patch):
 
 
 def noise_too_strong(patch):
-    noise, excess = fused.received_noise, np.float32(10 ** (0.2 / 20))
-    patch.setattr(fused, "received_noise", lambda *arguments: noise(*arguments) * excess)
+    def add_more(signal, noise, *rest):
+        return add_noise(signal, noise * np.float32(10 ** (0.2 / 20)), *rest)
+
+    patch.setattr("linksim.link.frame.add_noise", add_more)
 
 
 def budget_too_generous(patch):
