@@ -3,6 +3,8 @@
 import sys
 from pathlib import Path
 
+from threadpoolctl import threadpool_info
+
 from benchmarks import footprint, speed, stages
 from benchmarks.timing import on_cores
 
@@ -33,6 +35,8 @@ def main() -> None:
     print(
         f"Two cores of: {names[0].partition(':')[2].strip() if names else 'an unnamed processor'}"
     )
+    # OPENBLAS_CORETYPE can hold BLAS to older instructions, which would slow the peers.
+    print("BLAS kernels:", *{library.get("architecture", "") for library in threadpool_info()})
     with on_cores(2):
         for part, rows in PARTS.items():
             if part in (sys.argv[1:] or PARTS):
