@@ -2,11 +2,12 @@
 
 import difflib
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
-from channels.errors import InputError
+from channels.errors import InputError, InputWarning
 
 # The OMM names of the numbers that SGP4 needs, with their ranges.
 ELEMENT_RANGES = {
@@ -19,6 +20,7 @@ ELEMENT_RANGES = {
     "bstar": (-100.0, 100.0),
 }
 _LISTED = 20
+_STALE_DAYS = 7
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,18 @@ class ElementSet:
     arg_of_pericenter: float
     mean_anomaly: float
     bstar: float
+
+
+def warn_if_stale(elements: ElementSet, time: datetime, source: str) -> None:
+    """Warn, naming the key or file `source`, if `time` is far from the elements' epoch."""
+    if (days := abs(time - elements.epoch) / timedelta(days=1)) > _STALE_DAYS:
+        warnings.warn(
+            f"{source}: the epoch of {elements.name}, {elements.epoch:%Y-%m-%d}, is "
+            f"{days:.0f} days from the time simulated, so the real satellite may be far "
+            f"from this position. Use elements from within {_STALE_DAYS} days.",
+            InputWarning,
+            stacklevel=3,
+        )
 
 
 def parse_time(text: str) -> datetime:

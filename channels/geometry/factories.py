@@ -43,7 +43,7 @@ def orbit_geometry(
 ) -> RoundGeometry:
     """A real satellite from a TLE or OMM file, at an ISO 8601 time, over a cell."""
     from channels.element_files import read_elements
-    from channels.elements import choose_satellite, parse_time
+    from channels.elements import choose_satellite, parse_time, warn_if_stale
     from channels.geometry.orbit import orbit_state
 
     try:
@@ -51,7 +51,9 @@ def orbit_geometry(
     except ValueError:
         raise InputError(f'time = {time!r} must be like "2026-03-29T12:00:00Z".') from None
     sets = choose_satellite(read_elements(elements), satellite, str(elements))
-    state = orbit_state(min(sets, key=lambda one: abs(one.epoch - instant)), instant)
+    nearest = min(sets, key=lambda one: abs(one.epoch - instant))
+    warn_if_stale(nearest, instant, str(elements))
+    state = orbit_state(nearest, instant)
     ground = Ground(latitude_deg, longitude_deg)
     return RoundGeometry(ground, state, _wavelength_m(carrier_ghz), faces_cell)
 

@@ -2,7 +2,6 @@
 
 import os
 import time
-import warnings
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -11,16 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from channels.elements import ElementSet, choose_satellite, format_time, parse_time
-from channels.errors import InputError, InputWarning
+from channels.elements import ElementSet, choose_satellite, format_time, parse_time, warn_if_stale
+from channels.errors import InputError
 from channels.geometry.circular import SPHERE, circular_state
 from channels.geometry.earth import Ground
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.round import RoundGeometry
 from channels.terminals import cell_centre
 from linksim.scenario.place import Geometry
-
-STALE_DAYS = 7
 
 
 @dataclass(frozen=True)
@@ -84,15 +81,7 @@ def _orbit(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
     ground = Ground(place.latitude_deg, place.longitude_deg)
     elements, start = _elements_and_time(place, read_once(_sets, place.elements, place.satellite))
     instant = start + timedelta(seconds=place.time_offset_s)
-    epoch_days = (instant - elements.epoch) / timedelta(days=1)
-    if abs(epoch_days) > STALE_DAYS:
-        warnings.warn(
-            f"geometry.elements: the epoch of {elements.name}, {elements.epoch:%Y-%m-%d}, is "
-            f"{abs(epoch_days):.0f} days from the time simulated, so the real satellite may be far "
-            f"from this position. Use elements from within {STALE_DAYS} days.",
-            InputWarning,
-            stacklevel=2,
-        )
+    warn_if_stale(elements, instant, "geometry.elements")
 
     def at(when: datetime) -> RoundGeometry:
         state = orbit_state(elements, when)
@@ -112,7 +101,7 @@ def _orbit(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
     facts: dict[str, float | str] = {
         "satellite": elements.name,
         "time": format_time(instant),
-        "days_since_epoch": epoch_days,
+        "days_since_epoch": (instant - elements.epoch) / timedelta(days=1),
         "azimuth_deg": float(np.degrees(np.arctan2(east, north)) % 360),
     }
     return Sky(now, at(instant - timedelta(seconds=age_s)) if age_s else now, facts)

@@ -58,6 +58,11 @@ def test_a_real_orbit_gives_the_same_paths_from_either_format():
     assert 6.7e6 < np.linalg.norm(states[0].position_m) < 7.1e6
 
 
+def test_old_elements_get_a_warning():
+    with pytest.warns(UserWarning, match=r"leo.tle: the epoch of KUIPER-00010, .* is \d\d days"):
+        channels.orbit_geometry(DATA / "leo.tle", "2026-04-29", 0, 0, satellite="KUIPER-00010")
+
+
 def test_bad_input_is_named():
     with pytest.raises(channels.InputError, match="Did you mean jakes"):
         replace(DOWNLINK, fading="jake")
