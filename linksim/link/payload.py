@@ -1,5 +1,7 @@
 """The two engines: through every antenna's samples, or past them by linearity."""
 
+from functools import cached_property
+
 import numpy as np
 
 from linksim.link.drop import Group
@@ -20,7 +22,6 @@ class Payload:
             steering = hardware.steering(
                 steering, group.users.true.spatial_frequency, group.streams
             )
-        self.chain = Chain(group.users, link.pulse, link.first_clock)
         self._steering = None
         if link.engine == "element":
             self.weights = self.precoder.astype(np.complex64, "C")
@@ -28,6 +29,11 @@ class Payload:
         else:
             beams = steering @ self.precoder if hardware else group.beams
             self.weights = beams.astype(np.complex64, "C")
+
+    @cached_property
+    def chain(self) -> Chain:
+        """Built on first use, since tuning sends no frames."""
+        return Chain(self.group.users, self.link.pulse, self.link.first_clock)
 
     def radiate(self, symbols: np.ndarray) -> np.ndarray:
         """[user, symbol] → [user, sample]: the sum over the array, towards each user."""

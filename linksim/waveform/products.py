@@ -1,6 +1,6 @@
 """Real weights times rows of samples: the one loop under precoding, pulses and the array sum.
 
-These products are too thin for BLAS, which spends as long packing them as multiplying.
+These products are thin, and BLAS runs them well under its peak.
 """
 
 import numpy as np

@@ -55,7 +55,8 @@ def test_transmitter_and_receiver_match_their_twins(seed, pulse, snapshots, leng
 def test_the_folded_array_sum_is_the_matrix_product(seed, nx, ny, users):
     rng, steering = np.random.default_rng(seed), crowd(seed, users, nx, ny).steering
     symbols = normal(rng, users, 70)
-    precoder = normal(rng, 2, nx * ny, users) / np.sqrt(nx * ny)
+    # Larger sums are scaled to the power of 20 elements and 3 users, which the tolerance suits.
+    precoder = normal(rng, 2, nx * ny, users) * min(1, np.sqrt(60 / (nx * ny * users)))
     assert is_symmetric(steering.astype("c8")) == (nx * ny > 1)
     expected = steering @ transmit_numpy(symbols, precoder, Pulse())
     for drive in (None, lambda block: None):

@@ -112,7 +112,7 @@ def test_a_command_that_says_overwrite_still_carries_on(tmp_path):
     assert_identical(results, run(STUDY))
 
 
-@pytest.mark.parametrize(("limit", "after"), [(100, 0), (100, 1), (150_000, 0), (400_000, 0)])
+@pytest.mark.parametrize(("limit", "after"), [(100, 0), (40_000, 1), (150_000, 0), (400_000, 0)])
 def test_a_full_disk_gets_a_message_and_the_run_carries_on(tmp_path, limit, after):
     """The limits stop the journal at its start and part-way, then results.nc in head and body."""
     plain, before, seen = run(STUDY), resource.getrlimit(resource.RLIMIT_FSIZE), []
