@@ -15,13 +15,13 @@ from pathlib import Path
 import numpy as np
 from scipy import special, stats
 
+from linksim.api import run
 from linksim.records import USER_FIELDS, blank_records
 from linksim.scenario import Scenario
-from linksim.study import run
-from linksim.study.intervals import share_interval, student
+from linksim.statistics.intervals import share_interval, student
+from linksim.statistics.summary import summarise
+from linksim.statistics.tally import Tally
 from linksim.study.stopping import Stopper
-from linksim.study.summary import summarise
-from linksim.study.tally import Tally
 
 RNG = np.random.default_rng(0)
 SYMBOLS, USERS, BLOCKS, INFO_BITS = 312, 4, 2, 512

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from channels.doppler import Doppler
-from channels.paths import Paths
+from channels.geometry.paths import Paths
 from channels.streams import Streams
 
 

@@ -41,6 +41,6 @@ class Doppler:
 
         Use the result: it is the input itself only if that is contiguous complex64.
         """
-        from channels.rotation import rotate
+        from channels.kernels.rotation import rotate
 
         return rotate(samples, *self.per_sample(clock), clock.first_sample, amplitude)

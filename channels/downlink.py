@@ -9,12 +9,12 @@ from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.errors import InputError, suggest
 from channels.fading import FADING_MODELS, Surroundings, apply_taps
+from channels.fading.scattering import FadingModel, Taps
 from channels.geometry.paper import PaperGeometry
+from channels.geometry.paths import Paths
 from channels.geometry.round import RoundGeometry
-from channels.paths import Paths
-from channels.scattering import FadingModel, Taps
+from channels.geometry.terminals import ListedTerminals, RandomTerminals, cell_centre
 from channels.streams import Streams
-from channels.terminals import ListedTerminals, RandomTerminals, cell_centre
 
 
 @dataclass(frozen=True)

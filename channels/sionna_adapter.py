@@ -8,14 +8,11 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from channels.paths import SPEED_OF_LIGHT_MPS
-
-if TYPE_CHECKING:
-    from channels.downlink import Downlink
+from channels.geometry.paths import SPEED_OF_LIGHT_MPS
 
 _IMPORT_LOCK = threading.Lock()
 
@@ -100,33 +97,3 @@ def element_field() -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
     angles = tf.TensorSpec([None], tf.float64)
     field = tf.function(element.field, autograph=False).get_concrete_function(angles, angles)
     return lambda zenith, azimuth: field(tf.constant(zenith), tf.constant(azimuth))[0].numpy()
-
-
-def sionna_channel_model(
-    downlink: "Downlink", snapshot_s: float | None = None, precision: str | None = None
-) -> Any:
-    """`downlink` as a Sionna `ChannelModel`: one transmitter, and a receiver for each terminal.
-
-    Each batch example is a new drop. `snapshot_s` is how long "snapshot" fading holds; without
-    it, the whole example. The model runs eagerly and in graph mode, but not under XLA.
-    """
-    from channels.batches import DropBatches
-
-    tf, phy = load_sionna()
-    batches = DropBatches(downlink, snapshot_s)
-
-    def draw(examples: Any, steps: Any, rate_hz: Any) -> tuple[np.ndarray, np.ndarray]:
-        return batches.draw(int(examples), int(steps), float(rate_hz))
-
-    class SatelliteChannel(phy.channel.ChannelModel):  # type: ignore[name-defined]
-        def __call__(self, batch_size: Any, num_time_steps: Any, sampling_frequency: Any) -> Any:
-            batch_size = 1 if batch_size is None else batch_size
-            gain, delay_s = tf.numpy_function(
-                draw, [batch_size, num_time_steps, sampling_frequency], [tf.complex64, tf.float64]
-            )
-            examples, steps = tf.get_static_value(batch_size), tf.get_static_value(num_time_steps)
-            gain.set_shape([examples, batches.users, 1, 1, batches.elements, batches.taps, steps])
-            delay_s.set_shape([examples, batches.users, 1, batches.taps])
-            return tf.cast(gain, self.cdtype), tf.cast(delay_s, self.rdtype)
-
-    return SatelliteChannel(precision=precision)

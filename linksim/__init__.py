@@ -4,50 +4,13 @@
 signal path are in `linksim.stages`, and the predictions in `linksim.theory`.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+import lazy_loader
 
-if TYPE_CHECKING:
-    from channels.errors import InputError, InputWarning
-    from linksim.api import plot, run
-    from linksim.precoding import Precoder
-    from linksim.scenario import Scenario, load_scenario
-    from linksim.study import load, summary_table
-
+# On first use, so that the command line starts at once.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+# `import *` leaves the subpackages alone.
 __all__ = [
-    "InputError",
-    "InputWarning",
-    "Precoder",
-    "Scenario",
-    "load",
-    "load_scenario",
-    "plot",
-    "run",
-    "summary_table",
+    name
+    for name in __all__
+    if name not in ("inspection", "paper", "probe", "recording", "stages", "theory")
 ]
-
-# Imported on first use, so that the command line starts at once.
-_MODULES = ("inspection", "paper", "probe", "recording", "stages", "theory")
-_HOMES = {
-    "InputError": "channels.errors",
-    "InputWarning": "channels.errors",
-    "Precoder": "linksim.precoding",
-    "Scenario": "linksim.scenario",
-    "load": "linksim.study",
-    "load_scenario": "linksim.scenario",
-    "plot": "linksim.api",
-    "run": "linksim.api",
-    "summary_table": "linksim.study",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name in _MODULES:
-        return import_module(f"linksim.{name}")
-    if name not in _HOMES:
-        raise AttributeError(f"module 'linksim' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
-
-
-def __dir__() -> list[str]:
-    return [*__all__, *_MODULES]

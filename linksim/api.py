@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from channels.errors import InputError, InputWarning
-from linksim import study
 from linksim.report import wording
 from linksim.report.runs import Point, Run
-from linksim.scenario import Scenario
-from linksim.study import layout
+from linksim.results import layout
+from linksim.scenario import Scenario, load_scenario
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -47,21 +46,25 @@ def run(
     `progress(done, total)` counts drops over all points; a stopping rule makes `total` a guess.
     `precoders`, `schedulers` and `fading_models` add your own functions, by name.
     """
-    results = study.run(
-        scenario,
-        out,
-        workers=workers,
-        threads=threads,
-        client=client,
-        overwrite=overwrite,
-        progress=progress,
-        precoders=precoders,
-        schedulers=schedulers,
-        fading_models=fading_models,
-    )
+    from linksim.plan import make_plan
+    from linksim.results.inputs import fingerprints
+    from linksim.schemes.scheme import Extensions
+    from linksim.study.conduct import Study
+    from linksim.study.workers import check_choice, one_blas_thread
+
+    if isinstance(scenario, str | Path):
+        scenario = load_scenario(scenario)
+    elif not isinstance(scenario, Scenario):
+        raise InputError("scenario must be a linksim.Scenario, a TOML file or a preset's name.")
+    check_choice(workers, threads, client)
+    own = Extensions(dict(precoders or {}), dict(schedulers or {}), dict(fading_models or {}))
+    folder = None if out is None else Path(out).expanduser()
+    with one_blas_thread():
+        plan, report = make_plan(scenario, own), progress or (lambda done, total: None)
+        study = Study(plan, fingerprints(vars(own)), report, workers, threads, client)
+        results = study.in_memory() if folder is None else study.in_folder(folder, overwrite)
     problems = [_pulse_problem(Run(results).points)]
-    if out is not None:
-        folder = Path(out).expanduser()
+    if folder is not None:
         problems.append(_draw_problem(results, folder) if plots else _stale_problem(folder))
     for problem in filter(None, problems):
         warnings.warn(problem, InputWarning, stacklevel=2)

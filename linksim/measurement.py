@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from channels.jit import brief, widest_vectors
+from channels.kernels.jit import brief, widest_vectors
 
 MIN_SYMBOLS = 4
 

@@ -1,7 +1,7 @@
 """Look inside one frame of a scenario."""
 
 from channels.errors import InputError
-from linksim.link.probe import Probe, probe_link
+from linksim.link.whole_frame import Probe, probe_link
 from linksim.plan import make_plan
 from linksim.scenario import Scenario
 

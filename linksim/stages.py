@@ -2,11 +2,11 @@
 
 from linksim.measurement import Measurement, measure
 from linksim.modem.modulation import Modulation
-from linksim.receiver import combine, derotate
-from linksim.scheduling import Request, Signatures
-from linksim.schemes import precode, schedule
-from linksim.transmitter import transmit
+from linksim.schemes.scheme import precode, schedule
+from linksim.schemes.signatures import Request, Signatures
+from linksim.waveform.matched import combine, derotate
 from linksim.waveform.pulse import Pulse
+from linksim.waveform.transmit import transmit
 
 __all__ = [
     "Measurement",

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from linksim import theory
+from linksim.api import run
 from linksim.probe import probe
 from linksim.scenario import Scenario
 from linksim.scenario.signal import BITS_PER_SYMBOL
-from linksim.study import run
 
 SIGMAS = 4
 _PULSE_CEILING_DB = 56  # the default pulse's own intersymbol interference

@@ -4,7 +4,7 @@ import numpy as np
 
 from channels.clock import FrameClock
 from channels.errors import InputError
-from channels.scattering import Taps
+from channels.fading.scattering import Taps
 
 
 def require_fit(taps: Taps, users: int, clock: FrameClock) -> None:
@@ -25,7 +25,7 @@ def apply_taps(samples: np.ndarray, taps: Taps, clock: FrameClock) -> np.ndarray
     if taps.gain.shape[1] == 1 and not taps.delay_s.any():
         return _scale(samples, taps.gain[:, 0], clock)
 
-    from channels.delay import delay
+    from channels.kernels.delay import delay
 
     faded = np.zeros_like(samples)
     for tap, delay_samples in enumerate(taps.delay_s.T * clock.sample_rate_hz):

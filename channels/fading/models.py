@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from channels import per_user
 from channels.clock import FrameClock
 from channels.fading import profiles
-from channels.scattering import FadingModel, Scattering, Taps
+from channels.fading.scattering import FadingModel, Scattering, Taps
+from channels.kernels import per_user
 from channels.streams import Streams
 
 SCATTERERS = 32

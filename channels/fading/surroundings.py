@@ -6,8 +6,8 @@ import numpy as np
 
 from channels.errors import InputError, suggest
 from channels.fading.environments import ENVIRONMENTS, statistics
-from channels.paths import Paths
-from channels.scattering import Scattering
+from channels.fading.scattering import Scattering
+from channels.geometry.paths import Paths
 from channels.streams import Streams
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from channels.terminals import Terminals
+from channels.geometry.terminals import Terminals
 
 MEAN_RADIUS_M = 6_371_000.0  # as in 3GPP TR 38.821
 WGS84_RADIUS_M = 6_378_137.0

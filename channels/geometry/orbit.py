@@ -10,8 +10,8 @@ from sgp4.api import WGS72, Satrec
 from skyfield.api import EarthSatellite, Timescale, load, wgs84
 from skyfield.framelib import itrs
 
-from channels.elements import ElementSet, format_time
 from channels.errors import InputError
+from channels.geometry.mean_elements import ElementSet, format_time
 from channels.geometry.round import SatelliteState
 
 SEARCH_DAYS = 14

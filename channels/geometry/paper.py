@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from channels.paths import Paths
-from channels.terminals import Terminals
+from channels.geometry.paths import Paths
+from channels.geometry.terminals import Terminals
 
 
 @dataclass(frozen=True)

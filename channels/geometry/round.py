@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from channels.geometry.earth import Ground
-from channels.paths import Paths
-from channels.terminals import Terminals, cell_outline
+from channels.geometry.paths import Paths
+from channels.geometry.terminals import Terminals, cell_outline
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ def check(
 
 
 def _print_sheet(name: str, plan: "Plan", points: list[dict[str, Any]]) -> None:
-    from linksim.report.facts import fact_tables
+    from linksim.report.fact_sheet import fact_tables
 
     schemes, axes = plan.scenario.schemes, plan.scenario.axes
     count, over = len(points) // len(schemes), f" over {', '.join(axes)}" * bool(axes)
@@ -67,7 +67,7 @@ def _points(plan: "Plan") -> list[dict[str, Any]]:
 
 def _totals(plan: "Plan") -> dict[str, Any]:
     """The most work that the run can take. Points that differ only in level share their frames."""
-    from linksim.link.cost import frame_gflop
+    from linksim.plan.cost import frame_gflop
 
     frames = [max(c.point.run.drops for c in job.cells) * job.link.frames for job in plan.drafts]
     gflop = sum(

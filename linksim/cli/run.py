@@ -36,9 +36,9 @@ def run(
     """Simulate; print a table; write results and plots. Run it again to resume or extend."""
     from linksim import api
     from linksim.report.runs import Run
-    from linksim.report.table import as_text, table
+    from linksim.report.terminal import as_text, table
+    from linksim.results.layout import holds_a_run
     from linksim.scenario import load_scenario
-    from linksim.study.layout import holds_a_run
 
     loaded = load_scenario(scenario, overrides or ())
     folder = out or (

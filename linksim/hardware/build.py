@@ -7,14 +7,14 @@ import numpy as np
 
 from channels.errors import InputError, InputWarning
 from linksim.hardware.amplifier import Amplifier
+from linksim.hardware.calibration import Calibration, PowerLimit
 from linksim.hardware.chain import Hardware, Timing
 from linksim.hardware.converter import Converter, best_headroom_db
+from linksim.hardware.curve_file import read_curve
 from linksim.hardware.curves import Curve, Rapp, Saleh
-from linksim.hardware.elements import Calibration, PowerLimit
 from linksim.hardware.oscillator import MASKS, Oscillator
 from linksim.hardware.rules import check_combination
 from linksim.hardware.squint import MAX_TERMS, Squint
-from linksim.hardware.table import read_curve
 from linksim.scenario import Scenario
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from channels.clock import FrameClock
 from channels.streams import Streams
 from linksim.hardware.amplifier import Amplifier, rails
+from linksim.hardware.calibration import Calibration, PowerLimit
 from linksim.hardware.converter import Converter
 from linksim.hardware.curves import bussgang
-from linksim.hardware.elements import Calibration, PowerLimit
 from linksim.hardware.oscillator import Oscillator
 from linksim.hardware.squint import Squint
 
@@ -74,7 +74,7 @@ class Hardware:
 
         `candidates` [user] are the terminals' numbers in the drop. `samples` is left as it was.
         """
-        from channels.delay import delay
+        from channels.kernels.delay import delay
         from linksim.hardware.phase_kernels import turn
 
         if self.squint:

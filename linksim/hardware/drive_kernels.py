@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from channels.jit import kernel
+from channels.kernels.jit import kernel
 
 _CHUNK = 256
 

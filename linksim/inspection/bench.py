@@ -9,7 +9,7 @@ from channels.errors import InputError
 from linksim.inspection.measures import aclr_db, beam_pattern, eye_traces, papr_db
 from linksim.measurement import measure
 from linksim.probe import Probe
-from linksim.transmitter import transmit
+from linksim.waveform.transmit import transmit
 
 MAX_SAMPLES = 50_000_000
 

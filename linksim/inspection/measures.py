@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from channels.delay import delay
-from linksim.receiver import combine, derotate
+from channels.kernels.delay import delay
+from linksim.waveform.matched import combine, derotate
 from linksim.waveform.pulse import Pulse
 
 

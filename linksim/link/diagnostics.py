@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from channels.rotation import rotate
+from channels.kernels.rotation import rotate
 from linksim.link.frame import Frame, Reception
 from linksim.modem.error_probability import bit_error_probability
-from linksim.receiver import combine
 from linksim.records import Example
+from linksim.waveform.matched import combine
 
 _TRACED_USERS = 6
 _TRACE_POINTS_PER_SNAPSHOT = 24

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from channels.doppler import Doppler
-from channels.paths import Paths
-from channels.scattering import Scattering
+from channels.fading.scattering import Scattering
+from channels.geometry.paths import Paths
 from channels.streams import Streams
 from linksim.link.model import Level, Link
-from linksim.precoding import is_singular
-from linksim.scheduling import Signatures
+from linksim.schemes.precoders import is_singular
+from linksim.schemes.signatures import Signatures
 
 
 @dataclass(frozen=True)

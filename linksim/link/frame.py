@@ -7,14 +7,14 @@ import numpy as np
 
 from channels.clock import FrameClock
 from channels.fading import apply_taps, require_fit, snapshot_gains
-from channels.noise import white_noise
-from channels.rotation import rotate
-from channels.scattering import Taps
-from linksim.estimation import estimate
+from channels.fading.scattering import Taps
+from channels.kernels.noise import white_noise
+from channels.kernels.rotation import rotate
 from linksim.link.payload import Payload
 from linksim.measurement import measure
-from linksim.pilots import pilot_symbols
-from linksim.receiver import add_noise, combine, gain_correction
+from linksim.receiver.passes import estimate
+from linksim.receiver.pilots import pilot_symbols
+from linksim.waveform.matched import add_noise, combine, gain_correction
 
 
 @dataclass(frozen=True)

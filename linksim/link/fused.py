@@ -8,11 +8,11 @@ import numpy as np
 
 from channels.clock import FrameClock
 from channels.fading.kernels import hold_gains
-from channels.jit import kernel
-from channels.noise import fill_noise
-from channels.rotation import rotate_rails, rotation_terms
+from channels.kernels.jit import kernel
+from channels.kernels.noise import fill_noise
+from channels.kernels.rotation import rotate_rails, rotation_terms
 from linksim.link.drop import Users
-from linksim.receiver import matched_phases
+from linksim.waveform.matched import matched_phases
 from linksim.waveform.polyphase import decimate_sum, interpolate
 from linksim.waveform.precode import precode_padded
 from linksim.waveform.pulse import Pulse

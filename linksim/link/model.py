@@ -8,14 +8,14 @@ from channels.array import PlanarArray
 from channels.clock import FrameClock
 from channels.csi import CsiErrors
 from channels.fading import Surroundings
-from channels.scattering import FadingModel
+from channels.fading.scattering import FadingModel
 from linksim.hardware import Hardware
 from linksim.modem.coding import Code
 from linksim.modem.modulation import Modulation
-from linksim.pilots import PilotLayout
-from linksim.scheduling import Request
-from linksim.schemes import Scheme
-from linksim.site import Site
+from linksim.plan.site import Site
+from linksim.receiver.pilots import PilotLayout
+from linksim.schemes.scheme import Scheme
+from linksim.schemes.signatures import Request
 from linksim.waveform.pulse import Pulse
 
 

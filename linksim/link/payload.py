@@ -7,7 +7,7 @@ import numpy as np
 from linksim.link.drop import Group
 from linksim.link.fused import Chain
 from linksim.link.model import Link
-from linksim.transmitter import transmit
+from linksim.waveform.transmit import transmit
 
 
 class Payload:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from channels.jit import brief
+from channels.kernels.jit import brief
 from linksim.link.drop import Group
 from linksim.link.frame import Frame
 from linksim.link.model import Link

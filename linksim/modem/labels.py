@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from channels.jit import brief
+from channels.kernels.jit import brief
 
 
 @brief

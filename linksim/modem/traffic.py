@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from channels.noise import white_noise
+from channels.kernels.noise import white_noise
 from channels.streams import Streams
 from linksim.modem.batching import Batches
 from linksim.modem.coding import Code

@@ -73,7 +73,7 @@ def draw_figure(name: str, results: "xr.Dataset") -> tuple["Figure", "pd.DataFra
 def write_figure(name: str, results: "xr.Dataset", folder: Path) -> list[Path]:
     """Write the figure as PNG, PDF and CSV, and give the paths."""
     from linksim.report.style import save, write
-    from linksim.study.table import inert
+    from linksim.results.summary_csv import inert
 
     figure, table = draw_figure(name, results)
     text = table.map(inert).to_csv(index=False, lineterminator="\n", float_format="%.6g")

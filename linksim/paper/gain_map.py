@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from linksim.paper.figures import panel_axes
 from linksim.paper.panels import Drawing, legend, panels, rate_table
 from linksim.scenario import Scenario
-from linksim.study.intervals import student
+from linksim.statistics.intervals import student
 
 _MOST_LABELLED = 12  # cells along an axis that leave room for numbers
 

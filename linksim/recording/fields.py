@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.errors import InputError
-from linksim.pilots import MIN_PILOTS
+from linksim.receiver.pilots import MIN_PILOTS
 from linksim.scenario.signal import Modulation
 from linksim.waveform.pulse import Pulse
 

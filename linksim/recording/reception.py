@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linksim.estimation import estimate
 from linksim.measurement import measure
 from linksim.modem.modulation import Modulation
-from linksim.pilots import PilotLayout
-from linksim.receiver import combine, derotate, gain_correction
+from linksim.receiver.passes import estimate
+from linksim.receiver.pilots import PilotLayout
 from linksim.recording.fields import UserFields
 from linksim.recording.mismatch import Comparison
 from linksim.recording.search import Search, extract
+from linksim.waveform.matched import combine, derotate, gain_correction
 
 # With no signal, symbols × SINR + 1 is exponential, and passes this once in 1000 times.
 _FLOOR = np.log(1000)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal
 
-from channels.rotation import rotate
+from channels.kernels.rotation import rotate
 
 _FALSE_ALARMS = 1e-4
 _MARGIN_SAMPLES = 512  # of a fractional delay's sinc, to each side

@@ -11,7 +11,8 @@ from linksim.report.figures import figures
 from linksim.report.page import page
 from linksim.report.runs import Run
 from linksim.report.style import render, write
-from linksim.study import layout, load
+from linksim.results import layout
+from linksim.results.loading import load
 
 
 def draw(runs: Sequence[Run], folder: Path, pdf: bool) -> list[Path]:

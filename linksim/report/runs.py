@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from channels.errors import InputError
+from linksim.results.layout import RESULTS
+from linksim.results.netcdf import reading
 from linksim.scenario.keys import flatten
 from linksim.scenario.model import CASE_AXIS
-from linksim.study.layout import RESULTS
-from linksim.study.netcdf import reading
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -10,7 +10,7 @@ import xarray as xr
 
 from channels.errors import InputError
 from linksim.report.runs import Run
-from linksim.study import load
+from linksim.results.loading import load
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Any
 import tomli_w
 
 from channels.errors import InputError, suggest
-from channels.textfile import read_text
+from channels.files.text import read_text
 from linksim.scenario.model import Scenario, setting_keys
 
 PRESETS = Path(__file__).parents[1] / "presets"

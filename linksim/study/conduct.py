@@ -12,16 +12,17 @@ from typing import TYPE_CHECKING, Any
 
 from channels.errors import InputWarning
 from linksim.records import USER_DTYPE
+from linksim.results import columns, dataset
+from linksim.results.folder import claim, writing
+from linksim.results.inputs import portable, resolved_toml
+from linksim.results.journal import Index, Journal
+from linksim.results.loading import load
+from linksim.results.store import Store
 from linksim.scenario import Scenario
-from linksim.study import columns, dataset, workers
+from linksim.statistics.summary import summarise
+from linksim.study import workers
 from linksim.study.cluster import dask_cluster
 from linksim.study.dispatch import dispatch
-from linksim.study.folder import claim, writing
-from linksim.study.inputs import portable, resolved_toml
-from linksim.study.journal import Index, Journal
-from linksim.study.loading import load
-from linksim.study.store import Store
-from linksim.study.summary import summarise
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from linksim.records import USER_DTYPE
-from linksim.study.journal import Index
+from linksim.results.journal import Index
+from linksim.results.store import Store
 from linksim.study.stopping import Stopper
-from linksim.study.store import Store
 from linksim.study.workers import Pool
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from linksim.scenario import Scenario
-from linksim.study.tally import ERROR_RATES, Tally
+from linksim.statistics.tally import ERROR_RATES, Tally
 
 
 class Stopper:

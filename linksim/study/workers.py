@@ -17,7 +17,7 @@ import cloudpickle
 from threadpoolctl import ThreadpoolController
 
 from channels.errors import InputError
-from linksim.study.dataset import versions
+from linksim.results.dataset import versions
 
 
 @dataclass

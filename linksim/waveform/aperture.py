@@ -6,7 +6,8 @@ a x + a* y = Re a × (x + y) + Im a × j (x − y).
 
 import numpy as np
 
-from channels.jit import brief, kernel
+from channels.kernels.jit import brief, kernel
+from channels.kernels.vectors import LANES, aligned_empty, load, multiply_add, store, times_j
 from linksim.waveform.polyphase import (
     BLOCK_SYMBOLS,
     empty_block,
@@ -14,7 +15,6 @@ from linksim.waveform.polyphase import (
     interpolate_block,
 )
 from linksim.waveform.products import weighted_sums
-from linksim.waveform.simd import LANES, aligned_empty, load, multiply_add, store, times_j
 
 _PAIRS = 32
 """Pairs are folded this many at a time, which fits the L1 cache."""

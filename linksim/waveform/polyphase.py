@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from channels.jit import brief, inline, kernel, widest_vectors
+from channels.kernels.jit import brief, inline, kernel, widest_vectors
+from channels.kernels.vectors import LANES, aligned_empty, load, multiply_add, store, zeros
 from linksim.waveform.products import weighted_sums
-from linksim.waveform.simd import LANES, aligned_empty, load, multiply_add, store, zeros
 
 BLOCK_SYMBOLS = 64
 """Kernels work on whole blocks of this many symbols; 256 antennas' worth fits the L2 cache."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from channels.jit import kernel
+from channels.kernels.jit import kernel
+from channels.kernels.vectors import LANES, aligned_empty, load, store, times_j
 from linksim.waveform.polyphase import BLOCK_SYMBOLS
 from linksim.waveform.products import weighted_sums
-from linksim.waveform.simd import LANES, aligned_empty, load, store, times_j
 
 
 @kernel

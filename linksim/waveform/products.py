@@ -5,8 +5,8 @@ These products are thin, and BLAS runs them well under its peak.
 
 import numpy as np
 
-from channels.jit import inline
-from linksim.waveform.simd import load, multiply_add, store, zeros
+from channels.kernels.jit import inline
+from channels.kernels.vectors import load, multiply_add, store, zeros
 
 
 @inline

@@ -9,15 +9,15 @@ from channels.array import PlanarArray
 from linksim import InputError, Precoder, stages, theory
 from linksim.measurement import sinr_numpy
 from linksim.modem import labels
-from linksim.precoding import PRECODERS, is_singular
-from linksim.receiver import add_noise, receive_numpy
-from linksim.scheduling import SCHEDULERS
-from linksim.scheduling.kernels import select_semi_orthogonal_numpy
+from linksim.schemes.precoders import PRECODERS, is_singular
+from linksim.schemes.schedulers import SCHEDULERS
+from linksim.schemes.selection import select_semi_orthogonal_numpy
 from linksim.sionna_adapter import root_raised_cosine
 from linksim.stages import Pulse, Request, Signatures
-from linksim.transmitter import transmit_numpy
 from linksim.waveform.aperture import is_symmetric
+from linksim.waveform.matched import add_noise, receive_numpy
 from linksim.waveform.pulse import closed_form_taps
+from linksim.waveform.transmit import transmit_numpy
 
 seeds = st.integers(0, 10_000)
 pulses = st.builds(Pulse, st.sampled_from([1, 2, 3, 4, 8]), st.just(0.2), st.sampled_from([2, 32]))

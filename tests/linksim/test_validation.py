@@ -8,9 +8,9 @@ import pytest
 from channels.doppler import Doppler
 from linksim import validation
 from linksim.cli import main
-from linksim.link import build
 from linksim.link.frame import Frame
-from linksim.receiver import add_noise
+from linksim.plan import build
+from linksim.waveform.matched import add_noise
 
 
 def validate(capsys):

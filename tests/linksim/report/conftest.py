@@ -4,7 +4,7 @@ import functools
 
 import pytest
 
-from linksim import Scenario, study
+from linksim import Scenario, run
 
 SMALL = {
     "array.nx": 4,
@@ -56,7 +56,7 @@ def small():
 @pytest.fixture(scope="session")
 def results(small):
     """`results(name)` is the dataset of one of STUDIES."""
-    from linksim.precoding import PRECODERS
+    from linksim.schemes.precoders import PRECODERS
 
     own = {"<img src=x>$^$": PRECODERS["stab"]}
-    return functools.cache(lambda name: study.run(small(STUDIES[name]), threads=1, precoders=own))
+    return functools.cache(lambda name: run(small(STUDIES[name]), threads=1, precoders=own))

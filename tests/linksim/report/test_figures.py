@@ -10,7 +10,7 @@ from linksim import load_scenario
 from linksim.report.figures import CAPTIONS, figures
 from linksim.report.runs import Run
 from linksim.report.style import paper_style, render, scheme_style
-from linksim.study.layout import PLOT_NAMES
+from linksim.results.layout import PLOT_NAMES
 
 LEVEL = "link.esn0_db"
 ALWAYS = {"sum_rate", "sinr", "user_sinr", "user_rates", "constellations", "doppler_phase"}

@@ -1,6 +1,5 @@
 import base64
 import errno
-import inspect
 import shutil
 import subprocess
 import sys
@@ -11,7 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 import linksim
-from linksim import InputError, InputWarning, study
+from linksim import InputError, InputWarning
 from linksim.cli import app
 from linksim.report import output
 from linksim.report.runs import Run
@@ -160,9 +159,3 @@ def test_a_prediction_near_the_pulses_ceiling_warns(small, recwarn):
     near = {"link.esn0_db": 34, "sweep.waveform.span_symbols": [32, 16]}
     with pytest.warns(InputWarning, match=r"waveform\.span_symbols = 16 allows at most 4[01]"):
         linksim.run(small(lone | near), threads=1)
-
-
-def test_run_takes_everything_that_a_study_takes():
-    public = dict(inspect.signature(linksim.run).parameters)
-    assert public.pop("plots").default is True
-    assert public == dict(inspect.signature(study.run).parameters)

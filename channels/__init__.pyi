@@ -1,0 +1,17 @@
+from .array import PlanarArray as PlanarArray
+from .clock import FrameClock as FrameClock
+from .doppler import Doppler as Doppler
+from .downlink import Downlink as Downlink
+from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
+from .factories import orbit_geometry as orbit_geometry
+from .factories import paper_geometry as paper_geometry
+from .factories import spherical_geometry as spherical_geometry
+from .fading import FADING_MODELS as FADING_MODELS
+from .fading import Surroundings as Surroundings
+from .fading.scattering import Taps as Taps
+from .files.terminals import read_terminals as read_terminals
+from .geometry.terminals import RandomTerminals as RandomTerminals
+from .kernels.noise import white_noise as white_noise
+from .sionna_model import sionna_channel_model as sionna_channel_model
+from .streams import Streams as Streams

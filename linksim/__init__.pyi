@@ -1,0 +1,15 @@
+from . import inspection as inspection
+from . import paper as paper
+from . import probe as probe
+from . import recording as recording
+from . import stages as stages
+from . import theory as theory
+from .api import plot as plot
+from .api import run as run
+from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
+from .results.loading import load as load
+from .results.summary_csv import summary_table as summary_table
+from .scenario import Scenario as Scenario
+from .scenario import load_scenario as load_scenario
+from .schemes.precoders import Precoder as Precoder

@@ -1,0 +1,169 @@
+"""Unpack a sweep point into a link and a level, refusing settings that do not combine."""
+
+import math
+from dataclasses import replace
+
+from channels.array import PlanarArray
+from channels.clock import FrameClock
+from channels.csi import CsiErrors
+from channels.errors import InputError
+from channels.fading import Surroundings
+from linksim.hardware import build_hardware
+from linksim.link.model import Level, Link
+from linksim.modem.coding import Code
+from linksim.modem.modulation import Modulation
+from linksim.plan.cost import require_within_memory
+from linksim.plan.site import Site, build_site, link_budget
+from linksim.receiver.pilots import PilotLayout
+from linksim.scenario import Scenario
+from linksim.schemes.precoders import zero_forcing
+from linksim.schemes.scheme import Extensions, Scheme
+from linksim.schemes.signatures import Request
+from linksim.waveform.pulse import Pulse
+
+MAX_AUTO_REPETITIONS = 32
+MIN_SNAPSHOT_SYMBOLS = 8
+"""Under this, the SINR estimate of one frame has too wide a spread to turn into a rate."""
+LEVEL_KEYS = tuple(
+    f"link.{name}"
+    for name in (
+        *("tx_power_dbm", "rx_gain_dbi", "extra_loss_db", "esn0_db", "ebn0_db"),
+        *("noise_density_dbm_hz", "g_over_t_db_k", "noise_figure_db", "antenna_temperature_k"),
+    )
+)
+"""Keys that reach the samples only through a Level."""
+
+
+def build_link(point: Scenario, scheme_name: str, extensions: Extensions) -> Link:
+    """The link of a scenario without a sweep. A setting left at "auto" takes its least value."""
+    scheme, site = extensions.scheme(scheme_name), build_site(point)
+    repetitions = 1 if point.stab.repetitions == "auto" else point.stab.repetitions
+    snapshots = repetitions if scheme.precoder.space_time else 1
+    alpha = 1.0 if point.selection.alpha == "auto" else point.selection.alpha
+    array = PlanarArray(point.array.nx, point.array.ny, point.array.element)
+    waveform, csi, fading, coding = point.waveform, point.csi, point.fading, point.coding
+    pulse = Pulse(waveform.samples_per_symbol, waveform.rolloff, waveform.span_symbols)
+    clock = FrameClock(
+        point.link.symbol_rate_mhz * 1e6,
+        _snapshot_symbols(point),
+        snapshots,
+        pulse.samples_per_symbol,
+        pulse.tail_symbols,
+    )
+    modulation = Modulation(waveform.modulation)
+    code = pilots = None
+    if coding.code == "ldpc":
+        code = Code(coding.info_bits, coding.coded_bits, coding.iterations, coding.decoder)
+    if point.receiver.sync == "pilots":
+        pilots = PilotLayout(clock.symbols, point.receiver.pilot_spacing)
+    hardware = build_hardware(point)
+    _refuse_clashes(point, nonlinear=bool(hardware and hardware.drive))
+    frames = point.run.frames_per_drop
+    if code:
+        data_symbols = clock.symbols - (pilots.pilots if pilots else 0)
+        frames = max(frames, math.ceil(code.coded_bits / data_symbols / modulation.bits_per_symbol))
+    link = Link(
+        seed=point.seed,
+        scheme=scheme,
+        request=Request(_served(point, site), alpha, repetitions),
+        array=array,
+        site=site,
+        uniform_doppler=point.users.doppler == "uniform",
+        surroundings=Surroundings(fading.k_factor_db, fading.delay_spread_ns, fading.environment),
+        fading=extensions.fading_model(fading.model),
+        csi=CsiErrors(
+            (csi.angle_error / array.nx, csi.angle_error / array.ny),
+            csi.doppler_error / (snapshots * clock.snapshot_s),
+            csi.ephemeris_error_hz,
+            csi.ephemeris_rate_error_hz_s,
+        ),
+        hardware=hardware,
+        first_clock=clock,
+        pulse=pulse,
+        modulation=modulation,
+        code=code,
+        pilots=pilots,
+        equalizer_taps=point.receiver.equalizer_taps,
+        frames=frames,
+        engine=point.run.engine,
+        split_powers=point.run.split_powers,
+        semi_analytic=point.run.semi_analytic,
+    )
+    most = MAX_AUTO_REPETITIONS if point.stab.repetitions == "auto" else repetitions
+    _require_dimensions(scheme, replace(link.request, slots=most), array.elements)
+    require_within_memory(link, point.run.memory_limit_gb)
+    return link
+
+
+def build_level(point: Scenario, link: Link) -> Level:
+    """The signal level of a point whose link this is."""
+    budget = link_budget(point, link.site)
+    if point.link.esn0_db is not None:
+        return Level(point.link.esn0_db, per_user=True)
+    if point.link.ebn0_db is not None:
+        bits = link.modulation.bits_per_symbol * (link.code.rate if link.code else 1)
+        if not bits:
+            raise InputError(
+                "link.ebn0_db needs bits, and Gaussian symbols have none. Use esn0_db."
+            )
+        return Level(point.link.ebn0_db + 10 * math.log10(bits), per_user=True)
+    return Level(budget.snr_db + link.array.element_gain_db(link.site.centre.spatial_frequency)[0])
+
+
+def _snapshot_symbols(point: Scenario) -> int:
+    if point.symbols_per_snapshot < MIN_SNAPSHOT_SYMBOLS:
+        shortest_us = MIN_SNAPSHOT_SYMBOLS / point.link.symbol_rate_mhz
+        raise InputError(
+            f"stab.snapshot_us = {point.stab.snapshot_us:g} holds {point.symbols_per_snapshot} "
+            f"symbols, and a measurement needs {MIN_SNAPSHOT_SYMBOLS}. Raise it to "
+            f"{shortest_us:.3g} or more, or raise link.symbol_rate_mhz."
+        )
+    return point.symbols_per_snapshot
+
+
+def _served(point: Scenario, site: Site) -> int:
+    users = point.users
+    if users.served == "auto":
+        return 1
+    if users.file and "served" not in users.model_fields_set:
+        return min(users.served, site.candidates)
+    if users.served > site.candidates:
+        fix = f"add terminals to {users.file}" if users.file else "raise users.candidates"
+        raise InputError(
+            f"users.served = {users.served} is more than the {site.candidates} candidates. "
+            f"Lower it, or {fix}."
+        )
+    return users.served
+
+
+def _require_dimensions(scheme: Scheme, request: Request, elements: int) -> None:
+    most = elements * (request.slots if scheme.precoder.space_time else 1)
+    if scheme.precoder.design is zero_forcing and (scheme.group_size(request) or 1) > most:
+        raise InputError(
+            f"users.served = {request.served} is more than {scheme.name} can separate: it has "
+            f"{most} dimensions from {elements} elements. Lower it, enlarge the array, or use "
+            f"{'stab-rzf' if scheme.precoder.space_time else 'rzf'}."
+        )
+
+
+def _refuse_clashes(point: Scenario, nonlinear: bool) -> None:
+    gaussian, coded = point.waveform.modulation == "gaussian", point.coding.code != "none"
+    if coded and gaussian:
+        raise InputError(
+            'coding.code = "ldpc" needs bits. Set waveform.modulation to a constellation.'
+        )
+    if point.run.semi_analytic and (gaussian or coded or point.receiver.sync == "pilots"):
+        raise InputError(
+            'run.semi_analytic needs a constellation, coding.code = "none" and receiver.sync = '
+            '"ideal", since only then can the noise be integrated exactly. Turn it off.'
+        )
+    if point.run.split_powers and nonlinear:
+        raise InputError(
+            "run.split_powers sends each user's signal alone, which would drive "
+            "hardware.amplifier and hardware.converter_bits differently. Turn it off."
+        )
+    if point.fading.model.startswith("ntn-tdl") and point.waveform.samples_per_symbol < 2:
+        raise InputError(
+            f'fading.model = "{point.fading.model}" has delays between symbols. '
+            "Set waveform.samples_per_symbol to 2 or more."
+        )

@@ -1,0 +1,127 @@
+"""From a scenario to jobs: check every point, tune, and gather points that share waveforms."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from channels.errors import InputError
+from linksim.link.model import Level, Link
+from linksim.plan.build import LEVEL_KEYS, build_level, build_link
+from linksim.plan.cost import memory_gb
+from linksim.plan.facts import Facts, link_facts
+from linksim.records import Example
+from linksim.scenario import Scenario
+from linksim.schemes.scheme import Extensions
+
+_MAX_LEVELS = 64
+"""More levels than this in one job would hold too many copies of a frame's symbols."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One scheme at one sweep point."""
+
+    index: tuple[int, ...]
+    """The scheme's, then the point's along each axis."""
+    scheme: str
+    point: Scenario
+    facts: Facts
+
+
+@dataclass(frozen=True)
+class Job:
+    """Cells that differ only in signal level, and so share their waveforms."""
+
+    link: Link
+    cells: tuple[Cell, ...]
+    levels: tuple[Level, ...]
+
+    @property
+    def users(self) -> int:
+        return self.link.request.served
+
+    def simulate(self, drops: range, active: Sequence[int]) -> np.ndarray:
+        """Records [active cell, drop, user]."""
+        from linksim.link.simulate import simulate
+
+        return simulate(self.link, [self.levels[position] for position in active], drops)
+
+    def example(self, position: int) -> Example:
+        """A look inside the first frame of one of the cells."""
+        from linksim.link.diagnostics import example
+        from linksim.link.whole_frame import probe_link
+
+        probe = probe_link(self.link, self.levels[position])
+        return example(probe.frame, probe.data)
+
+
+@dataclass
+class Plan:
+    """A scenario whose every point has passed its checks."""
+
+    scenario: Scenario
+    extensions: Extensions
+    drafts: list[Job]
+    """The jobs with each "auto" setting at its least value."""
+    _jobs: list[Job] | None = None
+
+    @property
+    def users(self) -> int:
+        """The most users that any cell serves."""
+        return max(job.users for job in self.jobs())
+
+    def jobs(self) -> list[Job]:
+        """The work to do. The first call tunes the "auto" settings, which can take seconds."""
+        if self._jobs is None:
+            self._jobs = [job for draft in self.drafts for job in self._tuned(draft)]
+        return self._jobs
+
+    def _tuned(self, draft: Job) -> list[Job]:
+        from linksim.plan.tuning import tune
+
+        chosen = tune(draft.cells[0].point, draft.link, list(draft.levels), self.extensions)
+        if not any(chosen):
+            return [draft]
+        points = [
+            (cell.index, cell.point.replace(settings))
+            for cell, settings in zip(draft.cells, chosen, strict=True)
+        ]
+        return _gather(draft.link.scheme.name, points, self.extensions)
+
+
+def make_plan(scenario: Scenario, extensions: Extensions | None = None) -> Plan:
+    """Check every scheme at every point, and read every file. TensorFlow is not loaded."""
+    extensions = extensions or Extensions()
+    if twice := [name for name in scenario.schemes if scenario.schemes.count(name) > 1]:
+        raise InputError(f'schemes has "{twice[0]}" twice. List each once.')
+    points, drafts = list(scenario.points()), []
+    for number, scheme in enumerate(scenario.schemes):
+        indexed = [((number, *index), point) for index, point in points]
+        drafts += _gather(scheme, indexed, extensions)
+    return Plan(scenario, extensions, drafts)
+
+
+def _gather(
+    scheme: str, points: list[tuple[tuple[int, ...], Scenario]], extensions: Extensions
+) -> list[Job]:
+    alike = defaultdict(list)
+    for index, point in points:
+        shared = {key: value for key, value in point.given().items() if key not in LEVEL_KEYS}
+        alike[repr(sorted(shared.items()))].append((index, point))
+    jobs = []
+    for members in alike.values():
+        link = build_link(members[0][1], scheme, extensions)
+        size = 1 if link.scheme.precoder.uses_noise else min(len(members), _MAX_LEVELS)
+        while memory_gb(link, size) > members[0][1].run.memory_limit_gb:
+            size //= 2
+        levels = [build_level(point, link) for _, point in members]
+        cells = [
+            Cell(index, scheme, point, link_facts(point, link, level, size))
+            for (index, point), level in zip(members, levels, strict=True)
+        ]
+        for start in range(0, len(members), size):
+            part = slice(start, start + size)
+            jobs.append(Job(link, tuple(cells[part]), tuple(levels[part])))
+    return jobs

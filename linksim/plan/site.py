@@ -1,0 +1,175 @@
+"""Where the link is: one sweep point's geometry, terminals and link budget."""
+
+import math
+import warnings
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from channels.errors import InputError, InputWarning
+from channels.files.terminals import read_terminals
+from channels.geometry.paper import PaperGeometry
+from channels.geometry.paths import SPEED_OF_LIGHT_MPS, Paths
+from channels.geometry.round import RoundGeometry
+from channels.geometry.terminals import ListedTerminals, RandomTerminals, cell_centre, cell_outline
+from channels.loss.atmosphere import Atmosphere, itu_atmosphere
+from channels.loss.budget import (
+    Budget,
+    density_from_g_over_t,
+    density_from_noise_figure,
+    free_space_loss_db,
+)
+from channels.streams import Streams
+from linksim.plan.site_checks import (
+    refuse_contradictions,
+    require_in_view,
+    warn_of_unused_link_keys,
+    warn_of_unused_site_keys,
+)
+from linksim.plan.sky import build_sky, read_once
+from linksim.scenario import Scenario
+
+_ABOVE_WEATHER_M = 5_000
+
+
+@dataclass(frozen=True)
+class Site:
+    """The cell of one sweep point, as numbers and arrays that any machine can use."""
+
+    geometry: PaperGeometry | RoundGeometry
+    reported_geometry: PaperGeometry | RoundGeometry
+    """With the satellite where the CSI puts it."""
+    terminals: RandomTerminals | ListedTerminals
+    age_s: float
+    centre: Paths
+    """A still terminal at the cell centre."""
+    resolution_bins: float
+    atmosphere: Atmosphere | None
+    facts: dict[str, float | str]
+    """What only this geometry can say, such as the satellite's name."""
+
+    @property
+    def candidates(self) -> int:
+        return len(self.terminals)
+
+    def draw(self, streams: Streams) -> tuple[Paths, Paths]:
+        """A drop's candidates now, and when they made their reports."""
+        terminals = self.terminals.draw(streams)
+        now = self.geometry.paths(terminals)
+        return now, self.reported_geometry.paths(terminals, self.age_s) if self.age_s else now
+
+
+def build_site(point: Scenario) -> Site:
+    """The site of a scenario without a sweep. It reads the scenario's files."""
+    place, age_s = point.geometry, point.csi.age_ms / 1e3
+    wavelength_m = SPEED_OF_LIGHT_MPS / (point.link.carrier_ghz * 1e9)
+    sky = build_sky(place, wavelength_m, 0.0 if point.csi.propagate_orbit else age_s)
+    terminals = _terminals(point, sky.now)
+    warn_of_unused_site_keys(point, len(terminals))
+    require_in_view(point, sky.now, terminals)
+    centre = sky.now.paths(cell_centre())
+    half_width_m = place.cell_half_width_km * 1e3
+    return Site(
+        geometry=sky.now,
+        reported_geometry=sky.earlier,
+        terminals=terminals,
+        age_s=age_s,
+        centre=centre,
+        resolution_bins=sky.now.resolution_bins(half_width_m, point.array.nx, point.array.ny),
+        atmosphere=_atmosphere(point, float(centre.elevation_deg[0]), terminals),
+        facts=sky.facts,
+    )
+
+
+def link_budget(point: Scenario, site: Site) -> Budget:
+    """The budget at the cell centre. It ignores `link.esn0_db` and `link.ebn0_db`."""
+    link = point.link
+    refuse_contradictions(link)
+    warn_of_unused_link_keys(link)
+    if link.g_over_t_db_k is not None:
+        density_dbm_hz = density_from_g_over_t(link.g_over_t_db_k, link.rx_gain_dbi)
+    elif link.noise_figure_db is not None:
+        density_dbm_hz = density_from_noise_figure(link.noise_figure_db, link.antenna_temperature_k)
+    else:
+        density_dbm_hz = link.noise_density_dbm_hz
+    return Budget(
+        tx_power_dbm=float(link.tx_power_dbm),
+        path_loss_db=free_space_loss_db(site.centre.slant_range_m[0], site.geometry.wavelength_m),
+        rx_gain_dbi=link.rx_gain_dbi,
+        noise_dbm=density_dbm_hz + 10 * math.log10(link.symbol_rate_mhz * 1e6),
+        atmosphere_loss_db=site.atmosphere.loss_db if site.atmosphere else 0.0,
+        extra_loss_db=link.extra_loss_db,
+    )
+
+
+def site_facts(point: Scenario, site: Site) -> dict[str, float | str]:
+    """What `linksim check` and the report say about the cell, mostly about its centre."""
+    budget, centre, geometry = link_budget(point, site), site.centre, site.geometry
+    facts = {
+        **site.facts,
+        "slant_range_km": centre.slant_range_m[0] / 1e3,
+        "elevation_deg": centre.elevation_deg[0],
+        "satellite_doppler_hz": centre.satellite_doppler_hz[0],
+        "satellite_doppler_rate_hz_s": centre.satellite_doppler_rate_hz_s[0],
+        "resolution_bins": site.resolution_bins,
+        "max_doppler_hz": _max_doppler_hz(site),
+        **asdict(budget),
+        **(asdict(site.atmosphere) if site.atmosphere else {}),
+        "snr_db": budget.snr_db,
+    }
+    if isinstance(geometry, RoundGeometry):
+        facts["scan_angle_deg"] = geometry.scan_angle_deg(cell_centre())[0]
+    return {name: fact if isinstance(fact, str) else float(fact) for name, fact in facts.items()}
+
+
+def _terminals(
+    point: Scenario, geometry: PaperGeometry | RoundGeometry
+) -> RandomTerminals | ListedTerminals:
+    users = point.users
+    if users.file is not None:
+        if point.geometry.model == "orbit" and isinstance(geometry, RoundGeometry):
+            return read_once(read_terminals, users.file, geometry.ground)
+        return read_once(read_terminals, users.file)
+    linear = 1 in (point.array.nx, point.array.ny)
+    scale = users.hotspot_fraction if linear else math.sqrt(users.hotspot_fraction)
+    half_width_m = point.geometry.cell_half_width_km * 1e3 * scale
+    return RandomTerminals(users.candidates, half_width_m, users.max_speed_mps)
+
+
+def _atmosphere(
+    point: Scenario, elevation_deg: float, terminals: RandomTerminals | ListedTerminals
+) -> Atmosphere | None:
+    link, place = point.link, point.geometry
+    if link.atmosphere == "none":
+        return None
+    if place.latitude_deg is None or place.longitude_deg is None:
+        raise InputError(
+            'link.atmosphere = "itu" needs a climate. '
+            "Set geometry.latitude_deg and geometry.longitude_deg."
+        )
+    if isinstance(terminals, ListedTerminals) and (
+        terminals.listed.altitude_m.max() > _ABOVE_WEATHER_M
+    ):
+        warnings.warn(
+            "link.atmosphere gives every terminal the loss down to the ground, but users.file has "
+            "terminals above most weather. Consider link.extra_loss_db instead.",
+            InputWarning,
+            stacklevel=2,
+        )
+    return itu_atmosphere(
+        place.latitude_deg,
+        place.longitude_deg,
+        link.carrier_ghz,
+        elevation_deg,
+        link.exceedance_percent,
+        link.dish_diameter_m,
+    )
+
+
+def _max_doppler_hz(site: Site) -> float:
+    """The largest Doppler that a terminal's own motion can give its line of sight."""
+    terminals, geometry = site.terminals, site.geometry
+    if isinstance(terminals, ListedTerminals):
+        return float(np.abs(geometry.paths(terminals.listed).doppler_hz).max())
+    lowest_deg = geometry.paths(cell_outline(terminals.half_width_m)).elevation_deg.min()
+    return terminals.max_speed_mps * math.cos(math.radians(lowest_deg)) / geometry.wavelength_m

@@ -1,0 +1,104 @@
+"""Refuse a site that cannot work, and warn of its keys that have no effect."""
+
+import numpy as np
+
+from channels.errors import InputError
+from channels.geometry.paper import PaperGeometry
+from channels.geometry.round import RoundGeometry
+from channels.geometry.terminals import ListedTerminals, RandomTerminals, Terminals, cell_outline
+from linksim.scenario import Scenario
+from linksim.scenario.idle import changed, warn_unused
+from linksim.scenario.place import Link
+
+_ORBIT_KEYS = ("elements", "satellite", "time", "min_elevation_deg")
+_BUDGET_KEYS = (
+    *("tx_power_dbm", "rx_gain_dbi", "extra_loss_db", "atmosphere"),
+    *("noise_density_dbm_hz", "g_over_t_db_k", "noise_figure_db"),
+)
+_UNUSED_BY_MODEL = {
+    "paper": ("pointing", "track_deg", "time_offset_s", *_ORBIT_KEYS),
+    "spherical": _ORBIT_KEYS,
+    "orbit": ("altitude_km", "elevation_deg", "track_deg"),
+}
+
+
+def require_in_view(
+    point: Scenario,
+    geometry: PaperGeometry | RoundGeometry,
+    terminals: RandomTerminals | ListedTerminals,
+) -> None:
+    """Every terminal that a drop can hold must be above its horizon and in front of the array."""
+    if isinstance(terminals, ListedTerminals):
+        for hidden, problem in _hidden(geometry, terminals.listed):
+            raise InputError(
+                f"users.file: {point.users.file}, line {terminals.lines[hidden][0]}: this terminal "
+                f"{problem} (as would {hidden.sum() - 1} more). Check its position against "
+                "the cell centre, or choose a higher elevation."
+            )
+        return
+    for _, problem in _hidden(geometry, cell_outline(terminals.half_width_m)):
+        fits, fails = 0.0, 1.0
+        for _ in range(20):
+            share = (fits + fails) / 2
+            too_wide = _hidden(geometry, cell_outline(share * terminals.half_width_m))
+            fits, fails = (fits, share) if too_wide else (share, fails)
+        asked_km = point.geometry.cell_half_width_km
+        raise InputError(
+            f"geometry.cell_half_width_km = {asked_km:g}: the edge of the cell {problem}. "
+            f"Use at most {np.floor(10 * fits * asked_km) / 10:g}, or a time or elevation at "
+            "which the satellite stands higher."
+        )
+
+
+def refuse_contradictions(link: Link) -> None:
+    """Two keys must not set the same quantity."""
+    rivals = {
+        "SNR": ("esn0_db", "ebn0_db"),
+        "noise": ("g_over_t_db_k", "noise_figure_db", "noise_density_dbm_hz"),
+    }
+    for quantity, names in rivals.items():
+        if len(given := changed(link, *names)) > 1:
+            raise InputError(
+                f"link.{given[0]} and link.{given[1]} both set the {quantity}. Keep one."
+            )
+
+
+def warn_of_unused_site_keys(point: Scenario, candidates: int) -> None:
+    """Warn of geometry, terminal and atmosphere keys that other keys leave without effect."""
+    place, users, link = point.geometry, point.users, point.link
+    unused: tuple[str, ...] = _UNUSED_BY_MODEL[place.model]
+    if place.model != "orbit" and link.atmosphere == "none":
+        unused += ("latitude_deg", "longitude_deg")
+    warn_unused(place, f'with geometry.model = "{place.model}"', *unused)
+    if link.atmosphere == "none":
+        warn_unused(link, "without link.atmosphere", "exceedance_percent", "dish_diameter_m")
+    if users.file is not None:
+        count = ("candidates",) if users.candidates != candidates else ()
+        warn_unused(users, "with users.file", "max_speed_mps", "hotspot_fraction", *count)
+
+
+def warn_of_unused_link_keys(link: Link) -> None:
+    """Warn of gain and noise keys that other keys leave without effect."""
+    for key in changed(link, "esn0_db", "ebn0_db"):
+        warn_unused(link, f"with link.{key}, which replaces the budget", *_BUDGET_KEYS)
+    if link.noise_figure_db is None:
+        warn_unused(link, "without link.noise_figure_db", "antenna_temperature_k")
+    if link.g_over_t_db_k is not None:
+        warn_unused(link, "on the SNR with link.g_over_t_db_k", "rx_gain_dbi")
+
+
+def _hidden(
+    geometry: PaperGeometry | RoundGeometry, terminals: Terminals
+) -> list[tuple[np.ndarray, str]]:
+    """A [user] mask for each way in which some terminals are out of view."""
+    if isinstance(geometry, PaperGeometry):
+        tests = [(terminals.altitude_m >= geometry.altitude_m, "would be above the satellite")]
+    else:
+        tests = [
+            (
+                ~(geometry.paths(terminals).elevation_deg > 0),
+                "would have the satellite below its horizon",
+            ),
+            (geometry.scan_angle_deg(terminals) >= 90, "would be behind the array"),
+        ]
+    return [(mask, problem) for mask, problem in tests if mask.any()]

@@ -1,0 +1,107 @@
+"""Choose the settings left at "auto", by the predicted sum rate on drops that are not reported."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from channels.errors import InputError
+from linksim.link import prediction
+from linksim.link.drop import draw_groups
+from linksim.link.frame import Frame
+from linksim.link.model import Level, Link
+from linksim.link.payload import Payload
+from linksim.plan.build import MAX_AUTO_REPETITIONS, build_link
+from linksim.scenario import Scenario
+from linksim.schemes.schedulers import first, icibs, saug, slots
+from linksim.schemes.scheme import Extensions
+
+SERVED, REPETITIONS, ALPHA = "users.served", "stab.repetitions", "selection.alpha"
+_REPETITIONS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, MAX_AUTO_REPETITIONS)
+_ALPHAS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 1.0)
+_PATIENCE = 3
+"""A search along one key ends after this many values in a row that are worse than its best."""
+
+Settings = dict[str, Any]
+Best = list[tuple[float, Settings]]
+"""For each level: the best predicted sum rate found, and the settings that gave it."""
+
+
+def tune(
+    point: Scenario, link: Link, levels: list[Level], extensions: Extensions
+) -> list[Settings]:
+    """For each level, a value for every "auto" key of `point`, whose untuned link is `link`."""
+    auto = [key for key in (SERVED, REPETITIONS, ALPHA) if point.get(key) == "auto"]
+    if not auto:
+        return [{} for _ in levels]
+    scheme, candidates = link.scheme, link.site.candidates
+    repeats = REPETITIONS in auto and (scheme.precoder.space_time or scheme.scheduler is slots)
+    filters = ALPHA in auto and scheme.scheduler not in (first, icibs, saug)
+    refusals: list[InputError] = []
+
+    def score(settings: Settings) -> Best:
+        try:
+            trial = build_link(point.replace(settings), scheme.name, extensions)
+        except InputError as refusal:
+            refusals.append(refusal)
+            return [(-np.inf, settings)] * len(levels)
+        return [(rate, settings) for rate in _sum_rates(trial, levels, point.tuning.drops)]
+
+    def best_selection(repetitions: int) -> Best:
+        base = {key: {SERVED: 1, REPETITIONS: repetitions, ALPHA: 1.0}[key] for key in auto}
+        if SERVED not in auto:
+            alphas = _ALPHAS if filters else (1.0,)
+            return _climb(lambda a: score(base | ({ALPHA: a} if filters else {})), alphas)
+        # With fewer users than slots, more users only means weaker ones, and the climb would end.
+        slot_count = repetitions if repeats else link.request.slots
+        loads = _loads(slot_count if scheme.scheduler is slots else 1, candidates)
+        by_load = _climb(lambda served: score(base | {SERVED: served}), loads)
+        if not filters:
+            return by_load
+        # The filter sets the load itself, so the two are searched apart.
+        snapshots = repetitions if repeats else link.snapshots
+        most = min(candidates, link.array.elements * snapshots)
+        by_alpha = _climb(lambda alpha: score(base | {SERVED: most, ALPHA: alpha}), _ALPHAS[:-1])
+        return [
+            max(pair, key=lambda found: found[0]) for pair in zip(by_load, by_alpha, strict=True)
+        ]
+
+    best = _climb(best_selection, _REPETITIONS if repeats else (1,))
+    if any(rate == -np.inf for rate, _ in best):
+        raise refusals[-1]
+    return [settings for _, settings in best]
+
+
+def _climb(search: Callable[[Any], Best], values: Iterable[Any]) -> Best:
+    """Try `values` in turn. Each level runs out of patience by itself, as it would alone."""
+    values = iter(values)
+    best = search(next(values))
+    worse = [0] * len(best)
+    for value in values:
+        for level, found in enumerate(search(value)):
+            if worse[level] < _PATIENCE and found[0] != best[level][0]:
+                better = found[0] > best[level][0]
+                worse[level] = 0 if better else worse[level] + 1
+                best[level] = found if better else best[level]
+        if min(worse) >= _PATIENCE:
+            break
+    return best
+
+
+def _loads(served: int, candidates: int) -> Iterator[int]:
+    """From `served` on: every number to 16, then steps of an eighth to a sixteenth."""
+    while served < candidates:
+        yield served
+        served += max(1, 1 << served.bit_length() >> 4)
+    yield candidates
+
+
+def _sum_rates(link: Link, levels: list[Level], drops: int) -> np.ndarray:
+    """[level]: the mean predicted sum rate over the tuning drops, which are numbered −1, −2, …"""
+    total = np.zeros(len(levels))
+    for drop in range(1, drops + 1):
+        groups = draw_groups(link, levels, -drop)
+        for group in groups:
+            rates = prediction.predicted_rate(Frame(Payload(link, group), 0))
+            total += link.time_share(len(groups)) * rates.sum(axis=1)
+    return total / drops

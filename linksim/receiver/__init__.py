@@ -1,0 +1,1 @@
+"""The receiver joint: from the snapshots that a terminal hears to its symbols."""

@@ -1,0 +1,59 @@
+"""Where the known symbols lie in a snapshot, and what they are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from channels.errors import InputError
+from channels.kernels import per_user
+from channels.streams import Streams
+
+# Gain, Doppler and noise take two pilots' worth between them.
+MIN_PILOTS = 4
+_QPSK = (np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) / np.sqrt(2)).astype(np.complex64)
+
+
+@dataclass(frozen=True)
+class PilotLayout:
+    """One pilot in every `spacing` symbols, centred in a snapshot of `symbols` symbols."""
+
+    symbols: int
+    spacing: int
+
+    def __post_init__(self) -> None:
+        if self.spacing < 2:
+            raise InputError("receiver.pilot_spacing must be at least 2, to leave room for data.")
+        if self.pilots < MIN_PILOTS:
+            widest = self.symbols // MIN_PILOTS
+            fix = f"Lower receiver.pilot_spacing to {widest}, or raise" if widest > 1 else "Raise"
+            raise InputError(
+                f"receiver.pilot_spacing = {self.spacing} leaves {self.pilots} of the {MIN_PILOTS} "
+                f"pilots that the receiver needs in a snapshot of {self.symbols} symbols. "
+                f"{fix} stab.snapshot_us or link.symbol_rate_mhz."
+            )
+
+    @property
+    def pilots(self) -> int:
+        return self.symbols // self.spacing
+
+    @property
+    def pilot_positions(self) -> np.ndarray:
+        """[pilot] indices into a snapshot."""
+        first = (self.symbols - (self.pilots - 1) * self.spacing) // 2
+        return first + self.spacing * np.arange(self.pilots)
+
+    @property
+    def data_positions(self) -> np.ndarray:
+        """[data symbol] indices into a snapshot."""
+        return np.delete(np.arange(self.symbols), self.pilot_positions)
+
+
+def pilot_symbols(
+    layout: PilotLayout, candidates: np.ndarray, streams: Streams, frame: int
+) -> np.ndarray:
+    """complex64 [user, pilot]: each candidate's own random QPSK sequence.
+
+    The sequences are independent, so what is left of other users' pilots counts as noise.
+    """
+    words = per_user.words(streams.key("pilots", frame), candidates, layout.pilots)
+    return _QPSK[words >> np.uint64(62)]

@@ -1,0 +1,31 @@
+"""The summary as a table: a row per scheme and sweep point."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from channels.errors import InputError
+from linksim.results.columns import COLUMNS
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+
+def summary_table(dataset: "xr.Dataset") -> "pd.DataFrame":
+    """The rows and columns of summary.csv, from a dataset or a selection of one."""
+    if isinstance(dataset, str | Path):
+        raise InputError(f"summary_table takes a dataset: pass linksim.load({str(dataset)!r}).")
+    summary = dataset[[name for name in COLUMNS if name in dataset]]
+    summary = summary.expand_dims([name for name in summary.coords if name not in summary.dims])
+    return summary.to_dataframe(dim_order=summary["drops"].dims).reset_index()
+
+
+def write_csv(dataset: "xr.Dataset", path: Path) -> None:
+    """What was not measured is left blank."""
+    summary_table(dataset).map(inert).to_csv(path, index=False, lineterminator="\n")
+
+
+def inert(value: Any) -> Any:
+    """Keep a spreadsheet from running a user's text as a formula."""
+    is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if is_formula else value

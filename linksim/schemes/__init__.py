@@ -1,0 +1,1 @@
+"""Who is served together, and with which weights: schedulers and precoders."""

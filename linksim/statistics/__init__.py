@@ -1,0 +1,1 @@
+"""From records to means, counts and their 95 % intervals."""

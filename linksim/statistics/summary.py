@@ -1,0 +1,163 @@
+"""One point's records, boiled down to its row of the summary."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from linksim.scenario import Scenario
+from linksim.scenario.signal import BITS_PER_SYMBOL
+from linksim.statistics.averages import Histogram, Mean
+from linksim.statistics.intervals import LEVEL
+from linksim.statistics.tally import ERROR_RATES, Counts, Tally
+
+_POWERS = ("signal_power", "interference_power", "noise_power")
+_EDGE = 0.05  # the percentile of user rates that is reported
+
+
+@np.errstate(invalid="ignore", divide="ignore", over="ignore")
+def summarise(
+    chunks: Callable[[], Iterable[np.ndarray]], point: Scenario, sinr_floor: float, frames: int = 1
+) -> dict[str, Any]:
+    """The summary variables of a point; `chunks()` yields its records, [drop, user], in order.
+
+    `sinr_floor` is the standard deviation of a one-frame SINR estimate without a signal, and
+    `frames` the number of such estimates behind each record.
+    """
+    means: dict[str, Mean] = defaultdict(Mean)
+    tally, rates = Tally(point), Histogram()
+    outage, singular, under_edge = Counts(), Counts(), Counts()
+    for records in chunks():
+        served = records["candidate"] >= 0
+        for name, terms in _terms(records, sinr_floor, frames).items():
+            means[name].add(*terms)
+        tally.add(records)
+        rates.add(records["rate"][served])
+        in_outage = served & (records["sinr"] < 10 ** (point.run.outage_sinr_db / 10))
+        outage.add(in_outage.sum(axis=1), served.sum(axis=1))
+        singular.add(records["singular"].any(axis=1).astype(int), np.ones(len(records), int))
+    edge_bin = rates.bin_at(_EDGE)
+    for records in chunks():
+        served = records["candidate"] >= 0
+        for name, terms in _terms(records, sinr_floor, frames).items():
+            means[name].revisit(*terms)
+        under = served & (rates.bins(records["rate"]) <= edge_bin)
+        under_edge.add(under.sum(axis=1), served.sum(axis=1))
+
+    row: dict[str, Any] = {"drops": singular.drops, "users_served": outage.trials / singular.drops}
+    for name in ("sum_rate_analytic", "sum_rate_ideal", "ber_analytic"):
+        row[name] = means[name].value
+    for name in ("sinr_analytic", "sinr_ideal"):
+        row[f"{name}_db"] = float(_decibels(means[name].value))
+    estimates = {
+        **{name: means[name].estimate() for name in ("sum_rate", "user_rate_mean")},
+        **{name: means[name].estimate() for name in _POWERS},
+        "sinr_db": _sinr_db(means["sinr"], sinr_floor, frames),
+        "evm": np.sqrt(means["evm"].estimate()),
+        "jain_fairness": means["jain_fairness"].estimate(ceiling=1),
+        "ber_semi_analytic": means["ber_semi_analytic"].rare_estimate(),
+        "outage": _share(outage),
+        "singular_share": _share(singular),
+        "user_rate_p5": _edge_rate(rates, under_edge),
+    }
+    for rate, (events, trials) in ERROR_RATES.items():
+        counts = tally.counts[rate]
+        row[events], row[trials] = counts.events, counts.trials
+        seen = counts.events / counts.trials if counts.events else math.nan
+        estimates[rate] = np.array([seen, *tally.interval(rate)])
+    estimates["goodput"] = _goodput(means, estimates["bler"], point)
+    for name, values in estimates.items():
+        row[name], row[f"{name}_low"], row[f"{name}_high"] = map(float, values)
+    return row
+
+
+def drop_sums(records: np.ndarray, field: str) -> np.ndarray:
+    """[drop]: the sum of a field over each drop's served users."""
+    return np.where(records["candidate"] >= 0, records[field], 0).sum(axis=1, dtype=float)
+
+
+def _terms(records: np.ndarray, floor: float, frames: int) -> dict[str, tuple[Any, Any]]:
+    """For each mean, every drop's weighted sum and its weight."""
+    served = records["candidate"] >= 0
+    users = served.sum(axis=1)
+
+    def over_users(values: np.ndarray, weights: np.ndarray = served) -> tuple[Any, Any]:
+        if (missing := np.isnan(values)).all():
+            return np.zeros(len(values)), np.zeros(len(values))
+        weights = np.where(missing, 0.0, weights)
+        return np.where(weights > 0, values * weights, 0).sum(axis=1), weights.sum(axis=1)
+
+    terms = {
+        name: over_users(records[name])
+        for name in ("sinr", "sinr_analytic", "sinr_ideal", *_POWERS)
+    }
+    for name in ("rate", "rate_analytic", "rate_ideal"):
+        terms[f"sum_{name}"] = drop_sums(records, name), np.ones(len(records))
+    for name in ("ber_analytic", "ber_semi_analytic"):
+        terms[name] = over_users(records[name], records["symbols"])
+    for name in ("goodput", "time_share"):
+        terms[name] = drop_sums(records, name), np.ones(len(records))
+    terms["user_rate_mean"] = terms["sum_rate"][0], users
+    terms["evm"] = over_users(records["evm"].astype(float) ** 2)
+    # Where nobody gets a measurable signal, the index would only describe estimation noise.
+    rates = np.fmax(records["rate"].astype(float), 0)
+    index = rates.sum(axis=1) ** 2 / (users * (rates**2).sum(axis=1))
+    alive = (terms["sinr"][0] / users > _detectable(floor, users * frames)) & np.isfinite(index)
+    terms["jain_fairness"] = np.where(alive, index, 0), alive
+    return terms
+
+
+def _detectable(floor: float, estimates: Any) -> Any:
+    """What a mean of this many SINR estimates exceeds once in 1000 times without a signal.
+
+    Each is then an exponential variable of mean `floor`, less that mean.
+    """
+    counts, position = np.unique(estimates, return_inverse=True)
+    return (floor * (special.gammaincinv(counts, 0.999) / counts - 1))[position]
+
+
+def _sinr_db(sinr: Mean, floor: float, frames: int) -> np.ndarray:
+    value, low, high = sinr.estimate()
+    limit = _detectable(floor, sinr.weight * frames)
+    if value > limit:
+        return _decibels(np.array([value, low, high]))
+    return _decibels(np.array([0, 0, np.fmax(high, value + limit)]))
+
+
+def _goodput(means: dict[str, Mean], bler: np.ndarray, point: Scenario) -> np.ndarray:
+    """While no block has failed, all drops have the same goodput: the BLER holds the doubt."""
+    value, low, high = means["goodput"].estimate()
+    code_rate = point.coding.info_bits / point.coding.coded_bits
+    peak = means["time_share"].value * BITS_PER_SYMBOL[point.waveform.modulation] * code_rate
+    at_best, at_worst = value + peak * (np.nan_to_num(bler[0]) - bler[1:])
+    return np.array([value, np.maximum(np.fmin(low, at_worst), 0), np.fmax(high, at_best)])
+
+
+def _decibels(linear: Any) -> np.ndarray:
+    return np.where(linear > 0, 10 * np.log10(linear), np.nan)
+
+
+def _share(counts: Counts) -> np.ndarray:
+    """A share of users. A drop's users fail together, so allow for a whole unseen drop."""
+    if not counts.trials:
+        return np.full(3, np.nan)
+    share = counts.events / counts.trials
+    rare = min(counts.events, counts.trials - counts.events)
+    users = counts.trials / counts.drops
+    return np.array([share, *counts.interval(users / (1 + rare / users) if users > 1 else 0)])
+
+
+def _edge_rate(rates: Histogram, under: Counts) -> np.ndarray:
+    """Woodruff's interval: that of the share under the percentile, mapped back to rates."""
+    if under.drops < 2:
+        return np.array([rates.quantile(_EDGE), np.nan, np.nan])
+    share, low, high = _share(under)
+    # The long side of a small share's interval is above it, which is towards lower rates.
+    lowest, highest = _EDGE * share / high, _EDGE * share / max(low, 1e-9)
+    # A short run can miss every one of the drops that make up the lowest 5 %.
+    seen = lowest * under.trials >= 1 and (1 - _EDGE) ** under.drops < 1 - LEVEL
+    lowest_rate = rates.quantile(lowest) if seen else 0.0
+    return np.array([rates.quantile(_EDGE), lowest_rate, rates.quantile(min(highest, 1))])

@@ -1,0 +1,42 @@
+import warnings
+
+import pytest
+
+from channels.errors import InputWarning
+from linksim.plan.idle_keys import warn_of_fading_and_pilots
+from linksim.scenario import Scenario
+
+PILOTS = {"receiver.sync": "pilots"}
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"fading.model": "ntn-tdl-c", "fading.k_factor_db": 5}, "k_factor_db has no effect"),
+        ({"fading.delay_spread_ns": 50}, 'delay_spread_ns has no effect with .* "snapshot"'),
+        ({"fading.environment": "rural", "fading.k_factor_db": 5}, "with fading.environment"),
+        ({"receiver.equalizer_taps": 3}, "equalizer_taps has no effect"),
+        (PILOTS | {"link.symbol_rate_mhz": 0.2}, "up to 8,333 Hz.*Lower it to 6,"),
+        (PILOTS | {"csi.ephemeris_error_hz": 1e5}, "can have 315,000 Hz"),
+    ],
+)
+def test_a_doubtful_key_is_named(settings, message):
+    with pytest.warns(InputWarning, match=message):
+        warn_of_fading_and_pilots(Scenario().replace(settings), 15e3)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"fading.model": "none"},
+        {"fading.model": "jakes", "fading.k_factor_db": 5},
+        {"fading.model": "mine", "fading.k_factor_db": 5, "fading.delay_spread_ns": 50},
+        PILOTS | {"fading.model": "ntn-tdl-a", "fading.delay_spread_ns": 50},
+        PILOTS | {"link.symbol_rate_mhz": 0.2, "receiver.pilot_spacing": 6},
+    ],
+)
+def test_sound_settings_pass_quietly(settings):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        warn_of_fading_and_pilots(Scenario().replace(settings), 15e3)
+    assert not caught
