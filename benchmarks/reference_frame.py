@@ -31,11 +31,11 @@ def first_drop() -> Drop:
     frame = probe(SCENARIO).frame
     group, clock = frame.group, frame.clock
     turn = frame.doppler_cycles_per_symbol[:, None] * np.arange(SYMBOLS)
-    gain = frame.own_gain[:, None] * np.sqrt(clock.snapshots)
+    gain = frame.receiver.truth.gains.sum(axis=1, keepdims=True)
     arrays = (
         group.precoder,
         group.users.true.gain[:, None] * group.steering,
-        np.exp(2j * np.pi * group.users.doppler.phase_cycles(clock.sample_times_s())),
+        np.exp(2j * np.pi * frame.channel.doppler.phase_cycles(clock.sample_times_s())),
         np.exp(-2j * np.pi * turn) / gain,
     )
     return Drop(*(a.astype(np.complex64) for a in arrays), float(group.noise_variance[0]))

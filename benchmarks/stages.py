@@ -17,33 +17,30 @@ from linksim.waveform.precode import precode_padded
 
 
 def profile() -> Iterator[Row]:
-    found, frames = probe(SCENARIO), 104
-    frame, pulse, data = found.frame, found.frame.link.pulse, found.data
-    beam = probe(SCENARIO.replace({"run.engine": "beam"})).frame.payload
-    precode = partial(precode_padded, data, frame.payload.weights, 2 * pulse.tail_symbols)
+    element, frames = probe(SCENARIO), 104
+    beam = probe(SCENARIO.replace({"run.engine": "beam"}))
+    link, data = element.frame.link, element.data
+    pulse, weights = link.waveform.pulse, element.precoder.astype(np.complex64, "C")
+    precode = partial(precode_padded, data, weights, 2 * pulse.tail_symbols)
     precoded = precode()
-    block = empty_block(len(precoded), 4).view(np.float32)
-    samples, detector = frame.payload.radiate(data), frame.link.modulation.hard_detector
-    batch, key = np.resize(data, detector.shape), frame.group.streams.key("noise")
+    block, detector = empty_block(len(precoded), 4).view(np.float32), link.modulation.hard_detector
+    batch = np.resize(data, detector.shape)
     (job,) = make_plan(
         SCENARIO.replace({"run.engine": "beam", "run.frames_per_drop": frames})
     ).jobs()
 
     def shape() -> None:
-        for first in range(0, found.clock.samples // 4, BLOCK_SYMBOLS):
+        for first in range(0, element.clock.samples // 4, BLOCK_SYMBOLS):
             interpolate_block(precoded, first, pulse.phases, block)
 
     stages = {
         "element: precoding": precode,
         "element: pulses on 256 antennas": shape,
-        "element: both, and the sum over the array": lambda: frame.payload.radiate(data),
-        "element: Doppler and matched filter": lambda: frame.receive(
-            frame.propagate(samples.copy())
+        "element: both, and the sum over the array": partial(element.route.radiate, data),
+        "element: from symbols to the matched filter": partial(
+            element.route.copies, element.frame, data
         ),
-        "beam: from symbols to the matched filter, with noise": lambda: beam.chain.beams_and_noise(
-            data, beam.weights, frame.taps.gain[:, 0], key, found.clock
-        ),
-        "both: noise, and its matched filter": lambda: beam.chain.noise(key, found.clock),
+        "beam: from symbols to the matched filter": partial(beam.route.copies, beam.frame, data),
         "both: a drop's users, schedule, precoder": lambda: draw_groups(job.link, [*job.levels], 0),
     }
     contenders = {name: repeated(call, 50) for name, call in stages.items()} | {

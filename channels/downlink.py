@@ -1,15 +1,17 @@
-"""The whole channel from the array's elements to the terminals, for use without linksim."""
+"""The whole channel from the array's elements to the terminals, drop by drop."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from channels.array import PlanarArray
+from channels.channel import Channel, FrameChannel
 from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.errors import InputError, suggest
-from channels.fading import FADING_MODELS, Surroundings, apply_taps
-from channels.fading.scattering import FadingModel, Taps
+from channels.fading import FADING_MODELS, Surroundings
+from channels.fading.scattering import FadingModel
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.paths import Paths
 from channels.geometry.round import RoundGeometry
@@ -34,20 +36,51 @@ class Downlink:
     satellite_doppler: bool = False
     """Include the satellite's Doppler. Otherwise the terminals have removed it exactly."""
     seed: int = 0
+    doppler_span_hz: float | None = None
+    """Draw each terminal's own Doppler uniformly over this span, whatever its motion."""
 
     def __post_init__(self) -> None:
         if isinstance(self.fading, str) and self.fading.lower() not in FADING_MODELS:
             raise InputError(f'No fading is "{self.fading}". {suggest(self.fading, FADING_MODELS)}')
-        elevation_deg = self.geometry.paths(cell_centre()).elevation_deg[0]
+        elevation_deg = self.centre.elevation_deg[0]
         if elevation_deg <= 0:
             raise InputError(
                 f"The satellite is {abs(elevation_deg):.1f}° below the horizon of the cell. "
                 "Choose another time or place."
             )
 
+    @cached_property
+    def centre(self) -> Paths:
+        """The line of sight to a still terminal at the cell centre."""
+        return self.geometry.paths(cell_centre())
+
     def paths(self, drop: int = 0) -> Paths:
         """The line of sight to each terminal: what a precoder may be told."""
-        return self.geometry.paths(self.terminals.draw(Streams(self.seed, drop)))
+        return self.earlier_paths(drop, self.geometry, 0.0)
+
+    def earlier_paths(
+        self, drop: int, geometry: PaperGeometry | RoundGeometry, age_s: float
+    ) -> Paths:
+        """The same `age_s` ago, from a satellite that stood as in `geometry`."""
+        streams = Streams(self.seed, drop)
+        paths = geometry.paths(self.terminals.draw(streams), age_s)
+        if self.doppler_span_hz is None:
+            return paths
+        doppler_hz = (streams.generator("doppler").random(len(paths)) - 0.5) * self.doppler_span_hz
+        fastest_hz = np.maximum(paths.max_doppler_hz, np.abs(doppler_hz))
+        return replace(paths, doppler_hz=doppler_hz, max_doppler_hz=fastest_hz)
+
+    def draw(self, drop: int) -> tuple[Paths, Channel]:
+        """The lines of sight of a drop, and the channel around them."""
+        streams, paths = Streams(self.seed, drop), self.paths(drop)
+        scattering, shadowing = self.surroundings.draw(paths, streams)
+        pattern = self.array.element_amplitude(paths.spatial_frequency) / self._centre_amplitude
+        gain = shadowing * pattern * self.centre.slant_range_m / paths.slant_range_m
+        doppler = Doppler(paths.doppler_hz, np.zeros(len(paths)))
+        if self.satellite_doppler:
+            doppler += Doppler(paths.satellite_doppler_hz, paths.satellite_doppler_rate_hz_s)
+        model = FADING_MODELS[self.fading.lower()] if isinstance(self.fading, str) else self.fading
+        return paths, Channel(streams, model, gain, scattering, doppler)
 
     def propagate(self, samples: np.ndarray, clock: FrameClock, drop: int = 0) -> np.ndarray:
         """What the terminals receive, complex64 [user, sample], of `samples` [element, sample]."""
@@ -56,38 +89,29 @@ class Downlink:
                 f"samples has the shape {np.shape(samples)}, but this array and clock need "
                 f"({self.array.elements}, {clock.samples}): [element, sample]."
             )
-        direct, taps, doppler = self._parts(clock, drop)
-        arriving = direct.astype(np.complex64) @ np.asarray(samples, np.complex64)
-        return doppler.apply(apply_taps(arriving, taps, clock), clock)
+        return self._during(clock, drop).propagate(samples)
 
     def impulse_response(self, clock: FrameClock, drop: int = 0) -> tuple[np.ndarray, np.ndarray]:
         """Gains, complex64 [user, element, tap, sample], and delays in seconds [user, tap].
 
         Delays count from each user's line of sight. `propagate` never forms this large array.
         """
-        direct, taps, doppler = self._parts(clock, drop)
-        gain = taps.gain
+        channel = self._during(clock, drop)
+        gain = channel.taps.gain
         if gain.shape[-1] != clock.samples:
             gain = np.repeat(gain, np.diff(clock.snapshot_edges()), axis=2)
-        gain = gain * np.exp(2j * np.pi * doppler.phase_cycles(clock.sample_times_s()))[:, None]
-        response = direct.astype(np.complex64)[..., None, None] * gain.astype(np.complex64)[:, None]
-        return response, taps.delay_s
+        turn = np.exp(2j * np.pi * channel.doppler.phase_cycles(clock.sample_times_s()))
+        gain = (gain * (channel.gain[:, None] * turn)[:, None]).astype(np.complex64)
+        steering = channel.steering.astype(np.complex64)
+        return steering[..., None, None] * gain[:, None], channel.taps.delay_s
 
-    def _parts(self, clock: FrameClock, drop: int) -> tuple[np.ndarray, Taps, Doppler]:
-        """The line of sight's gain [user, element], the multipath around it, and its Doppler."""
-        streams, paths = Streams(self.seed, drop), self.paths(drop)
-        scattering, shadowing = self.surroundings.draw(paths, streams)
-        model = FADING_MODELS[self.fading.lower()] if isinstance(self.fading, str) else self.fading
+    @cached_property
+    def _centre_amplitude(self) -> float:
+        return float(self.array.element_amplitude(self.centre.spatial_frequency)[0])
 
+    def _during(self, clock: FrameClock, drop: int) -> FrameChannel:
+        paths, channel = self.draw(drop)
+        scale = self._centre_amplitude
         if self.path_loss:
-            unit_gain_range_m = self.geometry.wavelength_m / (4 * np.pi)
-        else:
-            unit_gain_range_m = self.geometry.paths(cell_centre()).slant_range_m[0]
-        amplitude = shadowing * unit_gain_range_m / paths.slant_range_m
-        amplitude *= self.array.element_amplitude(paths.spatial_frequency)
-        direct = amplitude[:, None] * self.array.steering(paths.spatial_frequency)
-
-        doppler = Doppler(paths.doppler_hz, np.zeros(len(paths)))
-        if self.satellite_doppler:
-            doppler += Doppler(paths.satellite_doppler_hz, paths.satellite_doppler_rate_hz_s)
-        return direct, model(scattering, clock, streams), doppler
+            scale *= self.geometry.wavelength_m / (4 * np.pi * self.centre.slant_range_m[0])
+        return channel.during(clock, scale * self.array.steering(paths.spatial_frequency))

@@ -9,7 +9,7 @@ from channels.errors import InputError
 from linksim.inspection.measures import aclr_db, beam_pattern, eye_traces, papr_db
 from linksim.measurement import measure
 from linksim.probe import Probe
-from linksim.waveform.transmit import transmit
+from linksim.waveform.single_carrier import SingleCarrier
 
 MAX_SAMPLES = 50_000_000
 
@@ -42,6 +42,8 @@ class Bench:
     def __init__(self, probe: Probe, user: int = 0) -> None:
         self.probe, self.frame, self.user = probe, probe.frame, user
         self.link, self.clock = self.frame.link, self.frame.clock
+        assert isinstance(self.link.waveform, SingleCarrier)
+        self.pulse = self.link.waveform.pulse
         if self.clock.samples_per_symbol < 2:
             raise InputError(
                 "waveform.samples_per_symbol = 1 has no pulses to inspect. Set it to 4 or more."
@@ -58,23 +60,20 @@ class Bench:
 
     @property
     def channel_hz(self) -> float:
-        return self.clock.symbol_rate_hz * (1 + self.link.pulse.rolloff)
+        return self.clock.symbol_rate_hz * (1 + self.pulse.rolloff)
 
     @cached_property
     def antennas(self) -> dict[str, np.ndarray]:
         """[element, sample] as precoded and, if converters or amplifiers change it, as driven."""
         payload = self.frame.payload
-        found = {"precoded": transmit(self.probe.symbols, payload.precoder, self.link.pulse)}
+        found = {"precoded": self.link.waveform.transmit(self.probe.symbols, payload.precoder)}
         return found | ({"driven": self.probe.antenna_samples} if payload.drive else {})
 
     @cached_property
     def towards_user(self) -> np.ndarray:
         """[sample]: the array's sum with all of the hardware, before Doppler and fading."""
-        samples, group = self.frame.payload.radiate(self.probe.symbols), self.frame.group
-        if hardware := self.link.hardware:
-            candidates = group.users.scattering.candidate
-            samples = hardware.arrive(samples, self.clock, group.streams, candidates)
-        return samples[self.user]
+        samples, impair = self.probe.route.radiate(self.probe.symbols), self.frame.payload.impair
+        return (impair(samples, self.clock) if impair else samples)[self.user]
 
     def without_tails(self, samples: np.ndarray) -> np.ndarray:
         tail = self.clock.tail_symbols * self.clock.samples_per_symbol
@@ -100,12 +99,12 @@ class Bench:
 
     def eyes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Time [instant], and traces [instant, symbol] at unit gain, without and with noise."""
-        ephemeris, user = self.frame.group.users.ephemeris, self.user
+        user = self.user
         doppler = self.frame.doppler_cycles_per_symbol[user]
         (time, clean), (_, noisy) = (
             eye_traces(
-                (-ephemeris).apply(samples.copy(), self.clock)[user],
-                self.link.pulse,
+                self.frame.receiver.tune(samples.copy())[user],
+                self.pulse,
                 self.clock.snapshots,
                 doppler,
             )

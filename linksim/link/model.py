@@ -1,22 +1,19 @@
 """A link: everything that a drop needs, unpacked from the scenario."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from channels.array import PlanarArray
-from channels.clock import FrameClock
 from channels.csi import CsiErrors
-from channels.fading import Surroundings
-from channels.fading.scattering import FadingModel
+from channels.downlink import Downlink
 from linksim.hardware import Hardware
 from linksim.modem.coding import Code
 from linksim.modem.modulation import Modulation
-from linksim.plan.site import Site
-from linksim.receiver.pilots import PilotLayout
+from linksim.receiver.settings import ReceiverSettings
 from linksim.schemes.scheme import Scheme
 from linksim.schemes.signatures import Request
-from linksim.waveform.pulse import Pulse
+from linksim.waveform.joint import Waveform
 
 
 @dataclass(frozen=True)
@@ -40,38 +37,36 @@ class Level:
 class Link:
     """One scheme at one sweep point, at any signal level. It holds no file names."""
 
-    seed: int
     scheme: Scheme
     request: Request
-    array: PlanarArray
-    site: Site
-    uniform_doppler: bool
-    surroundings: Surroundings
-    fading: FadingModel
+    downlink: Downlink
     csi: CsiErrors
     hardware: Hardware | None
-    first_clock: FrameClock
-    pulse: Pulse
+    waveform: Waveform
+    receiver: ReceiverSettings
     modulation: Modulation
     code: Code | None
-    pilots: PilotLayout | None
-    equalizer_taps: int
     frames: int
     engine: str
     split_powers: bool
     semi_analytic: bool
 
     @property
+    def array(self) -> PlanarArray:
+        return self.downlink.array
+
+    @property
+    def candidates(self) -> int:
+        return len(self.downlink.terminals)
+
+    @property
     def snapshots(self) -> int:
-        return self.first_clock.snapshots
+        return self.waveform.clock().snapshots
 
     @property
     def data_symbols(self) -> int:
         """Per user and frame."""
-        return self.first_clock.symbols - (self.pilots.pilots if self.pilots else 0)
-
-    def clock(self, frame: int) -> FrameClock:
-        return replace(self.first_clock, frame=frame) if frame else self.first_clock
+        return self.receiver.data_symbols(self.waveform.clock().symbols)
 
     def noise_variances(self, levels: list[Level], users: int) -> np.ndarray:
         """[level], for a group of this many users."""
@@ -80,4 +75,4 @@ class Link:
 
     def time_share(self, groups: int) -> float:
         """Data symbols per channel use, for each user of one of this many groups."""
-        return self.data_symbols / (self.first_clock.symbols * self.snapshots * groups)
+        return self.data_symbols / (self.waveform.clock().symbols * self.snapshots * groups)

@@ -10,6 +10,7 @@ from linksim.link.drop import Group, draw_groups
 from linksim.link.frame import Frame
 from linksim.link.model import Level, Link
 from linksim.link.payload import Payload
+from linksim.link.routes import Route
 from linksim.measurement import measure
 from linksim.modem.traffic import Load, Modem, Traffic
 from linksim.records import blank_records
@@ -41,16 +42,17 @@ def open_traffic(modem: Modem, link: Link, group: Group, rows: np.ndarray) -> Tr
 
 def _serve(link: Link, group: Group, traffic: Traffic, time_share: float, rows: np.ndarray) -> None:
     payload = Payload(link, group)
+    route = Route(payload)
     sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(rows.shape))
     for number in range(link.frames):
         frame, data = Frame(payload, number), traffic.send(number)
-        reception = frame.send(data)
+        reception = route.send(frame, data)
         traffic.receive(reception.symbols, reception.noise_variance)
         measured = measure(reception.symbols, data)
         found = {"sinr": measured.sinr, "rate": measured.rate, "evm": measured.error_power}
         found |= prediction.analytic(frame)
         if link.split_powers:
-            found |= diagnostics.split_powers(frame, data)
+            found |= diagnostics.split_powers(route, frame, data)
         if link.semi_analytic:
             ber = diagnostics.semi_analytic_ber(frame, reception, traffic.labels)
             found["ber_semi_analytic"] = ber
@@ -63,5 +65,5 @@ def _serve(link: Link, group: Group, traffic: Traffic, time_share: float, rows: 
     means["rate_ideal"] = prediction.bits_per_symbol(means["sinr_ideal"])
     for name, values in means.items():
         rows[name] = values * time_share if name.startswith("rate") else values
-    rows["candidate"], rows["singular"] = group.users.scattering.candidate, group.singular
+    rows["candidate"], rows["singular"] = group.users.candidates, group.singular
     rows["time_share"], rows["symbols"] = time_share, link.frames * link.data_symbols

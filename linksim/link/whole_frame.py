@@ -10,11 +10,11 @@ from linksim.link.drop import draw_groups
 from linksim.link.frame import Frame
 from linksim.link.model import Level, Link
 from linksim.link.payload import Payload
+from linksim.link.routes import Route
 from linksim.link.simulate import open_traffic
 from linksim.modem.traffic import Modem
 from linksim.records import blank_records
 from linksim.schemes.signatures import Signatures
-from linksim.waveform.transmit import transmit
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Probe:
     """The first frame of one group, exactly as a run sends it.
 
     Samples are on the link's scale: the array sends a power of 1, and the path gain to the cell
-    centre is 1. `frame` is internal.
+    centre is 1. `frame` and `route` are internal.
     """
 
     frame: Frame
@@ -30,6 +30,10 @@ class Probe:
     """[user, data symbol]"""
     groups: int
     """How many groups take turns in this drop."""
+
+    @cached_property
+    def route(self) -> Route:
+        return Route(self.frame.payload)
 
     @property
     def clock(self) -> FrameClock:
@@ -53,18 +57,18 @@ class Probe:
     @cached_property
     def symbols(self) -> np.ndarray:
         """[user, symbol]: the data, with any pilots."""
-        return self.frame.with_pilots(self.data)
+        return self.frame.receiver.insert_pilots(self.data)
 
     @cached_property
     def antenna_samples(self) -> np.ndarray:
         """[element, sample], after any converters and amplifiers."""
         payload = self.frame.payload
-        return transmit(self.symbols, payload.precoder, payload.link.pulse, drive=payload.drive)
+        return payload.link.waveform.transmit(self.symbols, payload.precoder, drive=payload.drive)
 
     @cached_property
     def noiseless_samples(self) -> np.ndarray:
         """[user, sample] at the terminals' antennas, the satellite's Doppler still in them."""
-        return self.frame.propagate(self.frame.payload.radiate(self.symbols))
+        return self.frame.channel.arrive(self.route.radiate(self.symbols))
 
     @cached_property
     def user_samples(self) -> np.ndarray:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from channels.array import PlanarArray
 from channels.clock import FrameClock
 from channels.csi import CsiErrors
+from channels.downlink import Downlink
 from channels.errors import InputError
 from channels.fading import Surroundings
 from linksim.hardware import build_hardware
@@ -13,13 +14,15 @@ from linksim.link.model import Level, Link
 from linksim.modem.coding import Code
 from linksim.modem.modulation import Modulation
 from linksim.plan.cost import require_within_memory
-from linksim.plan.site import Site, build_site, link_budget
+from linksim.plan.site import Site, link_budget
 from linksim.receiver.pilots import PilotLayout
+from linksim.receiver.settings import ReceiverSettings
 from linksim.scenario import Scenario
 from linksim.schemes.precoders import zero_forcing
 from linksim.schemes.scheme import Extensions, Scheme
 from linksim.schemes.signatures import Request
 from linksim.waveform.pulse import Pulse
+from linksim.waveform.single_carrier import SingleCarrier
 
 MAX_AUTO_REPETITIONS = 32
 MIN_SNAPSHOT_SYMBOLS = 8
@@ -34,9 +37,9 @@ LEVEL_KEYS = tuple(
 """Keys that reach the samples only through a Level."""
 
 
-def build_link(point: Scenario, scheme_name: str, extensions: Extensions) -> Link:
+def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extensions) -> Link:
     """The link of a scenario without a sweep. A setting left at "auto" takes its least value."""
-    scheme, site = extensions.scheme(scheme_name), build_site(point)
+    scheme = extensions.scheme(scheme_name)
     repetitions = 1 if point.stab.repetitions == "auto" else point.stab.repetitions
     snapshots = repetitions if scheme.precoder.space_time else 1
     alpha = 1.0 if point.selection.alpha == "auto" else point.selection.alpha
@@ -51,39 +54,44 @@ def build_link(point: Scenario, scheme_name: str, extensions: Extensions) -> Lin
         pulse.tail_symbols,
     )
     modulation = Modulation(waveform.modulation)
-    code = pilots = None
+    code = layout = None
     if coding.code == "ldpc":
         code = Code(coding.info_bits, coding.coded_bits, coding.iterations, coding.decoder)
     if point.receiver.sync == "pilots":
-        pilots = PilotLayout(clock.symbols, point.receiver.pilot_spacing)
+        layout = PilotLayout(clock.symbols, point.receiver.pilot_spacing)
+    receiver = ReceiverSettings(modulation, layout, point.receiver.equalizer_taps, bool(code))
     hardware = build_hardware(point)
     _refuse_clashes(point, nonlinear=bool(hardware and hardware.drive))
     frames = point.run.frames_per_drop
     if code:
-        data_symbols = clock.symbols - (pilots.pilots if pilots else 0)
+        data_symbols = receiver.data_symbols(clock.symbols)
         frames = max(frames, math.ceil(code.coded_bits / data_symbols / modulation.bits_per_symbol))
     link = Link(
-        seed=point.seed,
         scheme=scheme,
         request=Request(_served(point, site), alpha, repetitions),
-        array=array,
-        site=site,
-        uniform_doppler=point.users.doppler == "uniform",
-        surroundings=Surroundings(fading.k_factor_db, fading.delay_spread_ns, fading.environment),
-        fading=extensions.fading_model(fading.model),
+        downlink=Downlink(
+            site.geometry,
+            site.terminals,
+            array,
+            extensions.fading_model(fading.model),
+            Surroundings(fading.k_factor_db, fading.delay_spread_ns, fading.environment),
+            satellite_doppler=True,
+            seed=point.seed,
+            doppler_span_hz=1 / clock.snapshot_s if point.users.doppler == "uniform" else None,
+        ),
         csi=CsiErrors(
             (csi.angle_error / array.nx, csi.angle_error / array.ny),
             csi.doppler_error / (snapshots * clock.snapshot_s),
             csi.ephemeris_error_hz,
             csi.ephemeris_rate_error_hz_s,
+            csi.age_ms / 1e3,
+            site.reported_geometry,
         ),
         hardware=hardware,
-        first_clock=clock,
-        pulse=pulse,
+        waveform=SingleCarrier(pulse, clock),
+        receiver=receiver,
         modulation=modulation,
         code=code,
-        pilots=pilots,
-        equalizer_taps=point.receiver.equalizer_taps,
         frames=frames,
         engine=point.run.engine,
         split_powers=point.run.split_powers,
@@ -95,9 +103,9 @@ def build_link(point: Scenario, scheme_name: str, extensions: Extensions) -> Lin
     return link
 
 
-def build_level(point: Scenario, link: Link) -> Level:
+def build_level(point: Scenario, site: Site, link: Link) -> Level:
     """The signal level of a point whose link this is."""
-    budget = link_budget(point, link.site)
+    budget = link_budget(point, site)
     if point.link.esn0_db is not None:
         return Level(point.link.esn0_db, per_user=True)
     if point.link.ebn0_db is not None:
@@ -107,7 +115,7 @@ def build_level(point: Scenario, link: Link) -> Level:
                 "link.ebn0_db needs bits, and Gaussian symbols have none. Use esn0_db."
             )
         return Level(point.link.ebn0_db + 10 * math.log10(bits), per_user=True)
-    return Level(budget.snr_db + link.array.element_gain_db(link.site.centre.spatial_frequency)[0])
+    return Level(budget.snr_db + link.array.element_gain_db(site.centre.spatial_frequency)[0])
 
 
 def _snapshot_symbols(point: Scenario) -> int:

@@ -7,7 +7,7 @@ from linksim.schemes.schedulers import icibs
 
 def memory_gb(link: Link, levels: int = 1) -> float:
     """The most that one drop holds at once, above the imports. Each thread or worker has one."""
-    clock, users, candidates = link.first_clock, link.request.served, link.site.candidates
+    clock, users, candidates = link.waveform.clock(), link.request.served, link.candidates
     elements, snapshots = link.array.elements, clock.snapshots
     design = 16 * users * (7 * elements * snapshots + 3 * users * snapshots)
     schedule = 8 * candidates * (64 + (candidates if link.scheme.scheduler is icibs else users))
@@ -22,7 +22,7 @@ def memory_gb(link: Link, levels: int = 1) -> float:
 
 def frame_gflop(link: Link) -> float:
     """The arithmetic of one frame's precoding, pulse shaping, steering and matched filters."""
-    clock, users = link.first_clock, link.request.served
+    clock, users = link.waveform.clock(), link.request.served
     streams = link.array.elements if link.engine == "element" else users
     symbols = clock.snapshots * clock.symbols
     taps = 2 * clock.tail_symbols * clock.samples_per_symbol + 1

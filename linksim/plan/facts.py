@@ -3,29 +3,29 @@
 from linksim.link.model import Level, Link
 from linksim.plan.cost import frame_gflop, memory_gb
 from linksim.plan.idle_keys import warn_of_fading_and_pilots, warn_of_idle_choices
-from linksim.plan.site import site_facts
+from linksim.plan.site import Site, site_facts
 from linksim.scenario import Scenario
 from linksim.theory.regimes import operating_point
 
 Facts = dict[str, float | str]
 
 
-def link_facts(point: Scenario, link: Link, level: Level, levels: int) -> Facts:
+def link_facts(point: Scenario, site: Site, link: Link, level: Level, levels: int) -> Facts:
     """The facts of one scheme at one point. `levels` points share its frames."""
-    clock, array, served = link.first_clock, link.array, link.request.served
-    facts = site_facts(point, link.site)
-    if link.uniform_doppler:
+    clock, array, served = link.waveform.clock(), link.array, link.request.served
+    facts = site_facts(point, site)
+    if point.users.doppler == "uniform":
         facts["max_doppler_hz"] = 0.5 / clock.snapshot_s
     warn_of_idle_choices(point)
     warn_of_fading_and_pilots(point, float(facts["max_doppler_hz"]))
-    occupied = link.site.resolution_bins * (1 if point.users.file else point.users.hotspot_fraction)
+    occupied = site.resolution_bins * (1 if point.users.file else point.users.hotspot_fraction)
     regime = operating_point(array.nx, array.ny, served, clock.snapshots, occupied)
     together = link.scheme.group_size(link.request) or served
     facts |= {
-        "element_gain_dbi": float(array.element_gain_db(link.site.centre.spatial_frequency)[0]),
+        "element_gain_dbi": float(array.element_gain_db(site.centre.spatial_frequency)[0]),
         "orthogonal_snr_db": level.orthogonal_snr_db(together, array.elements * clock.snapshots),
         "max_doppler_cycles_per_snapshot": float(facts["max_doppler_hz"]) * clock.snapshot_s,
-        "candidates": link.site.candidates,
+        "candidates": site.candidates,
         "served": served,
         "repetitions": clock.snapshots,
         "slots": link.request.slots,
@@ -55,7 +55,9 @@ def link_facts(point: Scenario, link: Link, level: Level, levels: int) -> Facts:
 
 def _fading_facts(point: Scenario, link: Link) -> Facts:
     """Only those that the model uses."""
-    facts: Facts = dict(link.surroundings.facts(float(link.site.centre.elevation_deg[0])))
+    facts: Facts = dict(
+        link.downlink.surroundings.facts(float(link.downlink.centre.elevation_deg[0]))
+    )
     model, drawn = point.fading.model, point.fading.environment is not None
     if not model.startswith("ntn-tdl"):
         del facts["delay_spread_ns"]

@@ -11,6 +11,7 @@ from linksim.link.model import Level, Link
 from linksim.plan.build import LEVEL_KEYS, build_level, build_link
 from linksim.plan.cost import memory_gb
 from linksim.plan.facts import Facts, link_facts
+from linksim.plan.site import build_site
 from linksim.records import Example
 from linksim.scenario import Scenario
 from linksim.schemes.scheme import Extensions
@@ -50,11 +51,10 @@ class Job:
 
     def example(self, position: int) -> Example:
         """A look inside the first frame of one of the cells."""
-        from linksim.link.diagnostics import example
+        from linksim.link.example import example
         from linksim.link.whole_frame import probe_link
 
-        probe = probe_link(self.link, self.levels[position])
-        return example(probe.frame, probe.data)
+        return example(probe_link(self.link, self.levels[position]))
 
 
 @dataclass
@@ -112,13 +112,14 @@ def _gather(
         alike[repr(sorted(shared.items()))].append((index, point))
     jobs = []
     for members in alike.values():
-        link = build_link(members[0][1], scheme, extensions)
+        site = build_site(members[0][1])
+        link = build_link(members[0][1], site, scheme, extensions)
         size = 1 if link.scheme.precoder.uses_noise else min(len(members), _MAX_LEVELS)
         while memory_gb(link, size) > members[0][1].run.memory_limit_gb:
             size //= 2
-        levels = [build_level(point, link) for _, point in members]
+        levels = [build_level(point, site, link) for _, point in members]
         cells = [
-            Cell(index, scheme, point, link_facts(point, link, level, size))
+            Cell(index, scheme, point, link_facts(point, site, link, level, size))
             for (index, point), level in zip(members, levels, strict=True)
         ]
         for start in range(0, len(members), size):

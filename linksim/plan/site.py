@@ -19,7 +19,6 @@ from channels.loss.budget import (
     density_from_noise_figure,
     free_space_loss_db,
 )
-from channels.streams import Streams
 from linksim.plan.site_checks import (
     refuse_contradictions,
     require_in_view,
@@ -34,13 +33,12 @@ _ABOVE_WEATHER_M = 5_000
 
 @dataclass(frozen=True)
 class Site:
-    """The cell of one sweep point, as numbers and arrays that any machine can use."""
+    """The cell of one sweep point."""
 
     geometry: PaperGeometry | RoundGeometry
     reported_geometry: PaperGeometry | RoundGeometry
     """With the satellite where the CSI puts it."""
     terminals: RandomTerminals | ListedTerminals
-    age_s: float
     centre: Paths
     """A still terminal at the cell centre."""
     resolution_bins: float
@@ -51,12 +49,6 @@ class Site:
     @property
     def candidates(self) -> int:
         return len(self.terminals)
-
-    def draw(self, streams: Streams) -> tuple[Paths, Paths]:
-        """A drop's candidates now, and when they made their reports."""
-        terminals = self.terminals.draw(streams)
-        now = self.geometry.paths(terminals)
-        return now, self.reported_geometry.paths(terminals, self.age_s) if self.age_s else now
 
 
 def build_site(point: Scenario) -> Site:
@@ -73,7 +65,6 @@ def build_site(point: Scenario) -> Site:
         geometry=sky.now,
         reported_geometry=sky.earlier,
         terminals=terminals,
-        age_s=age_s,
         centre=centre,
         resolution_bins=sky.now.resolution_bins(half_width_m, point.array.nx, point.array.ny),
         atmosphere=_atmosphere(point, float(centre.elevation_deg[0]), terminals),

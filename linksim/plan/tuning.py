@@ -12,6 +12,7 @@ from linksim.link.frame import Frame
 from linksim.link.model import Level, Link
 from linksim.link.payload import Payload
 from linksim.plan.build import MAX_AUTO_REPETITIONS, build_link
+from linksim.plan.site import build_site
 from linksim.scenario import Scenario
 from linksim.schemes.schedulers import first, icibs, saug, slots
 from linksim.schemes.scheme import Extensions
@@ -34,14 +35,14 @@ def tune(
     auto = [key for key in (SERVED, REPETITIONS, ALPHA) if point.get(key) == "auto"]
     if not auto:
         return [{} for _ in levels]
-    scheme, candidates = link.scheme, link.site.candidates
+    scheme, candidates, site = link.scheme, link.candidates, build_site(point)
     repeats = REPETITIONS in auto and (scheme.precoder.space_time or scheme.scheduler is slots)
     filters = ALPHA in auto and scheme.scheduler not in (first, icibs, saug)
     refusals: list[InputError] = []
 
     def score(settings: Settings) -> Best:
         try:
-            trial = build_link(point.replace(settings), scheme.name, extensions)
+            trial = build_link(point.replace(settings), site, scheme.name, extensions)
         except InputError as refusal:
             refusals.append(refusal)
             return [(-np.inf, settings)] * len(levels)

@@ -6,12 +6,15 @@ import numpy as np
 
 from linksim.measurement import measure
 from linksim.modem.modulation import Modulation
-from linksim.receiver.passes import estimate
+from linksim.receiver.ideal import IdealReceiver
+from linksim.receiver.joint import Receiver, Truth
+from linksim.receiver.piloted import PilotReceiver
 from linksim.receiver.pilots import PilotLayout
+from linksim.receiver.settings import ReceiverSettings
 from linksim.recording.fields import UserFields
 from linksim.recording.mismatch import Comparison
 from linksim.recording.search import Search, extract
-from linksim.waveform.matched import combine, derotate, gain_correction
+from linksim.waveform.single_carrier import SingleCarrier
 
 # With no signal, symbols × SINR + 1 is exponential, and passes this once in 1000 times.
 _FLOOR = np.log(1000)
@@ -94,16 +97,20 @@ def read_capture(comparison: Comparison, sent: np.ndarray) -> Reading:
 
 def _receive(frame: np.ndarray, sent: np.ndarray, fields: UserFields) -> tuple[np.ndarray, ...]:
     """From [sample] and [symbol] to the data, received at unit gain and as sent: [1, symbol]."""
-    samples, sent = (-fields.ephemeris).apply(frame[None].copy(), fields.clock), sent[None]
-    combined = combine(samples, fields.pulse, fields.snapshots)
-    if not fields.pilot_spacing:
-        doppler = np.array([fields.residual_doppler_hz / fields.symbol_rate_hz])
-        symbols = derotate(combined, doppler)
-        variance = np.mean(np.abs(symbols).astype(float) ** 2) + 1e-60
-        return symbols * gain_correction(measure(symbols, sent).gain, variance), sent
-    layout = PilotLayout(fields.symbols, fields.pilot_spacing)
-    modulation = Modulation(fields.modulation)
-    points = modulation.points if modulation.bits_per_symbol else None
-    pilots = sent[:, layout.pilot_positions]
-    found = estimate(combined, pilots, layout, fields.equalizer_taps, points)
-    return found.symbols, sent[:, layout.data_positions]
+    clock, sent, receiver = fields.clock, sent[None], _receiver(fields, sent[None])
+    level = np.sqrt(np.mean(np.abs(frame).astype(float) ** 2)) or 1
+    samples = receiver.tune((frame / level).astype(np.complex64)[None])
+    copies = SingleCarrier(fields.pulse, clock).demodulate(samples)
+    data = sent[:, layout.data_positions] if (layout := receiver.settings.layout) else sent
+    # A capture has no noiseless twin, so the ideal receiver takes its gain from the capture itself.
+    return receiver.recover(copies[None], copies, data).symbols[0], data
+
+
+def _receiver(fields: UserFields, sent: np.ndarray) -> Receiver:
+    layout = PilotLayout(fields.symbols, fields.pilot_spacing) if fields.pilot_spacing else None
+    settings = ReceiverSettings(Modulation(fields.modulation), layout, fields.equalizer_taps)
+    terminal = settings, fields.clock, fields.ephemeris
+    if layout:
+        return PilotReceiver(*terminal, layout, sent[:, layout.pilot_positions])
+    doppler = np.array([fields.residual_doppler_hz / fields.symbol_rate_hz])
+    return IdealReceiver(*terminal, Truth(doppler, noise_variance=np.array([1e-12])))

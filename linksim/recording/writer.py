@@ -23,6 +23,7 @@ from linksim.recording.fields import (
     namespaced,
 )
 from linksim.scenario import Scenario, to_toml
+from linksim.waveform.single_carrier import SingleCarrier
 
 _OUR_NAMES = re.compile(r"(antennas|originals|user-\d{2,}(-symbols)?)\.sigmf-(meta|data)")
 _RECEIVED_SCALE = "The array sends a power of 1, and the path gain to the cell centre is 1."
@@ -134,12 +135,13 @@ def _annotate_snapshots(recording: SigMFFile, clock: FrameClock) -> None:
 def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
     frame, link, users = seen.frame, seen.frame.link, seen.frame.group.users
     clock, first, names = frame.clock, _first_user(seen), []
+    assert isinstance(link.waveform, SingleCarrier)
     about = "What leaves each antenna element; x runs fastest"
     shape, toml = [link.array.nx, link.array.ny], to_toml(scenario)
     writer.write("antennas", "antennas", seen.antenna_samples, about, array=shape, scenario=toml)
     about = "Every user's waveform as written. linksim measure needs it unchanged"
     originals_sha512 = writer.write("originals", "originals", seen.user_samples, about)
-    for row, candidate in enumerate(users.scattering.candidate):
+    for row, candidate in enumerate(users.candidates):
         user, one = first + row, slice(row, row + 1)
         names.append(name := f"user-{user:02}")
         about = f"The symbols sent to user {user} in every snapshot, with any pilots"
@@ -151,11 +153,11 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
             symbols=clock.symbols,
             snapshots=clock.snapshots,
             samples_per_symbol=clock.samples_per_symbol,
-            rolloff=link.pulse.rolloff,
-            span_symbols=link.pulse.span_symbols,
+            rolloff=link.waveform.pulse.rolloff,
+            span_symbols=link.waveform.pulse.span_symbols,
             modulation=link.modulation.name,
-            pilot_spacing=link.pilots.spacing if link.pilots else 0,
-            equalizer_taps=link.equalizer_taps,
+            pilot_spacing=link.receiver.layout.spacing if link.receiver.layout else 0,
+            equalizer_taps=link.receiver.equalizer_taps,
             ephemeris_doppler_hz=users.ephemeris.frequency_hz[row],
             ephemeris_doppler_rate_hz_s=users.ephemeris.rate_hz_s[row],
             residual_doppler_hz=frame.doppler_cycles_per_symbol[row] * clock.symbol_rate_hz,
@@ -181,5 +183,5 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
 def _first_user(seen: Probe) -> int:
     """Where the group starts along a run's `user` axis."""
     link, group = seen.frame.link, seen.frame.group
-    members = link.scheme.groups(draw_users(link, group.streams).reported, link.request)
+    members = link.scheme.groups(draw_users(link, group.streams.drop).reported, link.request)
     return sum(len(earlier) for earlier in members[: group.index])

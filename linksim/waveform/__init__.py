@@ -1,1 +1,1 @@
-"""Pulses and the filters that apply them."""
+"""The waveform joint: from symbols to samples and back, and the clock of a frame."""

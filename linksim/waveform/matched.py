@@ -1,17 +1,13 @@
-"""From a terminal's samples to its symbols."""
+"""The single carrier's matched filter, and the Doppler turn that it leaves in the symbols."""
 
 from functools import cache
 
 import numpy as np
 
 from channels.errors import InputError
-from channels.kernels.jit import brief, widest_vectors
 from channels.kernels.rotation import rotate
 from linksim.waveform.polyphase import decimate_sum
 from linksim.waveform.pulse import Pulse
-
-MAX_CORRECTION = 1e4
-"""A terminal that gets no signal scales its noise to at most this RMS, so nothing overflows."""
 
 
 def combine(samples: np.ndarray, pulse: Pulse, snapshots: int = 1) -> np.ndarray:
@@ -44,37 +40,6 @@ def derotate(symbols: np.ndarray, doppler_cycles_per_symbol: np.ndarray) -> np.n
     from one snapshot to the next is the user's signature, and stays.
     """
     return rotate(np.array(symbols, np.complex64), -np.asarray(doppler_cycles_per_symbol))
-
-
-def gain_correction(gain: np.ndarray, noise_variance: np.ndarray) -> np.ndarray:
-    """1 / `gain`, bounded where the gain is lost in the noise. The arguments broadcast."""
-    magnitude = np.maximum(np.abs(gain), np.sqrt(noise_variance) / MAX_CORRECTION)
-    return np.exp(-1j * np.angle(gain)) / magnitude
-
-
-def add_noise(
-    signal: np.ndarray, noise: np.ndarray, variance: np.ndarray, correction: np.ndarray
-) -> np.ndarray:
-    """[level, user, symbol]: correction[level, user] × (signal + √variance[level] × noise).
-
-    `signal` and `noise` are [user, symbol], each received from its own samples.
-    """
-    return _add_noise(signal, noise, variance, np.ascontiguousarray(correction, complex))
-
-
-@brief
-def _add_noise(
-    signal: np.ndarray, noise: np.ndarray, variance: np.ndarray, correction: np.ndarray
-) -> np.ndarray:
-    widest_vectors()
-    out = np.empty((len(variance), *signal.shape), np.complex64)
-    for level in range(out.shape[0]):
-        for user in range(out.shape[1]):
-            a = np.complex64(correction[level, user])
-            b = np.complex64(correction[level, user] * np.sqrt(variance[level]))
-            for n in range(out.shape[2]):
-                out[level, user, n] = a * signal[user, n] + b * noise[user, n]
-    return out
 
 
 def receive_numpy(

@@ -6,6 +6,7 @@ import numpy as np
 
 from channels.errors import InputError
 from linksim.waveform.aperture import folded_sum, interpolate_and_sum, is_symmetric
+from linksim.waveform.joint import Drive
 from linksim.waveform.polyphase import (
     BLOCK_SYMBOLS,
     empty_block,
@@ -22,7 +23,7 @@ def transmit(
     precoder: np.ndarray,
     pulse: Pulse,
     steering: np.ndarray | None = None,
-    drive: Callable[[np.ndarray], None] | None = None,
+    drive: Drive | None = None,
 ) -> np.ndarray:
     """Repeat `symbols` over the snapshots, precode them and shape the pulses.
 
@@ -65,6 +66,16 @@ def transmit(
             if steering is not None:
                 steer(steering, block.reshape(elements, -1), steered.reshape(rows, -1))
             interleave_block(steered, first, samples)
+    return samples
+
+
+def shape_pulses(symbols: np.ndarray, pulse: Pulse) -> np.ndarray:
+    """[stream, symbol] → complex64 [stream, sample], with the pulses' tails at both ends."""
+    margin, count = 2 * pulse.tail_symbols, symbols.shape[1]
+    padded = np.zeros((len(symbols), count + 2 * margin + BLOCK_SYMBOLS), np.complex64)
+    padded[:, margin : margin + count] = symbols
+    samples = np.empty((len(symbols), (count + margin) * pulse.samples_per_symbol), np.complex64)
+    interpolate(padded.view(np.float32), pulse.phases, samples)
     return samples
 
 

@@ -10,7 +10,7 @@ from linksim import validation
 from linksim.cli import main
 from linksim.link.frame import Frame
 from linksim.plan import build
-from linksim.waveform.matched import add_noise
+from linksim.receiver.kernels import add_noise
 
 
 def validate(capsys):
@@ -26,7 +26,7 @@ def test_every_check_passes(capsys):
 
 
 def no_derotation(patch):
-    patch.setattr(Frame, "derotate", lambda self, symbols: symbols)
+    patch.setattr(Frame, "doppler_cycles_per_symbol", np.zeros(256))
 
 
 def no_doppler_in_the_samples(patch):
@@ -38,7 +38,7 @@ def noise_too_strong(patch):
     def add_more(signal, noise, *rest):
         return add_noise(signal, noise * np.float32(10 ** (0.2 / 20)), *rest)
 
-    patch.setattr("linksim.link.frame.add_noise", add_more)
+    patch.setattr("linksim.link.routes.add_noise", add_more)
 
 
 def budget_too_generous(patch):

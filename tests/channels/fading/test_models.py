@@ -145,5 +145,5 @@ def test_a_user_meets_the_same_fading_whoever_else_is_served(name):
 
 
 def test_the_names_are_known_without_numba():
-    code = "import sys, channels.fading, linksim.pilots; sys.exit('numba' in sys.modules)"
+    code = "import sys, channels.fading, linksim.plan; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -10,6 +10,7 @@ from linksim.link.drop import draw_groups
 from linksim.link.model import Level
 from linksim.measurement import measure
 from linksim.probe import probe
+from linksim.stages import derotate
 
 CLEAN = {"fading.model": "none", "link.tx_power_dbm": 120, "waveform.modulation": "gaussian"}
 SMALL = CLEAN | {"array.nx": 8, "array.ny": 8, "users.candidates": 32, "users.served": 4}
@@ -22,7 +23,8 @@ def scenario(base, **hardware):
 
 def received(found):
     """[user, symbol], without noise."""
-    return found.frame.derotate(found.frame.receive(found.noiseless_samples.copy()))
+    signal, _ = found.route.copies(found.frame, found.symbols)
+    return derotate(signal[:, 0], found.frame.doppler_cycles_per_symbol)
 
 
 def assert_mean(values, expected, resolution):
@@ -93,8 +95,7 @@ def test_phase_noise_reaches_the_samples_and_only_breaks_the_nulls_of_stab():
         expected = clean.noiseless_samples * np.exp(1j * phase)
         np.testing.assert_allclose(noisy.noiseless_samples, expected, atol=1e-4)
         alone = noisy.symbols * (np.arange(4) == 0)[:, None]
-        frame = noisy.frame
-        power = np.mean(abs(frame.receive(frame.propagate(frame.payload.radiate(alone)))) ** 2, 1)
+        power = np.mean(abs(noisy.route.copies(noisy.frame, alone)[0][:, 0]) ** 2, 1)
         leaked[scheme] = power[1:].sum() / power[0]
     assert leaked["zf+sus"] < 1e-10 and leaked["stab+sds"] > 1e-5
 
@@ -108,7 +109,7 @@ def test_squint_in_the_link_is_an_exact_delay_of_each_antenna():
     radio_hz = 20e9 + np.fft.fftfreq(size, 1 / 16e9)
     response = np.exp(2j * np.pi * lead_s[..., None] * radio_hz)
     exact = np.fft.ifft(np.sum(response * np.fft.fft(found.antenna_samples, size), axis=1))
-    exact = frame.group.users.doppler.apply(
+    exact = frame.channel.doppler.apply(
         exact[:, : size // 2].astype(np.complex64), frame.clock, frame.group.users.true.gain
     )
     narrowband = probe(scenario(base, amplifier="rapp", backoff_db=10)).noiseless_samples

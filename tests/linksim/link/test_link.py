@@ -5,37 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from links import LINE_OF_SIGHT, db, job_of, records
 
 import linksim
 from channels import Taps
 from channels.clock import FrameClock
 from linksim import Scenario, measurement
-from linksim.link import frame as frame_module
 from linksim.link import simulate as simulate_module
 from linksim.link.drop import draw_groups
-from linksim.plan import make_plan
+from linksim.link.frame import Frame
+from linksim.link.routes import Route
 from linksim.probe import probe
 from linksim.waveform.pulse import Pulse
-
-LINE_OF_SIGHT = Scenario(fading={"model": "none"}, run={"engine": "beam"})
-
-
-def job_of(changes, base=LINE_OF_SIGHT):
-    (job,) = make_plan(base.replace(changes)).jobs()
-    return job
-
-
-def records(changes, drops, base=LINE_OF_SIGHT):
-    job = job_of(changes, base)
-    return job.simulate(range(drops), range(len(job.cells)))
 
 
 def sum_rate(found):
     return found["rate"].sum(axis=-1).mean()
-
-
-def db(value):
-    return 10 * np.log10(value)
 
 
 def gram_formula(users, nx, ny, snapshots, rho):
@@ -110,18 +95,6 @@ def test_beam_engine_gives_the_element_engines_samples():
     assert np.mean(np.abs(element.antenna_samples[:, 64:-64]) ** 2) * 256 == pytest.approx(1, 0.05)
 
 
-@pytest.mark.parametrize("geometry", ["paper", "spherical"])
-@pytest.mark.parametrize("engine", ["element", "beam"])
-def test_a_frame_is_the_receiver_run_on_the_summed_samples(engine, geometry):
-    """Neither the fused kernels nor receiving signal and noise apart changes a symbol."""
-    found = probe(
-        Scenario(run={"engine": engine}, geometry={"model": geometry}, users={"served": 9})
-    )
-    frame, reception = found.frame, found.frame.send(found.data)
-    plain = frame.derotate(frame.receive(found.user_samples)) * reception.correction[0][:, None]
-    np.testing.assert_allclose(reception.symbols[0], plain, atol=1e-4)
-
-
 def test_a_drop_is_the_same_in_any_batch_and_sweep():
     swept = job_of({"sweep.link.tx_power_dbm": [28, 36, 44], "fading.model": "snapshot"})
     alone = job_of({"link.tx_power_dbm": 36, "fading.model": "snapshot"})
@@ -166,19 +139,19 @@ def test_memory_does_not_grow_with_frames():
 def test_trap_doppler_inside_a_snapshot(monkeypatch):
     right = records({}, 8)
     assert db(right["sinr"].mean() / right["sinr_ideal"].mean()) == pytest.approx(0, abs=0.06)
-    monkeypatch.setattr(frame_module.Frame, "derotate", lambda self, symbols: symbols)
+    monkeypatch.setattr(Frame, "doppler_cycles_per_symbol", np.zeros(32))
     assert sum_rate(records({}, 8)) < 0.6 * sum_rate(right)
 
 
 def test_trap_frequency_correction_erases_the_signature(monkeypatch):
     staged = {"run.engine": "element"}
-    right, usual = records(staged, 8), frame_module.Frame.receive
+    right, usual = records(staged, 8), Route._demodulate
 
-    def corrected(self, samples):
-        return usual(self, (-self.group.users.residual).apply(samples, self.clock))
+    def corrected(self, frame, samples):
+        return usual(self, frame, (-frame.group.users.residual).apply(samples, frame.clock))
 
-    monkeypatch.setattr(frame_module.Frame, "receive", corrected)
-    monkeypatch.setattr(frame_module.Frame, "derotate", lambda self, symbols: symbols)
+    monkeypatch.setattr(Route, "_demodulate", corrected)
+    monkeypatch.setattr(Frame, "doppler_cycles_per_symbol", np.zeros(32))
     assert sum_rate(records(staged, 8)) < 0.3 * sum_rate(right)
 
 

@@ -11,13 +11,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from links import paths_now_and_reported
 from sgp4.io import fix_checksum
 from skyfield.api import EarthSatellite, load, wgs84
 
 from channels.errors import InputError, InputWarning
 from channels.geometry.earth import Ground
 from channels.geometry.terminals import Terminals
-from channels.streams import Streams
 from linksim.plan.site import build_site, site_facts
 from linksim.plan.sky import read_once
 from linksim.scenario import Scenario, load_scenario
@@ -49,7 +49,7 @@ def facts(**geometry):
 
 
 def draw(**settings):
-    return build_site(scenario(**settings)).draw(Streams())
+    return paths_now_and_reported(scenario(**settings))
 
 
 def seen_from(place, when, later_s=0.0):

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from links import paths_now_and_reported
 from scipy import stats
 
 from channels.errors import InputError, InputWarning
@@ -32,7 +33,7 @@ def facts(**tables):
 
 
 def draw(drop=0, **tables):
-    return build_site(Scenario(**tables)).draw(Streams(drop=drop))
+    return paths_now_and_reported(Scenario(**tables), drop)
 
 
 @pytest.fixture
@@ -193,7 +194,7 @@ def test_an_old_report_is_where_the_terminal_came_from(users, model):
     csi = {"age_ms": 10_000, "propagate_orbit": True}
     _, then = draw(geometry=place, csi=csi, users=users("0,0,200,0", "0,0,200,90"))
     there, same = draw(geometry=place, users=users("2,0,200,0", "0,-2,200,90"))
-    assert same is there
+    np.testing.assert_array_equal(same.spatial_frequency, there.spatial_frequency)
     for name, value in asdict(there).items():
         assert getattr(then, name) == pytest.approx(value, abs=1e-9), name
 
@@ -272,13 +273,13 @@ def test_a_site_travels_without_its_file_and_ignores_the_budget_keys(users):
     assert pickle.dumps(build_site(louder)) == pickle.dumps(site)
     listed["file"].unlink()
     copy = pickle.loads(pickle.dumps(site))
-    assert copy.candidates == len(copy.draw(Streams())[0]) == 2
+    assert copy.candidates == len(copy.terminals.draw(Streams())) == 2
     assert link_budget(louder, copy).tx_power_dbm == 50
 
 
 def test_the_paper_site_imports_nothing_heavy():
     code = (
-        "import sys; from linksim.site import *; p = Scenario(); site_facts(p, build_site(p));"
+        "import sys; from linksim.plan.site import *; p = Scenario(); site_facts(p, build_site(p));"
         "print(*{'numba', 'scipy', 'pandas', 'skyfield', 'sgp4', 'itur'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""

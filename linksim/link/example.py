@@ -1,0 +1,34 @@
+"""A look inside one frame, for the constellation and Doppler plots."""
+
+import numpy as np
+
+from channels.kernels.rotation import rotate
+from linksim.link.whole_frame import Probe
+from linksim.records import Example
+
+_TRACED_USERS = 6
+_TRACE_POINTS_PER_SNAPSHOT = 24
+
+
+def example(probe: Probe) -> Example:
+    """The first user's constellation before and after combining, and some users' Doppler phase."""
+    frame, clock = probe.frame, probe.clock
+    copies = frame.link.waveform.demodulate(frame.receiver.tune(probe.user_samples.copy()))
+    before = rotate(copies[:1, 0], -frame.doppler_cycles_per_symbol[:1])[0].astype(complex)
+
+    # The phase is read off samples: a carrier is sent through the channel's Doppler.
+    carrier = np.ones((len(copies), clock.samples), np.complex64)
+    carrier = frame.receiver.tune(frame.channel.doppler.apply(carrier, clock))
+    spread = np.linspace(0, len(carrier) - 1, min(len(carrier), _TRACED_USERS)).round().astype(int)
+    traced = np.argsort(frame.group.users.residual.frequency_hz)[spread]
+    first = clock.tail_symbols * clock.samples_per_symbol
+    phase_cycles = np.unwrap(np.angle(carrier[traced, first:]), axis=1) / (2 * np.pi)
+    last = clock.samples - 2 * first - 1
+    instants = np.linspace(0, last, _TRACE_POINTS_PER_SNAPSHOT * clock.snapshots + 1).astype(int)
+    return Example(
+        before=before / np.sqrt(np.mean(np.abs(before) ** 2)),
+        after=probe.route.send(frame, probe.data).symbols[0, 0],
+        time_us=1e6 * instants / clock.sample_rate_hz,
+        phase_cycles=phase_cycles[:, instants],
+        snapshot_us=1e6 * clock.snapshot_s,
+    )

@@ -1,0 +1,58 @@
+"""Faster ways to the symbols of `path.send`. Every shortcut is here, or in `fused.py`.
+
+- The waveform precodes, modulates, drives and sums over the array a block at a time.
+- The `beam` engine sends each user's beam in place of the antennas, by linearity.
+- Signal and noise are demodulated apart, once, and then added in each level's proportion.
+- The snapshots are summed before they are filtered.
+"""
+
+import numpy as np
+
+from linksim.link.frame import Frame
+from linksim.link.fused import Chain
+from linksim.link.payload import Payload
+from linksim.receiver.joint import Reception
+from linksim.receiver.kernels import add_noise
+from linksim.waveform.single_carrier import SingleCarrier
+
+
+class Route:
+    """What the shortcuts need about a group, worked out once for all its frames."""
+
+    def __init__(self, payload: Payload) -> None:
+        link, group = payload.link, payload.group
+        self._payload, self._waveform, self._summed = payload, link.waveform, True
+        self._steering = self._chain = None
+        if link.engine == "element":
+            weights, self._steering = payload.precoder, payload.steering.astype(np.complex64)
+        else:
+            weights = payload.steering @ payload.precoder if link.hardware else group.beams
+        self._weights = weights.astype(np.complex64, "C")
+        if isinstance(link.waveform, SingleCarrier):
+            self._chain = Chain(group.users, link.waveform, self._summed)
+
+    def send(self, frame: Frame, data: np.ndarray) -> Reception:
+        """`path.send`"""
+        signal, noise = self.copies(frame, frame.receiver.insert_pilots(data))
+        return frame.receiver.recover(add_noise(signal, noise, frame.noise_variance), signal, data)
+
+    def copies(self, frame: Frame, symbols: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What is demodulated of `symbols`, and of unit noise: [user, snapshot, symbol] each."""
+        channel, chain = frame.channel, self._chain
+        steady = channel.is_flat and channel.is_held and channel.taps.gain.shape[1] == 1
+        if chain and steady and self._steering is None and not channel.impair:
+            fading = channel.taps.gain[:, 0]
+            return chain.beams_and_noise(
+                symbols, self._weights, fading, frame.noise_key, frame.clock
+            )
+        signal = self._demodulate(frame, channel.arrive(self.radiate(symbols)))
+        if chain:
+            return signal, chain.noise(frame.noise_key, frame.clock)
+        return signal, self._demodulate(frame, frame.noise())
+
+    def radiate(self, symbols: np.ndarray) -> np.ndarray:
+        """[user, symbol] → [user, sample]: the sum over the array, towards each user."""
+        return self._waveform.transmit(symbols, self._weights, self._steering, self._payload.drive)
+
+    def _demodulate(self, frame: Frame, samples: np.ndarray) -> np.ndarray:
+        return self._waveform.demodulate(frame.receiver.tune(samples), self._summed)

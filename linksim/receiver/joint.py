@@ -1,0 +1,65 @@
+"""What the signal path asks of a receiver, and what it gives one."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from channels.clock import FrameClock
+from channels.doppler import Doppler
+from linksim.receiver.settings import ReceiverSettings
+
+
+@dataclass(frozen=True)
+class Truth:
+    """What the ideal receiver is told about a frame."""
+
+    doppler_cycles_per_symbol: np.ndarray
+    """[user]: what the ephemeris leaves."""
+    noise_variance: np.ndarray
+    """[level]"""
+    gains: np.ndarray | None = None
+    """[user, snapshot]: of each user's own symbols. None if only the samples can show them."""
+
+
+@dataclass(frozen=True)
+class Reception:
+    """One frame after the receiver, at each signal level."""
+
+    symbols: np.ndarray
+    """[level, user, data symbol] at unit gain."""
+    noise_variance: np.ndarray
+    """[level, user]: the noise and interference that the terminals reckon with, on that scale."""
+    noiseless: Callable[[], np.ndarray] | None = None
+    """Gives `symbols` without their noise, if the receiver is linear."""
+
+
+@dataclass(frozen=True)
+class Receiver(ABC):
+    """The terminals of one group, in one frame."""
+
+    settings: ReceiverSettings
+    clock: FrameClock
+    ephemeris: Doppler
+    """The satellite's Doppler, as each terminal works it out."""
+
+    def tune(self, samples: np.ndarray) -> np.ndarray:
+        """[..., user, sample] without the satellite's Doppler. The input may be overwritten."""
+        if not self.ephemeris:
+            return samples
+        if samples.ndim > 2:
+            return np.stack([self.tune(part) for part in samples])
+        return (-self.ephemeris).apply(samples, self.clock)
+
+    @abstractmethod
+    def insert_pilots(self, data: np.ndarray) -> np.ndarray:
+        """[user, data symbol] → [user, symbol]: what this receiver needs to be sent."""
+
+    @abstractmethod
+    def recover(self, copies: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
+        """The data in `copies` [level, user, snapshot, symbol], which have passed `add_noise`.
+
+        `noiseless` [user, snapshot, symbol] and the `data` that was sent are for the ideal
+        receiver alone: they tell it what no matrix can, such as its gain through an amplifier.
+        """

@@ -1,0 +1,84 @@
+"""The receivers' loops over symbols, each with its NumPy twin."""
+
+import numpy as np
+
+from channels.kernels.jit import brief, widest_vectors
+from channels.kernels.phasor import unit_phasor
+
+
+def gain_control(noise_variance: np.ndarray) -> np.ndarray:
+    """[level]: a gain, common to the users, that keeps any level within float32's range."""
+    return (1 + noise_variance) ** -0.5
+
+
+def add_noise(signal: np.ndarray, noise: np.ndarray, variance: np.ndarray) -> np.ndarray:
+    """[level, ...]: `gain_control` × (`signal` + √variance[level] × `noise`), all complex64."""
+    first, second = (part.reshape(-1).view(np.float32) for part in (signal, noise))
+    mixed = _mix(first, second, gain_control(variance), variance)
+    return mixed.view(np.complex64).reshape(-1, *signal.shape)
+
+
+@brief
+def _mix(
+    signal: np.ndarray, noise: np.ndarray, gain: np.ndarray, variance: np.ndarray
+) -> np.ndarray:
+    widest_vectors()
+    out = np.empty((len(variance), len(signal)), np.float32)
+    for level in range(len(out)):
+        a, b = np.float32(gain[level]), np.float32(gain[level] * np.sqrt(variance[level]))
+        for n in range(len(signal)):
+            out[level, n] = a * signal[n] + b * noise[n]
+    return out
+
+
+def weigh(copies: np.ndarray, weights: np.ndarray, cycles_per_symbol: np.ndarray) -> np.ndarray:
+    """complex64 [level, user, symbol]: wᴴy, turned back by `cycles_per_symbol` [user].
+
+    `copies` is [level, user, snapshot, symbol] and `weights` is [level, user, block, snapshot];
+    either may have one level for all. Blocks are of equal length, but for the last.
+    """
+    rails = np.ascontiguousarray(copies, np.complex64).view(np.float32)
+    weights = np.ascontiguousarray(weights, complex)
+    return _weigh(rails, weights, cycles_per_symbol).view(np.complex64)
+
+
+@brief
+def _weigh(rails: np.ndarray, weights: np.ndarray, cycles_per_symbol: np.ndarray) -> np.ndarray:
+    widest_vectors()
+    _, users, blocks, snapshots = weights.shape
+    symbols = rails.shape[3] // 2
+    length = -(-symbols // blocks)
+    out = np.zeros((max(len(rails), len(weights)), users, 2 * symbols), np.float32)
+    cosine, sine = np.empty(symbols, np.float32), np.empty(symbols, np.float32)
+    for user in range(users):
+        for n in range(symbols):
+            cycles = -cycles_per_symbol[user] * np.float64(np.int32(n))
+            cosine[n], sine[n] = unit_phasor(np.float32(cycles - np.rint(cycles)))
+        for level in range(len(out)):
+            row, own = out[level, user], weights[level % len(weights), user]
+            for snapshot in range(snapshots):
+                copy = rails[level % len(rails), user, snapshot]
+                for block in range(blocks):
+                    w = np.complex64(own[block, snapshot])
+                    for i in range(block * length, min((block + 1) * length, symbols)):
+                        at = np.uintp(2 * i)
+                        x, y = copy[at], copy[at + np.uintp(1)]
+                        row[at] += w.real * x + w.imag * y
+                        row[at + np.uintp(1)] += w.real * y - w.imag * x
+            for n in range(symbols):
+                x, y = row[2 * n], row[2 * n + 1]
+                row[2 * n], row[2 * n + 1] = (
+                    x * cosine[n] - y * sine[n],
+                    x * sine[n] + y * cosine[n],
+                )
+    return out
+
+
+def weigh_numpy(
+    copies: np.ndarray, weights: np.ndarray, cycles_per_symbol: np.ndarray
+) -> np.ndarray:
+    n = np.arange(copies.shape[3])
+    each = weights[:, :, n // -(-len(n) // weights.shape[2])]
+    return np.sum(each.mT.conj() * copies, axis=2) * np.exp(
+        -2j * np.pi * np.outer(cycles_per_symbol, n)
+    )

@@ -1,0 +1,44 @@
+"""One carrier of root-raised-cosine pulses."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from channels.clock import FrameClock
+from linksim.waveform.joint import Drive
+from linksim.waveform.pulse import Pulse
+
+
+@dataclass(frozen=True)
+class SingleCarrier:
+    """A `Waveform`. Its kernels are imported late, so that checking a scenario needs no Numba."""
+
+    pulse: Pulse
+    first_clock: FrameClock
+
+    def clock(self, frame: int = 0) -> FrameClock:
+        return replace(self.first_clock, frame=frame) if frame else self.first_clock
+
+    def modulate(self, streams: np.ndarray) -> np.ndarray:
+        from linksim.waveform.transmit import shape_pulses
+
+        return shape_pulses(np.hstack(list(streams)), self.pulse)
+
+    def demodulate(self, samples: np.ndarray, summed: bool = False) -> np.ndarray:
+        from linksim.waveform.matched import combine
+
+        clock = self.first_clock
+        rows = samples.reshape(-1, samples.shape[-1])
+        symbols = combine(rows, self.pulse, clock.snapshots if summed else 1)
+        return symbols.reshape(*samples.shape[:-1], -1, clock.symbols)
+
+    def transmit(
+        self,
+        symbols: np.ndarray,
+        precoder: np.ndarray,
+        steering: np.ndarray | None = None,
+        drive: Drive | None = None,
+    ) -> np.ndarray:
+        from linksim.waveform.transmit import transmit
+
+        return transmit(symbols, precoder, self.pulse, steering, drive)

@@ -1,0 +1,46 @@
+"""Every fast route gives the symbols of the plain signal path."""
+
+import numpy as np
+import pytest
+from links import job_of
+
+from linksim import Scenario
+from linksim.link import path
+from linksim.link.drop import draw_groups
+from linksim.link.frame import Frame
+from linksim.link.payload import Payload
+from linksim.link.routes import Route
+
+BASE = Scenario(users={"served": 9}, sweep={"link.tx_power_dbm": [40, 50]})
+LINEAR = {
+    "flat fading": {},
+    "satellite Doppler": {"geometry.model": "spherical", "csi.ephemeris_error_hz": 100},
+    "echoes": {"fading.model": "ntn-tdl-d", "fading.delay_spread_ns": 80},
+    "oscillators": {"hardware.terminal_linewidth_hz": 30, "hardware.element_limit_db": 3},
+    "no pulses": {"waveform.samples_per_symbol": 1},
+    "pilots": {"receiver.sync": "pilots"},
+    "coded": {"coding.code": "ldpc"},
+}
+ANTENNAS = {"hardware.amplifier": "saleh", "hardware.backoff_db": 15}
+ANTENNAS |= {"hardware.phase_error_deg": 3, "hardware.beam_squint": True}
+
+
+def assert_same(changes):
+    job = job_of(changes, BASE)
+    (group,) = draw_groups(job.link, job.levels, 0)
+    frame = Frame(Payload(job.link, group), 2)
+    data = np.random.default_rng(0).choice(job.link.modulation.points, (9, job.link.data_symbols))
+    plain, fast = path.send(frame, data), Route(frame.payload).send(frame, data)
+    assert np.abs(plain.symbols[1] - data).std() < 0.5
+    np.testing.assert_allclose(fast.symbols, plain.symbols, atol=2e-4)
+    np.testing.assert_allclose(fast.noise_variance, plain.noise_variance, rtol=1e-3)
+
+
+@pytest.mark.parametrize("engine", ["element", "beam"])
+@pytest.mark.parametrize("name", LINEAR)
+def test_both_engines(name, engine):
+    assert_same(LINEAR[name] | {"run.engine": engine})
+
+
+def test_antennas_that_differ_and_distort():
+    assert_same(ANTENNAS)

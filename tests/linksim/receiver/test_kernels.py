@@ -1,0 +1,26 @@
+"""The receivers' kernels against their NumPy twins."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from links import normal
+
+from linksim.receiver.kernels import add_noise, weigh, weigh_numpy
+
+seeds = st.integers(0, 10_000)
+
+
+@given(seeds, st.integers(1, 100))
+def test_noise_is_added_under_one_gain_control(seed, length):
+    rng, variance = np.random.default_rng(seed), np.array([0.01, 4.0, 1e60])[:, None, None]
+    signal, noise = normal(rng, 2, 3, length)
+    plain = (signal + np.sqrt(variance) * noise) / np.sqrt(1 + variance)
+    np.testing.assert_allclose(add_noise(signal, noise, variance.ravel()), plain, atol=1e-5)
+
+
+@given(seeds, st.integers(1, 100), st.integers(1, 9), st.sampled_from([(1, 2), (2, 1), (2, 2)]))
+def test_weighing_matches_its_twin(seed, length, blocks, levels):
+    rng = np.random.default_rng(seed)
+    copies, weights = normal(rng, levels[0], 3, 4, length), normal(rng, levels[1], 3, blocks, 4)
+    arguments = copies, weights, rng.uniform(-0.5, 0.5, 3)
+    np.testing.assert_allclose(weigh(*arguments), weigh_numpy(*arguments), atol=1e-5)
