@@ -5,7 +5,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
-from benchmarks import footprint, speed, stages
+from benchmarks import footprint, release, speed, stages
 from benchmarks.timing import on_cores
 
 # A child's peak memory starts at its parent's, so memory comes before TensorFlow is loaded here.
@@ -13,6 +13,8 @@ PARTS = {
     "start": footprint.start_up,
     "memory": footprint.memory,
     "peers": speed.against_peers,
+    "release": release.against_release,
+    "options": speed.options,
     "profile": stages.profile,
     "coded": speed.coded,
 }

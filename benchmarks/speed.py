@@ -100,6 +100,21 @@ def against_peers() -> Iterator[Row]:
     yield "amplifiers on / off", ms["element, Saleh amplifiers"] / ms["element"], "<= 2"
 
 
+def options() -> Iterator[Row]:
+    """What a more realistic link costs on the `beam` engine."""
+    mmse, pilots = {"receiver.combiner": "mmse"}, {"receiver.sync": "pilots"}
+    ms = median_ms(
+        {
+            "plain": ours(BEAM, 4, 400),
+            "mmse": ours(BEAM | mmse, 4, 400),
+            "pilots": ours(BEAM | pilots, 4, 100),
+            "pilots, mmse": ours(BEAM | pilots | mmse, 4, 100),
+        }
+    )
+    yield "mmse / sum", ms["mmse"] / ms["plain"], "<= 1.5"
+    yield "mmse / sum, with pilots", ms["pilots, mmse"] / ms["pilots"], "<= 1.5"
+
+
 def coded() -> Iterator[Row]:
     """Two frames of the reference link carry one codeword for each of its 32 users."""
     ldpc = BEAM | {"coding.code": "ldpc"}

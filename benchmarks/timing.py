@@ -22,16 +22,16 @@ class Contender:
     """The same call with next to no work. Its time is taken off."""
 
 
-def median_ms(contenders: Mapping[str, Contender]) -> dict[str, float]:
+def median_ms(contenders: Mapping[str, Contender], rounds: int = ROUNDS) -> dict[str, float]:
     """Each contender's milliseconds per unit, once warm."""
     times: dict[str, list[float]] = {name: [] for name in contenders}
     for contender in contenders.values():
         contender.idle()
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         for name, contender in contenders.items():
             seconds = _seconds(contender.call) - _seconds(contender.idle)
             times[name].append(1e3 * seconds / contender.units)
-    return {name: statistics.median(rounds) for name, rounds in times.items()}
+    return {name: statistics.median(taken) for name, taken in times.items()}
 
 
 def repeated(call: Callable[[], object], count: int, units: float = 1) -> Contender:

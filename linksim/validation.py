@@ -22,6 +22,7 @@ _QUIET = Scenario(fading={"model": "none"}, waveform={"modulation": "gaussian"},
 # The default scenario's mean sum rate and its standard error, from a separate matrix-level
 # calculation over 600 drops.
 _REFERENCE_RATES = {"stab+sds": (50.51, 0.05), "zf+slots": (58.72, 0.04), "zf+saug": (24.23, 0.11)}
+_MMSE_RATE = (93.66, 0.08)  # the same over 400 drops, with the MMSE combiner
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,19 @@ def matrix_formula() -> Iterator[Check]:
         yield _sinr(name, results, results["user_sinr_analytic"].values)
 
 
+def mmse_combiner() -> Iterator[Check]:
+    """Wrong Doppler reports fill STAB's nulls, and dᴴR⁻¹d says how much the weights win back."""
+    keys = {"receiver.combiner": "mmse", "csi.doppler_error": 0.1, "run.frames_per_drop": 30}
+    point = _QUIET.replace(keys)
+    found = probe(point)
+    link = found.true.channel(), found.precoder, found.frame.noise_variance[0]
+    expected = theory.matrix_sinr(*link, combiner="mmse")
+    yield _sinr("SINR against the MMSE formula: wrong Doppler reports", run(point), expected)
+    faded = {"fading.model": "snapshot", "fading.k_factor_db": 10, "link.tx_power_dbm": 56}
+    point = Scenario(receiver={"combiner": "mmse"}).replace(faded)
+    yield _sum_rate("stab+sds, mmse, K = 10 dB", point, *_MMSE_RATE)
+
+
 def collapse() -> Iterator[Check]:
     """Without a signal, each SINR estimate has mean 0 and standard deviation 1 / symbols."""
     results = run(_QUIET.replace({"schemes": ["zf"], "run.drops": 30}))
@@ -123,16 +137,12 @@ def engines() -> Iterator[Check]:
 
 def reference_rates() -> Iterator[Check]:
     """The whole default scenario, with its geometry and schedulers."""
-    for scheme, (rate, standard_error) in _REFERENCE_RATES.items():
-        results = run(Scenario(schemes=[scheme], run={"drops": 100, "engine": "beam"}))
-        rates = results["drop_sum_rate"].values
-        tolerance = SIGMAS * math.hypot(standard_error, rates.std(ddof=1) / math.sqrt(rates.size))
-        name = f"Sum rate against a separate calculation: {scheme}"
-        yield Check(name, float(rates.mean()) - rate, tolerance, "bit/s/Hz")
+    for scheme, reference in _REFERENCE_RATES.items():
+        yield _sum_rate(scheme, Scenario(schemes=[scheme]), *reference)
 
 
 CHECKS: tuple[Callable[[], Iterator[Check]], ...] = (
-    *(link_budget, two_users, gram_formula, matrix_formula),
+    *(link_budget, two_users, gram_formula, matrix_formula, mmse_combiner),
     *(collapse, bit_errors, engines, reference_rates),
 )
 
@@ -146,6 +156,13 @@ def run_checks() -> Iterator[Check]:
 def _alone(changes: dict[str, Any]) -> Scenario:
     one_user = {"schemes": ["mrt"], "users.served": 1, "geometry.cell_half_width_km": 0}
     return _QUIET.replace(one_user | changes)
+
+
+def _sum_rate(name: str, point: Scenario, rate: float, standard_error: float) -> Check:
+    rates = run(point.replace({"run.drops": 100, "run.engine": "beam"}))["drop_sum_rate"].values
+    tolerance = SIGMAS * math.hypot(standard_error, rates.std(ddof=1) / math.sqrt(rates.size))
+    name = f"Sum rate against a separate calculation: {name}"
+    return Check(name, float(rates.mean()) - rate, tolerance, "bit/s/Hz")
 
 
 def _sinr(name: str, results: Any, expected: Any) -> Check:

@@ -7,7 +7,7 @@ import numpy as np
 from channels.fading import snapshot_gains
 from channels.kernels.noise import white_noise
 from linksim.link.payload import Payload
-from linksim.receiver.ideal import IdealReceiver
+from linksim.receiver.ideal import IdealReceiver, matrix_weights
 from linksim.receiver.joint import Receiver, Truth
 from linksim.receiver.piloted import PilotReceiver
 from linksim.receiver.pilots import pilot_symbols
@@ -30,10 +30,11 @@ class Frame:
         if layout := settings.layout:
             pilots = pilot_symbols(layout, users.candidates, self.group.streams, self.clock.frame)
             return PilotReceiver(settings, self.clock, users.ephemeris, layout, pilots)
-        gains = None
+        gains = weights = None
         if self.channel.is_flat and not self.link.hardware:
             gains = self.path_gain * self.group.beams.diagonal(axis1=1, axis2=2).T
-        truth = Truth(self.doppler_cycles_per_symbol, self.noise_variance, gains)
+            weights = self.matrix_weights if self.channel.is_held else None
+        truth = Truth(self.doppler_cycles_per_symbol, self.noise_variance, gains, weights)
         return IdealReceiver(settings, self.clock, users.ephemeris, truth)
 
     @property
@@ -59,3 +60,10 @@ class Frame:
         starts_s = clock.start_s + clock.snapshot_s * np.arange(clock.snapshots)
         turn = np.exp(2j * np.pi * self.group.users.residual.phase_cycles(starts_s))
         return channel.gain[:, None] * snapshot_gains(channel.taps, clock) * turn
+
+    @cached_property
+    def matrix_weights(self) -> np.ndarray:
+        """[level, user, snapshot]: the combiner's weights for `path_gain` and ideal hardware."""
+        return matrix_weights(
+            self.link.receiver, self.path_gain, self.group.beams, self.noise_variance
+        )

@@ -3,7 +3,7 @@
 - The waveform precodes, modulates, drives and sums over the array a block at a time.
 - The `beam` engine sends each user's beam in place of the antennas, by linearity.
 - Signal and noise are demodulated apart, once, and then added in each level's proportion.
-- The snapshots are summed before they are filtered.
+- Under the plain sum, the snapshots are added before they are filtered.
 """
 
 import numpy as np
@@ -21,7 +21,7 @@ class Route:
 
     def __init__(self, payload: Payload) -> None:
         link, group = payload.link, payload.group
-        self._payload, self._waveform, self._summed = payload, link.waveform, True
+        self._payload, self._waveform, self._summed = payload, link.waveform, link.receiver.sums
         self._steering = self._chain = None
         if link.engine == "element":
             weights, self._steering = payload.precoder, payload.steering.astype(np.complex64)

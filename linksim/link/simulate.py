@@ -52,7 +52,7 @@ def _serve(link: Link, group: Group, traffic: Traffic, time_share: float, rows: 
         found = {"sinr": measured.sinr, "rate": measured.rate, "evm": measured.error_power}
         found |= prediction.analytic(frame)
         if link.split_powers:
-            found |= diagnostics.split_powers(route, frame, data)
+            found |= diagnostics.split_powers(route, frame, data, reception)
         if link.semi_analytic:
             ber = diagnostics.semi_analytic_ber(frame, reception, traffic.labels)
             found["ber_semi_analytic"] = ber

@@ -15,6 +15,7 @@ from linksim.modem.coding import Code
 from linksim.modem.modulation import Modulation
 from linksim.plan.cost import require_within_memory
 from linksim.plan.site import Site, link_budget
+from linksim.receiver.combiners import equal_weights
 from linksim.receiver.pilots import PilotLayout
 from linksim.receiver.settings import ReceiverSettings
 from linksim.scenario import Scenario
@@ -59,7 +60,12 @@ def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extens
         code = Code(coding.info_bits, coding.coded_bits, coding.iterations, coding.decoder)
     if point.receiver.sync == "pilots":
         layout = PilotLayout(clock.symbols, point.receiver.pilot_spacing)
-    receiver = ReceiverSettings(modulation, layout, point.receiver.equalizer_taps, bool(code))
+    combiner = extensions.combiner(point.receiver.combiner)
+    if snapshots == 1:  # nothing to weight
+        combiner = equal_weights
+    receiver = ReceiverSettings(
+        modulation, combiner, layout, point.receiver.equalizer_taps, bool(code)
+    )
     hardware = build_hardware(point)
     _refuse_clashes(point, nonlinear=bool(hardware and hardware.drive))
     frames = point.run.frames_per_drop

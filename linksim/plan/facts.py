@@ -43,6 +43,7 @@ def link_facts(point: Scenario, site: Site, link: Link, level: Level, levels: in
         "drop_memory_gb": memory_gb(link, levels),
         "fading_model": point.fading.model,
         "receiver": point.receiver.sync,
+        "receiver_combiner": point.receiver.combiner,
     }
     if link.scheme.group_size(link.request) is None and not level.per_user:
         del facts["orthogonal_snr_db"]

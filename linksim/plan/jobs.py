@@ -14,6 +14,7 @@ from linksim.plan.facts import Facts, link_facts
 from linksim.plan.site import build_site
 from linksim.records import Example
 from linksim.scenario import Scenario
+from linksim.scenario.idle import warn_unused
 from linksim.schemes.scheme import Extensions
 
 _MAX_LEVELS = 64
@@ -100,6 +101,9 @@ def make_plan(scenario: Scenario, extensions: Extensions | None = None) -> Plan:
     for number, scheme in enumerate(scenario.schemes):
         indexed = [((number, *index), point) for index, point in points]
         drafts += _gather(scheme, indexed, extensions)
+    if not any(job.link.scheme.precoder.space_time for job in drafts):
+        for _, point in points:
+            warn_unused(point.receiver, "without a space-time precoder such as stab", "combiner")
     return Plan(scenario, extensions, drafts)
 
 

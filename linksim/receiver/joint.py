@@ -21,6 +21,8 @@ class Truth:
     """[level]"""
     gains: np.ndarray | None = None
     """[user, snapshot]: of each user's own symbols. None if only the samples can show them."""
+    weights: np.ndarray | None = None
+    """[level, user, snapshot]: the combiner's, at unit norm. None in the same case."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Reception:
     """[level, user, data symbol] at unit gain."""
     noise_variance: np.ndarray
     """[level, user]: the noise and interference that the terminals reckon with, on that scale."""
+    weights: np.ndarray
+    """[level, user, block, snapshot] at any scale, as `kernels.weigh` takes them."""
     noiseless: Callable[[], np.ndarray] | None = None
     """Gives `symbols` without their noise, if the receiver is linear."""
 

@@ -1,11 +1,14 @@
-"""The receiver's two passes over a snapshot: on the pilots, then on its own decisions."""
+"""The receiver's two passes over a frame: on the pilots, then on its own decisions."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from linksim.receiver import decisions, doppler
+from linksim.receiver.combiners import Combiner, equal_weights
 from linksim.receiver.equalizer import equalize
+from linksim.receiver.kernels import weigh
+from linksim.receiver.learning import find_doppler, following_weights, weight_blocks
 from linksim.receiver.pilots import PilotLayout
 from linksim.receiver.tracking import remove_gain
 
@@ -19,7 +22,7 @@ _MIN_NOISE_VARIANCE = 1e-12
 
 @dataclass(frozen=True)
 class Estimate:
-    """What each terminal makes of one combined snapshot."""
+    """What each terminal makes of one frame."""
 
     symbols: np.ndarray
     """complex64 [user, data symbol]: derotated, phase-tracked and equalised, at unit gain."""
@@ -28,29 +31,48 @@ class Estimate:
     doppler_cycles_per_symbol: np.ndarray
     """[user]"""
     gain: np.ndarray
-    """Complex [user]: the input's mean gain, with the phase that it has at the first symbol."""
+    """Complex [user]: the combined gain, with the phase that it has at the first symbol."""
+    weights: np.ndarray
+    """[user, block, snapshot]"""
 
 
 def estimate(
-    combined: np.ndarray,
+    copies: np.ndarray,
     pilots: np.ndarray,
     layout: PilotLayout,
     equalizer_taps: int,
     constellation: np.ndarray | None = None,
+    combiner: Combiner = equal_weights,
 ) -> Estimate:
-    """Recover the data from `combined` [user, symbol], knowing only `pilots` [user, pilot].
+    """Recover the data from `copies` [user, snapshot, symbol], knowing `pilots` [user, pilot].
 
-    `combined` is the matched filter's output summed over the snapshots, not derotated. With a
-    unit-power `constellation` [point], users with few errors refine the fit on their decisions.
+    `copies` is the matched filter's output, not derotated. With a unit-power `constellation`
+    [point], users with few errors refine the fit on their decisions.
     """
-    level = np.sqrt(np.mean(np.abs(combined).astype(float) ** 2, axis=1))
+    adapts = combiner is not equal_weights
+    weights = np.ones(
+        (len(copies), weight_blocks(layout.symbols) if adapts else 1, copies.shape[1]), complex
+    )
+    if not adapts:
+        copies = copies.sum(axis=1, keepdims=True)
+    level = np.sqrt(np.mean(np.abs(copies).astype(float) ** 2, axis=(1, 2)))
     level[level == 0] = 1
-    received = (combined / level[:, None]).astype(np.complex64)
+    copies = (copies / level[:, None, None]).astype(np.complex64)
     pilots = np.asarray(pilots, np.complex64)
     positions = layout.pilot_positions
     at_pilots = slice(positions[0], positions[-1] + 1, layout.spacing)
 
-    cycles = doppler.search(received[:, at_pilots] * pilots.conj(), layout.spacing)
+    def combined(users: np.ndarray | slice, sent: np.ndarray, known: slice) -> np.ndarray:
+        if not adapts:
+            return copies[users, 0]
+        weights[users] = following_weights(combiner, copies[users], sent, known, cycles[users])
+        return weigh(copies[None, users], weights[None, users], np.zeros(len(sent)))[0]
+
+    if adapts:
+        cycles = find_doppler(copies, pilots, at_pilots)
+    else:
+        cycles = doppler.search(copies[:, 0, at_pilots] * pilots.conj(), layout.spacing)
+    received = combined(slice(None), pilots, at_pilots)
     symbols, cycles, gain = _fit(received, pilots, at_pilots, cycles, equalizer_taps)
     noise = _mean_power(symbols[:, at_pilots] - pilots)
 
@@ -61,8 +83,9 @@ def estimate(
         if len(users):
             sent = points[decisions.nearest(symbols[users], points)]
             sent[:, at_pilots] = pilots[users]
+            known = slice(0, layout.symbols, 1)
             symbols[users], cycles[users], gain[users] = _fit(
-                received[users], sent, slice(0, layout.symbols, 1), cycles[users], equalizer_taps
+                combined(users, sent, known), sent, known, cycles[users], equalizer_taps
             )
             error = symbols[users] - sent
             everywhere = _mean_power(error)
@@ -70,7 +93,7 @@ def estimate(
             noise[users] = np.where(trusted, everywhere, _mean_power(error[:, at_pilots]))
 
     data = symbols.take(layout.data_positions, axis=1)
-    return Estimate(data, np.maximum(noise, _MIN_NOISE_VARIANCE), cycles, gain * level)
+    return Estimate(data, np.maximum(noise, _MIN_NOISE_VARIANCE), cycles, gain * level, weights)
 
 
 def _fit(

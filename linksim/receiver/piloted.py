@@ -24,10 +24,10 @@ class PilotReceiver(Receiver):
     def recover(self, copies: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
         modulation, taps = self.settings.modulation, self.settings.equalizer_taps
         points = modulation.points if modulation.bits_per_symbol else None
-        found = [
-            estimate(own.sum(axis=1), self.pilots, self.layout, taps, points) for own in copies
-        ]
+        known = self.pilots, self.layout, taps, points, self.settings.combiner
+        found = [estimate(level, *known) for level in copies]
         return Reception(
             np.stack([one.symbols for one in found]),
             np.stack([one.noise_variance for one in found]),
+            np.stack([one.weights for one in found]),
         )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from linksim.modem.modulation import Modulation
+from linksim.receiver.combiners import Combiner, equal_weights
 from linksim.receiver.pilots import PilotLayout
 
 
@@ -11,11 +12,17 @@ class ReceiverSettings:
     """The same for every terminal and frame of a link."""
 
     modulation: Modulation
+    combiner: Combiner = equal_weights
     layout: PilotLayout | None = None
     """None for the ideal receiver, which has no pilots."""
     equalizer_taps: int = 1
     counts_interference: bool = False
     """Whether the ideal receiver's noise variance holds the interference too, for a decoder."""
+
+    @property
+    def sums(self) -> bool:
+        """Whether the snapshots are simply added, so that one summed copy may stand for them."""
+        return self.combiner is equal_weights
 
     def data_symbols(self, symbols: int) -> int:
         """How many of a snapshot's symbols carry data."""

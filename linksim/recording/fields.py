@@ -39,6 +39,7 @@ class UserFields(BaseModel):
     modulation: Modulation
     pilot_spacing: int = Field(ge=0)
     """0 for the ideal receiver, which has no pilots."""
+    combiner: str = "sum"
     equalizer_taps: int = Field(ge=1, le=63)
     ephemeris_doppler_hz: _Hertz
     ephemeris_doppler_rate_hz_s: _Hertz

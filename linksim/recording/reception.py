@@ -6,6 +6,7 @@ import numpy as np
 
 from linksim.measurement import measure
 from linksim.modem.modulation import Modulation
+from linksim.receiver.combiners import COMBINERS, equal_weights
 from linksim.receiver.ideal import IdealReceiver
 from linksim.receiver.joint import Receiver, Truth
 from linksim.receiver.piloted import PilotReceiver
@@ -108,7 +109,12 @@ def _receive(frame: np.ndarray, sent: np.ndarray, fields: UserFields) -> tuple[n
 
 def _receiver(fields: UserFields, sent: np.ndarray) -> Receiver:
     layout = PilotLayout(fields.symbols, fields.pilot_spacing) if fields.pilot_spacing else None
-    settings = ReceiverSettings(Modulation(fields.modulation), layout, fields.equalizer_taps)
+    settings = ReceiverSettings(
+        Modulation(fields.modulation),
+        COMBINERS[fields.combiner] if fields.snapshots > 1 else equal_weights,
+        layout,
+        fields.equalizer_taps,
+    )
     terminal = settings, fields.clock, fields.ephemeris
     if layout:
         return PilotReceiver(*terminal, layout, sent[:, layout.pilot_positions])

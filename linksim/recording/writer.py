@@ -157,6 +157,7 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
             span_symbols=link.waveform.pulse.span_symbols,
             modulation=link.modulation.name,
             pilot_spacing=link.receiver.layout.spacing if link.receiver.layout else 0,
+            combiner=next(scenario.points())[1].receiver.combiner,
             equalizer_taps=link.receiver.equalizer_taps,
             ephemeris_doppler_hz=users.ephemeris.frequency_hz[row],
             ephemeris_doppler_rate_hz_s=users.ephemeris.rate_hz_s[row],

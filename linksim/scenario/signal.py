@@ -70,6 +70,8 @@ class Coding(Section):
 class Receiver(Section):
     sync: Annotated[Literal["ideal", "pilots"], AnyCase] = "ideal"
     """Whether a terminal is told its Doppler and gain, or estimates them."""
+    combiner: Annotated[str, AnyCase] = "sum"
+    """How a terminal weights its snapshots: "sum" (the paper's) or "mmse"."""
     pilot_spacing: Int = Field(12, ge=2)
     """One symbol in this many is a pilot (pilots)."""
     equalizer_taps: Int = Field(15, ge=1, le=63)

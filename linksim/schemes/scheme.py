@@ -67,6 +67,11 @@ class Extensions:
             name, precoder if isinstance(precoder, Precoder) else Precoder(precoder), scheduler
         )
 
+    def combiner(self, name):  # type: ignore
+        from linksim.receiver.combiners import COMBINERS
+
+        return COMBINERS[name]
+
     def fading_model(self, name: str) -> FadingModel:
         return _find("fading.model", "fading model", name, FADING_MODELS, self.fading_models)
 

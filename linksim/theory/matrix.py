@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from channels.errors import InputError
+
 
 def gram_sinr(channel: np.ndarray, noise_variance: ArrayLike) -> np.ndarray:
     """ρML / tr(Ḡ⁻¹): every user's SINR under ZF, for `channel` [user, snapshot, element].
@@ -14,14 +16,33 @@ def gram_sinr(channel: np.ndarray, noise_variance: ArrayLike) -> np.ndarray:
     return (0.0 if singular else 1 / np.sum(values**-2.0)) / np.asarray(noise_variance)
 
 
-def matrix_sinr(channel: np.ndarray, precoder: np.ndarray, noise_variance: ArrayLike) -> np.ndarray:
+def matrix_sinr(
+    channel: np.ndarray, precoder: np.ndarray, noise_variance: ArrayLike, combiner: str = "sum"
+) -> np.ndarray:
     """[..., user]: the SINR after combining, for any precoder and each noise variance [...].
 
     `channel` is the true one, [user, snapshot, element]; `precoder` is [snapshot, element, user].
+    The `combiner` is "sum" or "mmse".
     """
     users, snapshots, _ = channel.shape
+    if combiner == "mmse":
+        return _mmse_sinr(np.einsum("klm,lmj->klj", channel, precoder), np.asarray(noise_variance))
+    if combiner != "sum":
+        raise InputError(f'combiner = {combiner!r}: it must be "sum" or "mmse".')
     coupling = channel.reshape(users, -1) @ precoder.reshape(-1, users) / np.sqrt(snapshots)
     power = coupling.real**2 + coupling.imag**2
     wanted = power.diagonal().copy()
     np.fill_diagonal(power, 0)
     return wanted / (power.sum(axis=1) + np.asarray(noise_variance)[..., None])
+
+
+def _mmse_sinr(coupling: np.ndarray, noise_variance: np.ndarray) -> np.ndarray:
+    """dᴴR⁻¹d from [user, snapshot, sending user], along the interference's singular vectors."""
+    users, snapshots, _ = coupling.shape
+    own = coupling.diagonal(axis1=0, axis2=2).T
+    others = np.concatenate(
+        [coupling * (1 - np.eye(users))[:, None], np.zeros((users, snapshots, snapshots))], axis=2
+    )
+    directions, amplitudes, _ = np.linalg.svd(others, full_matrices=False)
+    wanted = np.abs(np.einsum("kli,kl->ki", directions.conj(), own)) ** 2
+    return np.sum(wanted / (amplitudes**2 + noise_variance[..., None, None]), axis=-1)

@@ -10,6 +10,7 @@ from linksim import validation
 from linksim.cli import main
 from linksim.link.frame import Frame
 from linksim.plan import build
+from linksim.receiver.combiners import COMBINERS
 from linksim.receiver.kernels import add_noise
 
 
@@ -22,7 +23,7 @@ def validate(capsys):
 def test_every_check_passes(capsys):
     status, text = validate(capsys)
     assert status == 0, text
-    assert "20 of 20 checks passed" in text
+    assert "22 of 22 checks passed" in text
 
 
 def no_derotation(patch):
@@ -41,6 +42,10 @@ def noise_too_strong(patch):
     patch.setattr("linksim.link.routes.add_noise", add_more)
 
 
+def weights_blind_to_interference(patch):
+    patch.setitem(COMBINERS, "mmse", lambda gains, covariance: gains)
+
+
 def budget_too_generous(patch):
     level = build.Level
     patch.setattr(build, "Level", lambda snr_db, **more: level(snr_db + 0.2, **more))
@@ -53,6 +58,7 @@ def budget_too_generous(patch):
         (no_doppler_in_the_samples, validation.two_users),
         (noise_too_strong, validation.gram_formula),
         (noise_too_strong, validation.bit_errors),
+        (weights_blind_to_interference, validation.mmse_combiner),
         (budget_too_generous, validation.link_budget),
     ],
 )

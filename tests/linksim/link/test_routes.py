@@ -19,6 +19,13 @@ LINEAR = {
     "oscillators": {"hardware.terminal_linewidth_hz": 30, "hardware.element_limit_db": 3},
     "no pulses": {"waveform.samples_per_symbol": 1},
     "pilots": {"receiver.sync": "pilots"},
+    "mmse": {
+        "receiver.combiner": "mmse",
+        "geometry.model": "spherical",
+        "geometry.elevation_deg": 70,
+    },
+    "mmse and echoes": {"receiver.combiner": "mmse", "fading.model": "ntn-tdl-c"},
+    "mmse and pilots": {"receiver.combiner": "mmse", "receiver.sync": "pilots"},
     "coded": {"coding.code": "ldpc"},
 }
 ANTENNAS = {"hardware.amplifier": "saleh", "hardware.backoff_db": 15}

@@ -66,7 +66,7 @@ def trial(snr_db, side=2, users=400, taps=15, echoes=(1,), walk_rad=0.0, turns=0
     arriving = signal * np.array([np.convolve(row, echoes, "same") for row in sent])
     combined = (gain[:, None] * np.exp(1j * phase) * (arriving + noise)).astype(np.complex64)
     data = LAYOUT.data_positions
-    result = estimate(combined, pilots, LAYOUT, taps, points)
+    result = estimate(combined[:, None], pilots, LAYOUT, taps, points)
     return Trial(result, sent[:, data], (sent + noise)[:, data], cycles, gain)
 
 
@@ -171,7 +171,9 @@ def test_any_input_gives_finite_output(seed, pilot_count, spacing, taps, kind, s
         "tone": np.ones(shape),
         "spike": np.eye(*shape),
     }[kind]
-    result = estimate((scale * combined).astype(np.complex64), pilots, layout, taps, qam(2))
+    result = estimate(
+        (scale * combined).astype(np.complex64)[:, None], pilots, layout, taps, qam(2)
+    )
     assert all(np.isfinite(value).all() for value in vars(result).values())
     assert (result.noise_variance > 0).all()
     if kind == "clean":
