@@ -24,14 +24,14 @@ class Group(NamedTuple):
     columns: dict[str, list[str]]
 
 
-class Table(NamedTuple):
+class ResultsTable(NamedTuple):
     keys: list[Group]
     """What tells the rows apart."""
     groups: list[Group]
     notes: list[str]
 
 
-def table(points: Sequence[Point]) -> Table:
+def table(points: Sequence[Point]) -> ResultsTable:
     """A row for each point. Columns that would be empty are left out."""
     shown, notes = points[:MOST_ROWS], [NOTE]
     if len(shown) < len(points):
@@ -47,7 +47,7 @@ def table(points: Sequence[Point]) -> Table:
         columns = {name: [cell(point) for point in shown] for name, cell in cells.items()}
         if filled := {name: texts for name, texts in columns.items() if set(texts) != {BLANK}}:
             groups.append(Group(title, filled))
-    return Table(keys, groups, notes)
+    return ResultsTable(keys, groups, notes)
 
 
 def _contents(points: Sequence[Point]) -> Iterator[tuple[str, dict[str, Cell]]]:
@@ -110,7 +110,7 @@ def _semi_analytic(point: Point) -> str:
     return wording.computed_rate(0)  # a rate that underflows is stored as NaN
 
 
-def as_text(results: Table, width: int = 80) -> str:
+def as_text(results: ResultsTable, width: int = 80) -> str:
     """Each group joins the first table that has room, or starts one. Nothing is ever cut."""
     keys = _beside([_lines(group, left=True) for group in results.keys])
     tables: list[list[str]] = []

@@ -1,7 +1,9 @@
 """95 % intervals whose unit of evidence is the drop, since all bits of a drop share a channel."""
 
 import math
+from typing import Any
 
+import numpy as np
 from scipy import special
 
 LEVEL = 0.975  # of each end
@@ -11,6 +13,15 @@ _NORMAL = float(special.ndtri(LEVEL))
 def student(drops: int) -> float:
     """The number of standard errors to each end of an interval from this many drops."""
     return float(special.stdtrit(drops - 1, LEVEL))
+
+
+def detectable(floor: float, estimates: Any) -> Any:
+    """What a mean of this many SINR estimates exceeds once in 1000 times without a signal.
+
+    Each is then an exponential variable of mean `floor`, less that mean.
+    """
+    counts, position = np.unique(estimates, return_inverse=True)
+    return (floor * (special.gammaincinv(counts, 0.999) / counts - 1))[position]
 
 
 def mean_margins(drops: int, weight: float, squares: float, cubes: float) -> tuple[float, float]:

@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from linksim.scenario import Scenario
 from linksim.scenario.signal import BITS_PER_SYMBOL
 from linksim.statistics.averages import Histogram, Mean
-from linksim.statistics.intervals import LEVEL
+from linksim.statistics.intervals import LEVEL, detectable
 from linksim.statistics.tally import ERROR_RATES, Counts, Tally
 
 _POWERS = ("signal_power", "interference_power", "noise_power")
@@ -53,8 +52,7 @@ def summarise(
     for name in ("sinr_analytic", "sinr_ideal"):
         row[f"{name}_db"] = float(_decibels(means[name].value))
     estimates = {
-        **{name: means[name].estimate() for name in ("sum_rate", "user_rate_mean")},
-        **{name: means[name].estimate() for name in _POWERS},
+        **{name: means[name].estimate() for name in ("sum_rate", "user_rate_mean", *_POWERS)},
         "sinr_db": _sinr_db(means["sinr"], sinr_floor, frames),
         "evm": np.sqrt(means["evm"].estimate()),
         "jain_fairness": means["jain_fairness"].estimate(ceiling=1),
@@ -105,23 +103,14 @@ def _terms(records: np.ndarray, floor: float, frames: int) -> dict[str, tuple[An
     # Where nobody gets a measurable signal, the index would only describe estimation noise.
     rates = np.fmax(records["rate"].astype(float), 0)
     index = rates.sum(axis=1) ** 2 / (users * (rates**2).sum(axis=1))
-    alive = (terms["sinr"][0] / users > _detectable(floor, users * frames)) & np.isfinite(index)
+    alive = (terms["sinr"][0] / users > detectable(floor, users * frames)) & np.isfinite(index)
     terms["jain_fairness"] = np.where(alive, index, 0), alive
     return terms
 
 
-def _detectable(floor: float, estimates: Any) -> Any:
-    """What a mean of this many SINR estimates exceeds once in 1000 times without a signal.
-
-    Each is then an exponential variable of mean `floor`, less that mean.
-    """
-    counts, position = np.unique(estimates, return_inverse=True)
-    return (floor * (special.gammaincinv(counts, 0.999) / counts - 1))[position]
-
-
 def _sinr_db(sinr: Mean, floor: float, frames: int) -> np.ndarray:
     value, low, high = sinr.estimate()
-    limit = _detectable(floor, sinr.weight * frames)
+    limit = detectable(floor, sinr.weight * frames)
     if value > limit:
         return _decibels(np.array([value, low, high]))
     return _decibels(np.array([0, 0, np.fmax(high, value + limit)]))
