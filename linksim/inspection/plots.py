@@ -1,6 +1,7 @@
 """The four figures of `linksim inspect`."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
@@ -9,17 +10,18 @@ from matplotlib.figure import Figure
 
 from linksim.inspection.bench import Bench
 from linksim.inspection.measures import papr_db, spectrum
-from linksim.report.style import COLOURS, GREY, new_figure, paper_style
+from linksim.report.canvas import canvas, lay_out
+from linksim.report.style import COLOURS, GREY, paper_style
 
 _LABELS = {"precoded": "antennas, as precoded", "driven": "antennas, as driven"}
 _MAX_TRACES = 400
 _NEAR_BINS = 0.1
-_WITH_LEGEND_IN = (0.62, 0.15, 0.45, 0.42)
+_PANEL_IN = (2.9, 2.1)
 
 
 @paper_style()
 def papr_figure(bench: Bench) -> Figure:
-    figure, ((axes,),) = new_figure()
+    figure, (axes,) = canvas([""], panel_in=_PANEL_IN)
     for name, samples in bench.antennas.items():
         body = bench.without_tails(samples)
         # The curve stops where ten samples are left above it.
@@ -29,13 +31,12 @@ def papr_figure(bench: Bench) -> Figure:
     axes.semilogy(gaussian_db, probability, "--", color=GREY, label="Gaussian signal, predicted")
     axes.set(xlabel="Power over the element's mean (dB)", ylabel="Share of samples above")
     axes.set(xlim=(0, None), ylim=(probability[-1], 1))
-    axes.legend(loc="lower left")
-    return figure
+    return lay_out(figure)
 
 
 @paper_style()
 def spectrum_figure(bench: Bench) -> Figure:
-    figure, ((axes,),) = new_figure(margins_in=_WITH_LEGEND_IN)
+    figure, (axes,) = canvas([""], panel_in=_PANEL_IN)
     rate_hz, channel_mhz = bench.clock.sample_rate_hz, bench.channel_hz / 1e6
     curves = {_LABELS[name]: samples for name, samples in bench.antennas.items()}
     curves[f"towards user {bench.user}"] = bench.towards_user
@@ -49,32 +50,31 @@ def spectrum_figure(bench: Bench) -> Figure:
     edge_mhz = min(rate_hz / 2e6, 2.5 * channel_mhz)
     axes.set(xlim=(-edge_mhz, edge_mhz), ylim=(-90, 5), ylabel="Density over in-band level (dB)")
     axes.set_xlabel("Offset (MHz); adjacent channels shaded")
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
-    return figure
+    return lay_out(figure)
 
 
 @paper_style()
 def eye_figure(bench: Bench) -> Figure:
-    figure, (row,) = new_figure(1, 2, gaps_in=(0.3, 0), sharey=True)
+    titles = [f"User {bench.user} after combining, {noise} noise" for noise in ("without", "with")]
+    figure, row = canvas(titles, panel_in=_PANEL_IN, sharey=True)
     time, *eyes = bench.eyes()
-    for axes, traces, title in zip(row, eyes, ("without noise", "with noise"), strict=True):
+    for axes, traces in zip(row, eyes, strict=True):
         # The first and last traces run into the neighbouring snapshots.
         lines = [np.column_stack([time, y]) for y in traces.real.T[1:-1][:_MAX_TRACES]]
         axes.add_collection(LineCollection(lines, color=COLOURS[0], alpha=0.3, linewidth=0.4))
         axes.set(xlim=(-1, 1), xticks=np.linspace(-1, 1, 5), xlabel="Time (symbols)")
-        axes.set_title(f"User {bench.user} after combining, {title}")
     reach = 1.05 * max(abs(traces.real).max() for traces in eyes)
     row[0].set(ylim=(-reach, reach), ylabel="In-phase amplitude")
-    return figure
+    return lay_out(figure)
 
 
 @paper_style()
 def pattern_figure(bench: Bench) -> Figure:
     """Each marker is filled with the gain at that user's true place."""
-    figure, ((axes,),) = new_figure(panel_in=(3.3, 2.4), margins_in=(0.62, 0.8, 0.45, 0.3))
+    figure, (axes,) = canvas([""], panel_in=(3.3, 2.4))
     cut = bench.pattern_cut()
     top_db = float(np.ceil(max(cut.gain_db.max(), 0)))
-    colours = {"cmap": "viridis", "norm": Normalize(-50, top_db)}
+    colours: dict[str, Any] = {"cmap": "viridis", "norm": Normalize(-50, top_db)}
     extent = (cut.position[0], cut.position[-1], -0.5, 0.5)
     image = axes.imshow(cut.gain_db.T, extent=extent, origin="lower", aspect="auto", **colours)
     own = np.arange(len(cut.user_position)) == bench.user
@@ -85,23 +85,16 @@ def pattern_figure(bench: Bench) -> Figure:
         (~near, "o", 7, "#BBBBBB", "users off it, projected"),
     ):
         if chosen.any():
-            place = cut.user_position[chosen], cut.user_doppler_cycles[chosen]
-            style = {"edgecolors": edge, "linewidths": 0.7, "clip_on": False, "label": label}
-            axes.scatter(*place, size, cut.user_gain_db[chosen], marker=marker, **style, **colours)
+            x, y = cut.user_position[chosen], cut.user_doppler_cycles[chosen]
+            style: dict[str, Any] = {"edgecolors": edge, "linewidths": 0.7, "clip_on": False}
+            gain_db = cut.user_gain_db[chosen]
+            axes.scatter(x, y, size, gain_db, marker=marker, label=label, **style, **colours)
     axes.grid(False)
     axes.set_xlabel("Angle towards the nearest user (resolution bins)")
     axes.set_ylabel("Doppler (cycles per snapshot)")
-    axes.legend(
-        loc="lower left",
-        bbox_to_anchor=(0, 1.02),
-        ncols=3,
-        borderaxespad=0,
-        handletextpad=0.1,
-        columnspacing=0.8,
-    )
     bar = figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), extend="min")
     bar.set_label(f"Gain over user {bench.user}'s (dB)")
-    return figure
+    return lay_out(figure)
 
 
 FIGURES: dict[str, Callable[[Bench], Figure]] = {

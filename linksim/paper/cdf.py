@@ -1,30 +1,28 @@
 """The distribution of the sum rate over drops."""
 
-import math
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from linksim.paper.figures import panel_axes
-from linksim.paper.panels import RATE_LABEL, Drawing, key_to_curves, legend, panels
-from linksim.report.style import plain, scheme_style
+from linksim.paper.panels import KEY_TO_CURVES, RATE_LABEL, Drawing, panels
+from linksim.report.canvas import lay_out
+from linksim.report.style import scheme_style
 from linksim.scenario import Scenario
 
 _MARKED_SHARES = np.arange(0.05, 1, 0.1)
 
 
-def cdf(results: xr.Dataset, scenario: Scenario) -> Drawing:
+def cdf(results: xr.Dataset, scenario: Scenario, by: list[str]) -> Drawing:
     table = _sorted_rates(results, scenario)
     figure, found = panels(
         table,
-        panel_axes("cdf", scenario),
+        by,
         (RATE_LABEL, "Share of drops at or under it"),
-        legend_rows=math.ceil((len(scenario.schemes) + 2) / 4),
         panel_in=(2.05, 1.9) if scenario.axes else (3.9, 2.6),
         sharex=True,
         sharey=True,
     )
+    legend = {}
     for axes, part in found:
         for scheme, rows in part.groupby("scheme", sort=False):
             style = scheme_style(scheme)
@@ -32,10 +30,9 @@ def cdf(results: xr.Dataset, scenario: Scenario) -> Drawing:
             marked = rows.iloc[np.unique((_MARKED_SHARES * len(rows)).astype(int))]
             rate, share = marked["sum_rate"], marked["share"]
             bar = 1.96 * np.sqrt(share * (1 - share) / len(rows))
-            axes.errorbar(rate, share, bar, ls="", mfc="none", label=plain(scheme), **style)
+            legend[scheme] = axes.errorbar(rate, share, bar, ls="", mfc="none", **style)
         axes.set_ylim(0, 1.02)
-    legend(figure, *key_to_curves(), columns=4)
-    return figure, table
+    return lay_out(figure, legend | KEY_TO_CURVES, side="lower"), table
 
 
 def _sorted_rates(results: xr.Dataset, scenario: Scenario) -> pd.DataFrame:

@@ -1,20 +1,23 @@
 """Schemes side by side, with a bar for each case."""
 
-import math
+from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.lines import Line2D
 
-from linksim.paper.figures import panel_axes
-from linksim.paper.panels import RATE_LABEL, Drawing, legend, panels, rate_table
+from linksim.paper.panels import RATE_LABEL, Drawing, panels, rate_table
+from linksim.report.canvas import lay_out
 from linksim.report.style import COLOURS, plain
 from linksim.scenario import Scenario
 
 _BAR_IN = 0.145
+_KEY: dict[str, dict[str, Any]] = {
+    "95 % interval of the measurement": {"color": "black", "lw": 0.7},
+    "predicted": {"ls": "", "marker": "|", "color": "black", "mew": 0.7, "ms": 6},
+}
 
 
-def fair(results: xr.Dataset, scenario: Scenario) -> Drawing:
+def fair(results: xr.Dataset, scenario: Scenario, by: list[str]) -> Drawing:
     settings = "fact_repetitions", "fact_slots", "fact_alpha"
     table = rate_table(results, scenario, *settings, "user_rate_p5", "outage", "jain_fairness")
     table["slots"] = table["slots"].where(table["scheme"].str.endswith("slots"))
@@ -22,16 +25,14 @@ def fair(results: xr.Dataset, scenario: Scenario) -> Drawing:
     cases = list(scenario.cases) or ["measured"]
     figure, found = panels(
         table,
-        panel_axes("fair", scenario),
+        by,
         (RATE_LABEL, ""),
-        legend_rows=math.ceil((len(cases) + 2) / 2),
         most_columns=2,
         panel_in=(4.2, max(_BAR_IN * len(order) * (len(cases) + 0.5), 1.0)),
-        left_in=0.3 + 0.06 * max(map(len, order)),
         sharex=True,
         sharey=True,
     )
-    height = 1 / (len(cases) + 0.5)
+    height, legend = 1 / (len(cases) + 0.5), {}
     for axes, part in found:
         for index, case in enumerate(cases):
             rows = part[part["case"] == case] if scenario.cases else part
@@ -40,9 +41,9 @@ def fair(results: xr.Dataset, scenario: Scenario) -> Drawing:
             rate = rows["sum_rate"]
             bars = rate - rows["sum_rate_low"], rows["sum_rate_high"] - rate
             colour = COLOURS[(5, 3, 2, 4, 8, 11)[index % 6]]  # pale enough for black marks
-            axes.barh(y, rate, height, color=colour, label=plain(case))
+            legend[case] = axes.barh(y, rate, height, color=colour)
             axes.errorbar(rate, y, xerr=bars, ls="", color="black", elinewidth=0.7)
-            axes.plot(rows["sum_rate_analytic"], y, "|", color="black", mew=0.7, ms=6)
+            axes.plot(rows["sum_rate_analytic"], y, **_KEY["predicted"])
             for place, row in zip(y, rows.itertuples(), strict=True):
                 axes.annotate(
                     _note(row.sum_rate, row.users_served, row.repetitions, row.slots),
@@ -55,10 +56,7 @@ def fair(results: xr.Dataset, scenario: Scenario) -> Drawing:
         axes.set_yticks(range(len(order)), list(map(plain, order)))
         axes.set(xlim=(0, 1.38 * max(table["sum_rate"].max(), 0.1)), ylim=(len(order) - 0.5, -0.5))
         axes.grid(False, axis="y")
-    interval = Line2D([], [], color="black", lw=0.7, label="95 % interval of the measurement")
-    predicted = Line2D([], [], ls="", marker="|", color="black", mew=0.7, ms=6, label="predicted")
-    legend(figure, interval, predicted, columns=2)
-    return figure, table
+    return lay_out(figure, legend | _KEY, side="lower"), table
 
 
 def _note(rate: float, users: float, repetitions: int, slots: float) -> str:

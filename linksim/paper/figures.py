@@ -22,7 +22,7 @@ _DRAWINGS = {
     "gain-map": ("gain_map", "gain_map"),
     "repetitions": ("curves", "repetitions"),
     "power": ("curves", "power"),
-    "robustness": ("curves", "robustness"),
+    "robustness": ("curves", "power"),
     "scaling": ("scaling", "scaling"),
     "fair": ("fair", "fair"),
 }
@@ -66,8 +66,9 @@ def draw_figure(name: str, results: "xr.Dataset") -> tuple["Figure", "pd.DataFra
     scenario = Scenario(**tomllib.loads(results.attrs["scenario"]))
     _require_drawable(name, scenario)
     module, function = _DRAWINGS[name]
+    draw = getattr(import_module(f"linksim.paper.{module}"), function)
     with paper_style():
-        return getattr(import_module(f"linksim.paper.{module}"), function)(results, scenario)
+        return draw(results, scenario, _panel_axes(name, scenario))
 
 
 def write_figure(name: str, results: "xr.Dataset", folder: Path) -> list[Path]:
@@ -81,7 +82,7 @@ def write_figure(name: str, results: "xr.Dataset", folder: Path) -> list[Path]:
     return [*save(figure, folder / name), folder / f"{name}.csv"]
 
 
-def panel_axes(name: str, scenario: Scenario) -> list[str]:
+def _panel_axes(name: str, scenario: Scenario) -> list[str]:
     """The axes of the results that get a panel for each value. The rest lie within a panel."""
     axes = list(scenario.axes)
     within = {
@@ -104,7 +105,7 @@ def x_axis(usual: str, scenario: Scenario) -> str:
 def _require_drawable(name: str, scenario: Scenario) -> None:
     """Refuse, before any work, a scenario whose results this figure could not show."""
     sizes = {"scheme": scenario.schemes} | scenario.axes
-    axes = panel_axes(name, scenario)
+    axes = _panel_axes(name, scenario)
     if (panels := math.prod(len(sizes[axis]) for axis in axes)) > MAX_PANELS:
         raise InputError(
             f"The figure {name} would have {panels} panels, from {' × '.join(axes)}; the limit is "

@@ -9,36 +9,28 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.patches import Patch
 
-from linksim.paper.figures import panel_axes
-from linksim.paper.panels import Drawing, legend, panels, rate_table
+from linksim.paper.panels import Drawing, panels, rate_table
+from linksim.report.canvas import lay_out
 from linksim.scenario import Scenario
 from linksim.statistics.intervals import student
 
 _MOST_LABELLED = 12  # cells along an axis that leave room for numbers
 
 
-def gain_map(results: xr.Dataset, scenario: Scenario) -> Drawing:
+def gain_map(results: xr.Dataset, scenario: Scenario, by: list[str]) -> Drawing:
     exponents = (f"fact_exponent_{name}" for name in ("p", "q", "delta"))
     gains = _paired_gains(results)
     table = rate_table(results.assign(gains), scenario, *exponents, *gains)
     labels = "Users: p = log K / log M", "Repetitions: q = log L / log M"
-    figure, found = panels(
-        table,
-        panel_axes("gain-map", scenario),
-        labels,
-        legend_rows=2,
-        most_columns=2,
-        panel_in=(3.9, 2.9),
-        right_in=0.8,
-    )
+    figure, found = panels(table, by, labels, panel_in=(3.9, 2.9), most_columns=2)
     top = max(table["gain"].abs().max(), 1e-3)
     for axes, part in found:
         colours = _cells(axes, part, top)
         _thresholds(axes, float((part["exponent_p"] - part["exponent_delta"]).iloc[0]))
         bar = axes.inset_axes((1.03, 0, 0.04, 1))
         figure.colorbar(colours, cax=bar, label="Gain over L = 1 (bit/s/Hz)")
-    legend(figure, Patch(color="none", label="cells: measured (predicted)"), columns=2)
-    return figure, table
+    key = {"cells: measured (predicted)": Patch(color="none")}
+    return lay_out(figure, key, side="lower"), table
 
 
 def _paired_gains(results: xr.Dataset) -> dict[str, xr.DataArray]:

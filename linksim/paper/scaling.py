@@ -2,33 +2,29 @@
 
 import math
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from channels.errors import InputError
-from linksim.paper.figures import panel_axes
-from linksim.paper.panels import (
-    RATE_LABEL,
-    Drawing,
-    curve,
-    key_to_curves,
-    legend,
-    panels,
-    rate_table,
-)
+from linksim.paper.panels import KEY_TO_CURVES, RATE_LABEL, Drawing, curve, panels, rate_table
+from linksim.report.canvas import lay_out
 from linksim.report.style import GREY, scheme_style
 from linksim.scenario import Scenario
 from linksim.theory import ScalingLaw, scaling_law
 
 _LOWEST_RATE = 2e-3  # about the least that a measurement tells from zero
+_KEY = KEY_TO_CURVES | {
+    "theorem's growth, from the first point": {"ls": "--", "color": GREY},
+    "upper bound: not told from zero": {"ls": "", "marker": "v", "color": GREY},
+}
 
 
-def scaling(results: xr.Dataset, scenario: Scenario) -> Drawing:
+def scaling(results: xr.Dataset, scenario: Scenario, by: list[str]) -> Drawing:
     table = rate_table(results, scenario, *(f"fact_exponent_{name}" for name in "pqr"))
     arrays = [point.array for _, point in scenario.points()] * len(scenario.schemes)
     table["elements"] = [array.nx * array.ny for array in arrays]
@@ -36,13 +32,8 @@ def scaling(results: xr.Dataset, scenario: Scenario) -> Drawing:
     table["theorem"], table["law_form"], table["law"] = np.nan, "", np.nan
     families = table.copy()
     families["case"] = [name.rpartition(",")[0] for name in table.get("case", [""] * len(table))]
-    figure, found = panels(
-        families,
-        ["case", *panel_axes("scaling", scenario)],
-        ("Elements M", RATE_LABEL),
-        legend_rows=math.ceil((len(scenario.schemes) + 4) / 4),
-        panel_in=(1.8, 1.6),
-    )
+    figure, found = panels(families, ["case", *by], ("Elements M", RATE_LABEL), panel_in=(1.8, 1.6))
+    legend: dict[str, Any] = {}
     for axes, part in found:
         for scheme, rows in part.sort_values("elements").groupby("scheme", sort=False):
             if law := _law(scheme, rows):
@@ -51,11 +42,8 @@ def scaling(results: xr.Dataset, scenario: Scenario) -> Drawing:
                 growth *= rows["sum_rate"].iloc[0] / (growth[0] or 1)
                 table.loc[rows.index, "law"] = growth
                 table.loc[rows.index, ["theorem", "law_form"]] = law.theorem, _form(law)
-        _panel(axes, table.loc[part.index], scenario.schemes)
-    bound = Line2D([], [], ls="", marker="v", color=GREY, label="upper bound: not told from zero")
-    laws = Line2D([], [], ls="--", color=GREY, label="theorem's growth, from the first point")
-    legend(figure, *key_to_curves(), laws, bound, columns=4)
-    return figure, table
+        legend |= _panel(axes, table.loc[part.index], scenario.schemes)
+    return lay_out(figure, legend | _KEY, side="lower"), table
 
 
 def _law(scheme: str, rows: pd.DataFrame) -> ScalingLaw | None:
@@ -76,9 +64,10 @@ def _form(law: ScalingLaw) -> str:
     return f"M^{law.exponent:.2g}" + (" log M" if law.logarithm else "")
 
 
-def _panel(axes: Axes, part: pd.DataFrame, schemes: list[str]) -> None:
+def _panel(axes: Axes, part: pd.DataFrame, schemes: list[str]) -> dict[str, Any]:
+    """Draw a panel, and give its entries of the legend."""
     drawn: list[np.ndarray] = []
-    notes = []
+    notes, legend = [], {}
     for scheme in schemes:
         rows = part[part["scheme"] == scheme].sort_values("elements")
         predicted = rows["sum_rate_analytic"].to_numpy()
@@ -86,7 +75,8 @@ def _panel(axes: Axes, part: pd.DataFrame, schemes: list[str]) -> None:
             continue  # with one snapshot, STAB and slots are spatial ZF again
         drawn.append(predicted)
         style, seen = scheme_style(scheme), ~(rows["sum_rate_low"] <= 0)
-        curve(axes, rows["elements"], rows.assign(sum_rate=rows["sum_rate"][seen]), scheme, style)
+        measured = rows.assign(sum_rate=rows["sum_rate"][seen])
+        legend[scheme] = curve(axes, rows["elements"], measured, style)
         axes.plot(rows["elements"][~seen], rows["sum_rate_high"][~seen], "v", color=style["color"])
         if form := rows["law_form"].iloc[0]:
             form = re.sub(r"M\^(\S+)", r"M$^{\1}$", form)
@@ -105,3 +95,4 @@ def _panel(axes: Axes, part: pd.DataFrame, schemes: list[str]) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_minor_locator(NullLocator())
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    return legend

@@ -1,6 +1,6 @@
 """Which axis of a sweep goes along x, which makes curves, and which makes panels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -53,6 +53,11 @@ class Panel:
     @property
     def numeric(self) -> bool:
         return _numeric(self.places)
+
+
+def entries(curves: Iterable[Series]) -> dict[str, dict[str, Any]]:
+    """Legend entries: each series' marker on its line."""
+    return {series.name: series.markers | series.line for series in curves}
 
 
 def by_scheme(runs: Sequence[Run]) -> dict[Series, list[Point]]:

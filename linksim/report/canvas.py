@@ -1,107 +1,104 @@
-"""Figures whose margins are worked out from their labels, which spares a layout pass."""
+"""A figure's page: `canvas` gives panels to draw in, and `lay_out` fits the page around them."""
 
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
+from matplotlib.textpath import text_to_path
 
-from linksim.report.arrange import Series
-from linksim.report.style import GREY, new_figure, plain
+from linksim.report.style import DPI, GREY, plain
 
 PANEL_IN = (2.75, 2.0)
-CHARACTER_IN = 0.063  # a generous mean width
-LINE_IN = 0.135
-MEASURED: dict[str, Any] = {"color": GREY, "marker": "o", "linestyle": "none"}
-PREDICTED: dict[str, Any] = {"color": GREY}
-BOUND: dict[str, Any] = {"marker": "v", "fillstyle": "none", "linestyle": "none", "markersize": 5}
-_LEFT_IN, _RIGHT_IN, _BOTTOM_IN, _HANDLE_IN = 0.6, 0.15, 0.45, 0.38
+_COLUMN_IN = 3.5  # of a journal's page
+_PAD_IN = 0.07
+_HANDLE_IN = 0.5  # of a legend's entry, with its margins
 
 
 def canvas(
-    titles: Sequence[str],
-    legend: Mapping[str, Mapping[str, Any]],
-    *,
-    columns: int = 3,
-    panel_in: tuple[float, float] = PANEL_IN,
-    below_in: float = 0,
-    left_in: float = _LEFT_IN,
-    note: str = "",
+    titles: Sequence[str], columns: int = 3, panel_in: tuple[float, float] = PANEL_IN, **share: Any
 ) -> tuple[Figure, list[Axes]]:
-    """A panel for each title, under a legend. `below_in` makes room for slanted tick labels."""
+    """A panel for each title. They fill the page until `lay_out` makes room between them."""
     columns = min(columns, len(titles))
     rows = math.ceil(len(titles) / columns)
-    width = columns * (left_in + panel_in[0] + _RIGHT_IN)
-    wrapped = [_wrapped(title, panel_in[0] + _RIGHT_IN) for title in titles]
-    above = 0.08 + LINE_IN * max(map(len, wrapped))
-    names = [_wrapped(name, width - 2 * _HANDLE_IN) for name in legend]
-    across = _legend_columns(names, width)
-    tallest = max((sum(map(len, part)) for part in _split(names, across)), default=0)
-    remark = _wrapped(note, width)
-    foot = LINE_IN * len(remark)
-    figure, grid = new_figure(
-        rows,
-        columns,
-        panel_in=panel_in,
-        margins_in=(
-            left_in,
-            _RIGHT_IN,
-            _BOTTOM_IN + below_in + foot,
-            above + 0.15 * tallest + 0.05,
-        ),
-        gaps_in=(left_in + _RIGHT_IN, _BOTTOM_IN + below_in + above),
-    )
-    panels = list(grid.flat)
-    for unused in panels[len(titles) :]:
+    figure = Figure((columns * panel_in[0], rows * panel_in[1]), dpi=DPI)
+    FigureCanvasAgg(figure)
+    figure.subplots_adjust(0, 0, 1, 1, 0, 0)
+    figure.subplots(rows, columns, **share)
+    for unused in figure.axes[len(titles) :]:
         unused.remove()
-    for axes, lines in zip(panels, wrapped, strict=False):
-        axes.set_title("\n".join(lines))
-        # Left to itself, matplotlib measures every tick label to place these.
-        axes.xaxis.set_label_coords(0.5, -(0.24 + below_in) / panel_in[1])
-        axes.yaxis.set_label_coords(-(left_in - 0.18) / panel_in[0], 0.5)
-    if legend:
-        figure.legend(
-            [Line2D([], [], **look) for look in legend.values()],
-            ["\n".join(lines) for lines in names],
-            loc="upper center",
-            ncols=across,
-            borderaxespad=0.1,
-            columnspacing=1.0,
-            handlelength=1.9,
-            handletextpad=0.5,
-            labelspacing=0.35,
-        )
-    if remark:
-        height = 0.05 / figure.get_figheight()
-        figure.text(0.5, height, "\n".join(remark), ha="center", size=7, color=GREY)
-    return figure, panels[: len(titles)]
+    for axes, title in zip(figure.axes, titles, strict=True):
+        axes.set_title(_wrapped(title, panel_in[0] + 2 * _PAD_IN))
+    return figure, figure.axes
 
 
-def entries(curves: Sequence[Series]) -> dict[str, dict[str, Any]]:
-    """Legend entries: each series' marker on its line."""
-    return {series.name: series.markers | series.line for series in curves}
+def lay_out(
+    figure: Figure, legend: Mapping[str, Any] | None = None, note: str = "", side: str = "upper"
+) -> Figure:
+    """Add a legend and a note, and grow the page so that no label takes room from a panel.
+
+    The legend has the artists that carry a label, then `legend`. That is where a user's names go,
+    each with an artist or with the arguments of a line.
+    """
+    width, height = _size_with_labels_in(figure)
+    figure.set_size_inches(width, height)
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    entries.update(legend or {})
+    outside: list[Any] = [_legend(figure, entries, side)] if entries else []
+    if note:
+        outside.append(figure.supxlabel(_wrapped(note, width), size=7, color=GREY))
+    height += sum(part.get_window_extent().height / DPI + 2 * _PAD_IN for part in outside)
+    figure.set_figheight(height)
+    # Run once and not attached, or every file that is saved would pay for it again.
+    ConstrainedLayoutEngine(w_pad=_PAD_IN, h_pad=_PAD_IN, wspace=0, hspace=0).execute(figure)
+    return figure
 
 
-def _wrapped(text: str, width_in: float) -> list[str]:
-    width = int(width_in / CHARACTER_IN)
-    parts = text.split("\n", 1)  # ours: a title may be broken once
-    lines = (textwrap.wrap(part, width, max_lines=4, placeholder="…") for part in parts)
-    return [plain(line) for part in lines for line in part]
+def _size_with_labels_in(figure: Figure) -> tuple[float, float]:
+    """The layout engine shares out a given page, so long labels need a larger one."""
+    panels: list[Any] = figure.axes
+    cells = np.zeros((*panels[0].get_gridspec().get_geometry(), 2))  # [row, column, x | y]
+    for cell, axes in zip(cells.reshape(-1, 2), panels, strict=False):
+        cell[:] = axes.get_tightbbox(for_layout_only=True).size / DPI + 2 * _PAD_IN
+    return max(cells[..., 0].max(axis=0).sum(), _COLUMN_IN), cells[..., 1].max(axis=1).sum()
 
 
-def _legend_columns(names: list[list[str]], width_in: float) -> int:
-    def width(parts: list[list[list[str]]]) -> float:
-        longest = (max(len(line) for lines in part for line in lines or [""]) for part in parts)
-        return sum(_HANDLE_IN + CHARACTER_IN * characters for characters in longest)
+def _legend(figure: Figure, entries: Mapping[str, Any], side: str) -> Legend:
+    """In as many columns as fit across the page."""
+    handles = [Line2D([], [], **h) if isinstance(h, dict) else h for h in entries.values()]
+    names = [_wrapped(name, figure.get_figwidth() - _HANDLE_IN) for name in entries]
+    place: Any = f"outside {side} center"
+    columns = len(names)
+    while True:
+        legend = figure.legend(handles, names, loc=place, ncols=columns)
+        excess = legend.get_window_extent().width / figure.bbox.width
+        if excess <= 1 or columns == 1:
+            return legend
+        legend.remove()
+        columns = min(columns - 1, math.ceil(columns / excess))
 
-    return next((n for n in range(len(names), 1, -1) if width(_split(names, n)) <= width_in), 1)
 
+def _wrapped(text: str, width_in: float) -> str:
+    """Matplotlib's own wrapping knows only the page's edge, and never breaks a word."""
 
-def _split(names: list[list[str]], columns: int) -> list[list[list[str]]]:
-    """As matplotlib fills a legend: down the columns, the first ones longer."""
-    size, longer = divmod(len(names), columns)
-    starts = [column * size + min(column, longer) for column in range(columns + 1)]
-    return [names[starts[column] : starts[column + 1]] for column in range(columns)]
+    def fits(line: str) -> bool:
+        points, *_ = text_to_path.get_text_width_height_descent(plain(line), font, False)
+        return points <= 72 * width_in
+
+    font, lines = FontProperties(), []
+    for part in text.split("\n", 1):  # ours: a title may be broken once
+        widths = range(int(24 * width_in), 0, -2)  # in characters, from more than can fit
+        tries = (textwrap.wrap(part, width, max_lines=4, placeholder="…") for width in widths)
+        lines += next(filter(lambda tried: all(map(fits, tried)), tries))
+    return "\n".join(map(plain, lines))

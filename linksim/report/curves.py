@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from linksim.report import scales
-from linksim.report.arrange import Panel, Series
-from linksim.report.canvas import BOUND, MEASURED, PREDICTED, canvas, entries
+from linksim.report.arrange import Panel, Series, entries
+from linksim.report.canvas import canvas, lay_out
 from linksim.report.runs import Point, spread
-from linksim.report.style import GREY
+from linksim.report.style import BOUND, GREY, MEASURED, PREDICTED
 from linksim.report.wording import SMALLEST_RATE
 
 _MOST_PANELS = 12
@@ -46,7 +46,6 @@ def sweep_figure(panels: Sequence[Panel], quantities: Sequence[Quantity], column
     curves = list(dict.fromkeys(series for panel in shown for series in panel.curves))
     points = [point for panel in shown for curve in panel.curves.values() for point in curve]
     labelled = len({point.run for point in points}) == 1 and not shown[0].axis
-    below_in, left_in = np.max([scales.label_room_in(panel) for panel in shown], axis=0)
     limits = {quantity: _limits(quantity, points) for quantity in quantities}
     notes = [f"{len(shown)} of {len(panels)} panels."] * (len(shown) < len(panels))
     if any(_hides_a_prediction(*cell, limits[cell[1]][0]) for cell in cells):
@@ -54,14 +53,7 @@ def sweep_figure(panels: Sequence[Panel], quantities: Sequence[Quantity], column
     legend = {} if labelled else entries(curves)
     if not any(np.isfinite(q.estimates(points, q.predicted)).any() for q in quantities):
         legend = {name: look | {"linestyle": "none"} for name, look in legend.items()}
-    figure, grid = canvas(
-        [panel.title for panel, _ in cells],
-        legend | _key(quantities, points),
-        columns=2 if len(cells) == 4 else columns,
-        below_in=below_in,
-        left_in=max(left_in, 0.6),
-        note=" ".join(notes),
-    )
+    figure, grid = canvas([panel.title for panel, _ in cells], 2 if len(cells) == 4 else columns)
     for axes, (panel, quantity) in zip(grid, cells, strict=True):
         axes.set_ylabel(quantity.label)
         if quantity.scale == "log":
@@ -72,7 +64,7 @@ def sweep_figure(panels: Sequence[Panel], quantities: Sequence[Quantity], column
         for series in _distinct(panel, quantity):
             _draw(axes, panel, series, quantity)
         scales.x_axis(axes, panel)
-    return figure
+    return lay_out(figure, legend | _key(quantities, points), " ".join(notes))
 
 
 def _draw(axes: Axes, panel: Panel, series: Series, quantity: Quantity) -> None:

@@ -1,13 +1,13 @@
 """Plots of the first frame: constellations, and the Doppler phase."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from linksim.report import wording
 from linksim.report.arrange import Series
-from linksim.report.canvas import canvas
+from linksim.report.canvas import canvas, lay_out
 from linksim.report.runs import Point, Run, spread
 from linksim.report.style import GREY, series_style
 
@@ -19,16 +19,13 @@ def constellation_figure(curves: Mapping[Series, list[Point]]) -> Figure:
     """One user's symbols in its first snapshot, and after it has added up its snapshots."""
     shown = list(curves)[:_MOST_SCHEMES]
     cells = [(series, stage) for series in shown for stage in _STAGES]
-    note = _place([points[0].run for points in curves.values()])
+    note = wording.best_place(points[0].run.example_point for points in curves.values())
     if len(shown) < len(curves):
         note += f" ({len(shown)} of {len(curves)} schemes)"
     figure, grid = canvas(
         [f"{series.name}\n{_STAGES[stage]}" for series, stage in cells],
-        {},
         columns={1: 2, 2: 4, 4: 4}.get(len(shown), 6),
-        panel_in=(1.35, 1.35) if len(shown) == 1 else (1.1, 1.1),
-        left_in=0.42,
-        note=note,
+        panel_in=(1.4, 1.4) if len(shown) == 1 else (1.1, 1.1),
     )
     for axes, (series, stage) in zip(grid, cells, strict=True):
         point = curves[series][0]
@@ -47,7 +44,7 @@ def constellation_figure(curves: Mapping[Series, list[Point]]) -> Figure:
         axes.set_yticks(ticks, labels, rotation=90, va="center")
         axes.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="In-phase")
         axes.set_ylabel("Quadrature" if stage == "before" else "")
-    return figure
+    return lay_out(figure, note=note)
 
 
 def doppler_figure(run: Run, named: bool) -> Figure:
@@ -64,8 +61,8 @@ def doppler_figure(run: Run, named: bool) -> Figure:
     # Users with one Doppler share a look, and so a legend entry.
     legend = {name: series_style(number) for number, name in enumerate(dict.fromkeys(names))}
     title = f"{run.name}: {scheme}" if named else scheme
-    note = "Markers: the start of a snapshot. " + _place([run])
-    figure, (axes,) = canvas([title], legend, note=note)
+    note = "Markers: the start of a snapshot. " + wording.place(run.example_point)
+    figure, (axes,) = canvas([title])
     for name, phase in zip(names, phases, strict=True):
         axes.plot(time_us, phase, **legend[name], markevery=marked.tolist(), gid=f"phase:{name}")
     if len(starts) <= 16:
@@ -73,9 +70,4 @@ def doppler_figure(run: Run, named: bool) -> Figure:
             axes.axvline(edge, color=GREY, linewidth=0.5, linestyle=":", zorder=1)
     axes.grid(False, axis="x")
     axes.set(xlabel="Time in the frame (µs)", ylabel="Doppler phase (cycles)")
-    return figure
-
-
-def _place(runs: Sequence[Run]) -> str:
-    places = {wording.place(run.example_point) for run in runs}
-    return places.pop() if len(places) == 1 else "Each run's best sweep point"
+    return lay_out(figure, legend, note)

@@ -11,11 +11,12 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from linksim.report import wording
 from linksim.report.arrange import Panel, Series
-from linksim.report.canvas import CHARACTER_IN, LINE_IN, PANEL_IN
+from linksim.report.canvas import PANEL_IN
 from linksim.report.runs import Point, spread
 from linksim.report.style import plain
 
 _LONGEST_LABEL, _MOST_LABELS, _SLANT_DEG = 30, 20, 40
+_CHARACTER_IN = 0.063  # a generous mean width
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")  # mathtext is slow
 
 
@@ -35,19 +36,6 @@ def positions(panel: Panel, series: Series) -> tuple[np.ndarray, list[Point]]:
         x = np.array([places.index(panel.x(point)) + shift for point in points])
     order = np.argsort(x)
     return x[order], [points[place] for place in order]
-
-
-def label_room_in(panel: Panel) -> tuple[float, float]:
-    """The room that text tick labels need under the axes, and left of them."""
-    if panel.numeric:
-        return 0, 0
-    if level := _level_labels(panel):
-        return LINE_IN * max(text.count("\n") for text in level), 0
-    widths = [CHARACTER_IN * len(text) for text in _labels(panel)]
-    pitch = PANEL_IN[0] / len(widths)
-    sine, cosine = math.sin(math.radians(_SLANT_DEG)), math.cos(math.radians(_SLANT_DEG))
-    left = max(width * cosine - pitch * (place + 0.5) for place, width in enumerate(widths))
-    return max(widths) * sine - (0.03 if panel.axis else 0.25), left + 0.1
 
 
 def x_axis(axes: Axes, panel: Panel) -> None:
@@ -86,7 +74,7 @@ def decades(axes: Axes, lowest: float, highest: float) -> None:
 
 def _level_labels(panel: Panel) -> list[str]:
     """The labels on up to three lines each, or none if they do not fit side by side."""
-    width = max(int(PANEL_IN[0] / len(panel.places) / CHARACTER_IN), 1)
+    width = max(int(PANEL_IN[0] / len(panel.places) / _CHARACTER_IN), 1)
     labels = map(wording.label, panel.places)
     wrapped = [textwrap.wrap(text, width, break_long_words=False) for text in labels]
     if any(len(lines) > 3 or max(map(len, lines), default=0) > width for lines in wrapped):

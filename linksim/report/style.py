@@ -5,19 +5,17 @@ Build a figure inside `with paper_style():`, or in a function decorated with `@p
 
 import io
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from PIL import Image
 
 from channels.errors import InputError
+from linksim.report import wording
 
 DPI = 200
 GREY = "#555555"
@@ -28,6 +26,9 @@ COLOURS = (
 )
 # No downward triangle: that marks an upper bound.
 MARKERS = ("o", "s", "D", "^", "P", "X", "p", "<", ">", "h", "d", "*")
+MEASURED: dict[str, Any] = {"color": GREY, "marker": "o", "linestyle": "none"}
+PREDICTED: dict[str, Any] = {"color": GREY}
+BOUND: dict[str, Any] = {"marker": "v", "fillstyle": "none", "linestyle": "none", "markersize": 5}
 _SCHEMES = (
     *("stab+sds", "zf", "stab", "zf+sus", "zf+slots", "stab+icibs"),
     *("mrt", "zf+saug", "zf+icibs", "tdma", "stab+saug", "rzf"),
@@ -50,6 +51,11 @@ _RC = {
     "lines.markersize": 4,
     "legend.frameon": False,
     "legend.fontsize": 7.5,
+    "legend.borderaxespad": 0.1,
+    "legend.columnspacing": 1.0,
+    "legend.handlelength": 1.9,
+    "legend.handletextpad": 0.5,
+    "legend.labelspacing": 0.35,
     "xtick.labelsize": 7.5,
     "ytick.labelsize": 7.5,
     "xtick.major.width": 0.6,
@@ -83,35 +89,8 @@ def series_style(index: int) -> dict[str, Any]:
 
 def plain(text: object) -> str:
     """A user's text as a label: no mathtext, no control codes, and not hidden from legends."""
-    label = "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
+    label = wording.label(str(text)).replace("$", r"\$")
     return f" {label}" if label.startswith("_") else label
-
-
-def new_figure(
-    rows: int = 1,
-    columns: int = 1,
-    *,
-    panel_in: tuple[float, float] = (2.9, 2.1),
-    margins_in: tuple[float, float, float, float] = (0.62, 0.15, 0.45, 0.25),
-    gaps_in: tuple[float, float] = (0.65, 0.65),
-    **subplots: Any,
-) -> tuple[Figure, np.ndarray]:
-    """A figure and its axes [row, column], with fixed margins: left, right, bottom, top."""
-    left, right, bottom, top = margins_in
-    width = left + columns * panel_in[0] + (columns - 1) * gaps_in[0] + right
-    height = bottom + rows * panel_in[1] + (rows - 1) * gaps_in[1] + top
-    grid = {
-        "left": left / width,
-        "right": 1 - right / width,
-        "bottom": bottom / height,
-        "top": 1 - top / height,
-        "wspace": gaps_in[0] / panel_in[0],
-        "hspace": gaps_in[1] / panel_in[1],
-    }
-    with paper_style():
-        figure = Figure((width, height), dpi=DPI)
-        FigureCanvasAgg(figure)
-        return figure, figure.subplots(rows, columns, squeeze=False, gridspec_kw=grid, **subplots)
 
 
 @paper_style()
@@ -119,21 +98,18 @@ def render(figure: Figure, kind: str) -> bytes:
     """The figure as "png" or "pdf". The same figure always gives the same bytes."""
     buffer = io.BytesIO()
     if kind == "png":
-        pixels = io.BytesIO()
-        figure.savefig(pixels, format="rgba", dpi=DPI)
-        width, height = (int(side * DPI + 1e-8) for side in figure.get_size_inches())
-        image = Image.frombuffer("RGBA", (width, height), pixels.getvalue()).convert("RGB")
-        image.save(buffer, "png", dpi=(DPI, DPI), compress_level=3)
+        fast = {"compress_level": 3}
+        figure.savefig(buffer, format=kind, dpi=DPI, metadata={"Software": None}, pil_kwargs=fast)
     else:
         figure.savefig(buffer, format=kind, dpi=300, metadata={"CreationDate": None})
     return buffer.getvalue()
 
 
-def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) -> list[Path]:
+def save(figure: Figure, stem: Path) -> list[Path]:
     """Write `stem`.png and `stem`.pdf, and give their paths."""
-    paths = [stem.with_name(f"{stem.name}.{kind}") for kind in formats]
-    for path, kind in zip(paths, formats, strict=True):
-        write(path, render(figure, kind))
+    paths = [stem.with_name(f"{stem.name}.{kind}") for kind in ("png", "pdf")]
+    for path in paths:
+        write(path, render(figure, path.suffix[1:]))
     return paths
 
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
-from scipy import special
 
 from linksim.report import wording
-from linksim.report.arrange import Series
-from linksim.report.canvas import BOUND, MEASURED, PREDICTED, canvas, entries
+from linksim.report.arrange import Series, entries
+from linksim.report.canvas import canvas, lay_out
 from linksim.report.runs import Point, spread
-from linksim.report.style import GREY
+from linksim.report.style import BOUND, GREY, MEASURED, PREDICTED
+from linksim.statistics.intervals import detectable
 
 _SCATTER_POINTS, _SCATTER_USERS, _RATE_USERS = 8, 2000, 50_000  # for each series
 _EDGE_DB = 10  # about how far the axes reach under the floor
@@ -31,7 +31,7 @@ def sinr_figure(curves: Mapping[Series, list[Point]]) -> Figure:
     if (predicted < edge).any():
         note += f" Predictions under {edge:.0f} dB are drawn there.".replace("-", "−")
     legend = {series.name: series.markers for series in curves} | key
-    figure, (axes,) = canvas([""], legend, panel_in=(2.75, 2.75), note=note)
+    figure, (axes,) = canvas([""], panel_in=(2.85, 2.85))
     for series, (measured, predicted, floor) in samples.items():
         x, seen = np.maximum(predicted, edge), measured > floor
         dots: dict = series.markers | {"markersize": 1.8, "markeredgewidth": 0.3, "alpha": 0.5}
@@ -42,15 +42,13 @@ def sinr_figure(curves: Mapping[Series, list[Point]]) -> Figure:
     ends = (low - margin, high + margin)
     axes.plot(ends, ends, **key["equal"])
     axes.set(xlim=ends, ylim=ends, xlabel="Predicted SINR (dB)", ylabel="Measured SINR (dB)")
-    return figure
+    return lay_out(figure, legend, note)
 
 
 def rate_figure(curves: Mapping[Series, list[Point]]) -> Figure:
     """The distribution of the served users' rates where the schemes' sum rates add up highest."""
-    places = {wording.place(points[0].run.best_point) for points in curves.values()}
-    title = places.pop() if len(places) == 1 else "Each run's best sweep point"
-    legend = entries(list(curves)) | {"measured": MEASURED, "predicted": PREDICTED}
-    figure, (axes,) = canvas([title], legend)
+    title = wording.best_place(points[0].run.best_point for points in curves.values())
+    figure, (axes,) = canvas([title])
     fine, coarse = np.linspace(0, 1, 401), np.linspace(0.025, 0.975, 20)
     for series, points in curves.items():
         point = next(point for point in points if point.where == point.run.best_point)
@@ -68,7 +66,7 @@ def rate_figure(curves: Mapping[Series, list[Point]]) -> Figure:
     axes.update_datalim([(0, 0), (0.1, 1)])  # or rates of zero would show as magnified noise
     axes.autoscale_view()
     axes.set(ylim=(0, 1.01), xlabel="Rate of a served user (bit/s/Hz)", ylabel="CDF")
-    return figure
+    return lay_out(figure, entries(curves) | {"measured": MEASURED, "predicted": PREDICTED})
 
 
 def _sinr_sample(points: list[Point]) -> np.ndarray:
@@ -76,8 +74,6 @@ def _sinr_sample(points: list[Point]) -> np.ndarray:
     chosen, parts = spread(points, _SCATTER_POINTS), []
     for point in chosen:
         pairs = point.users(("sinr", "sinr_analytic"), _SCATTER_USERS // len(chosen))
-        # What the mean of a drop's estimates exceeds once in 1000 times without a signal.
-        frames = point["fact_frames_per_drop"]
-        floor = point["fact_sinr_floor"] * (special.gammaincinv(frames, 0.999) / frames - 1)
+        floor = detectable(point["fact_sinr_floor"], point["fact_frames_per_drop"])
         parts.append(np.vstack([pairs, np.full(pairs.shape[1], floor)]))
     return 10 * np.log10(np.maximum(np.hstack(parts), 1e-30))

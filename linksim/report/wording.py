@@ -1,7 +1,7 @@
 """Numbers, bounds and scenario keys as text."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
@@ -46,6 +46,12 @@ def place(where: Mapping[str, Any]) -> str:
         label(value) if key == CASE_AXIS else f"{key.rpartition('.')[2]} = {label(value)}"
         for key, value in where.items()
     )
+
+
+def best_place(wheres: Iterable[Mapping[str, Any]]) -> str:
+    """The best sweep point of some runs, if they agree on it."""
+    places = set(map(place, wheres))
+    return places.pop() if len(places) == 1 else "Each run's best sweep point"
 
 
 def fixed(value: float, decimals: int) -> str:

@@ -107,6 +107,8 @@ def test_a_figure_follows_its_users_changes(name, settings, panels):
     figure, _ = drawn(name, *settings)
     figure.canvas.draw()
     assert len(figure.axes) == panels
+    box = figure.get_tightbbox()
+    assert figure.bbox_inches.contains(*box.min) and figure.bbox_inches.contains(*box.max)
 
 
 def test_a_changed_copy_and_the_full_setting(tmp_path):
