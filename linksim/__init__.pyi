@@ -4,10 +4,10 @@ from . import probe as probe
 from . import recording as recording
 from . import stages as stages
 from . import theory as theory
+from .api import InputError as InputError
+from .api import InputWarning as InputWarning
 from .api import plot as plot
 from .api import run as run
-from .errors import InputError as InputError
-from .errors import InputWarning as InputWarning
 from .results.loading import load as load
 from .results.summary_csv import summary_table as summary_table
 from .scenario import Scenario as Scenario

@@ -14,7 +14,7 @@ from linksim.scenario import Scenario, load_scenario
 if TYPE_CHECKING:
     import xarray as xr
 
-__all__ = ["plot", "run"]
+__all__ = ["InputError", "InputWarning", "plot", "run"]
 
 _Source: TypeAlias = "xr.Dataset | str | Path"
 _HEADROOM_DB = 10  # this near the ceiling, the pulse costs 0.4 dB

@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -40,6 +41,17 @@ def test_python_in_the_manual(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
     assert blocks
     exec("\n".join(blocks), {})
+
+
+def test_the_architecture_page_shows_the_signal_path_as_it_stands():
+    shown = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.DOTALL
+    )
+    assert (
+        (ROOT / "linksim/link/path.py")
+        .read_text("utf-8")
+        .endswith(textwrap.indent(shown[0], "    "))
+    )
 
 
 def test_the_manual_has_every_key_preset_and_public_name():

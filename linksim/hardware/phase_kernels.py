@@ -3,6 +3,7 @@
 import numpy as np
 
 from channels.kernels.jit import kernel
+from channels.kernels.phasor import unit_phasor
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIX_1, _MIX_2 = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
@@ -82,17 +83,9 @@ def synthesise_numpy(
 @kernel
 def turn(rails: np.ndarray, phase: np.ndarray) -> None:
     """Turn interleaved I and Q values by `phase` [sample], in place."""
-    f = np.float32
     for n in range(len(phase)):
         cycles = phase[n] * (0.5 / np.pi)
-        # Taylor series of the half angle, which is within ±π/2; then double it.
-        x = f(np.pi * (cycles - np.floor(cycles + 0.5)))
-        y = x * x
-        s = f(1 / 120) + y * (f(-1 / 5040) + y * (f(1 / 362880) + y * f(-1 / 39916800)))
-        s = x * (f(1) + y * (f(-1 / 6) + y * s))
-        c = f(-1 / 720) + y * (f(1 / 40320) + y * (f(-1 / 3628800) + y * f(1 / 479001600)))
-        c = f(1) + y * (f(-1 / 2) + y * (f(1 / 24) + y * c))
-        cosine, sine = c * c - s * s, f(2) * s * c
+        cosine, sine = unit_phasor(np.float32(cycles - np.rint(cycles)))
         i, q = rails[2 * n], rails[2 * n + 1]
         rails[2 * n] = i * cosine - q * sine
         rails[2 * n + 1] = i * sine + q * cosine
