@@ -31,7 +31,9 @@ class Amplifier:
         slope[-1] = 0
         lines = np.stack([gain[:-1] - slope * power[:-1], slope], axis=1)
         # One 16-byte item per cell, so that a look-up is a single move.
-        object.__setattr__(self, "_table", lines.astype(np.complex64).view(np.complex128).ravel())
+        with np.errstate(over="ignore"):  # a polynomial overflows in cells that no sample reaches
+            table = lines.astype(np.complex64).view(np.complex128).ravel()
+        object.__setattr__(self, "_table", table)
 
     @property
     def saturating_power(self) -> float:

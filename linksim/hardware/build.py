@@ -10,16 +10,19 @@ from linksim.hardware.amplifier import Amplifier
 from linksim.hardware.calibration import Calibration, PowerLimit
 from linksim.hardware.chain import Hardware, Timing
 from linksim.hardware.converter import Converter, best_headroom_db
-from linksim.hardware.curve_file import read_curve
-from linksim.hardware.curves import Curve, Rapp, Saleh
+from linksim.hardware.curves import Curve
 from linksim.hardware.oscillator import MASKS, Oscillator
+from linksim.hardware.registry import AMPLIFIERS, CurveMaker
 from linksim.hardware.rules import check_combination
 from linksim.hardware.squint import MAX_TERMS, Squint
 from linksim.scenario import Scenario
 
 
-def build_hardware(point: Scenario) -> Hardware | None:
-    """The hardware of a scenario without a sweep; None when every impairment is off."""
+def build_hardware(point: Scenario, make_curve: CurveMaker | None = None) -> Hardware | None:
+    """The hardware of a scenario without a sweep; None when every impairment is off.
+
+    `make_curve` is the amplifier that the scenario names, which is needed if it is not built in.
+    """
     check_combination(point)
     keys, elements = point.hardware, point.array.nx * point.array.ny
     errors = keys.gain_error_db, keys.phase_error_deg, keys.failed_elements
@@ -27,7 +30,7 @@ def build_hardware(point: Scenario) -> Hardware | None:
     hardware = Hardware(
         power_limit=_power_limit(point, elements),
         converter=_converter(point, elements),
-        amplifier=_amplifier(point, elements),
+        amplifier=_amplifier(point, elements, (make_curve or AMPLIFIERS[keys.amplifier])(keys)),
         calibration=Calibration(elements, *errors) if any(errors) else None,
         squint=_squint(point) if keys.beam_squint else None,
         timing=Timing(*offsets) if any(offsets) else None,
@@ -54,19 +57,10 @@ def _converter(point: Scenario, elements: int) -> Converter | None:
     )
 
 
-def _amplifier(point: Scenario, elements: int) -> Amplifier | None:
+def _amplifier(point: Scenario, elements: int, curve: Curve | None) -> Amplifier | None:
     keys = point.hardware
-    curve: Curve
-    if keys.amplifier == "none":
+    if curve is None:
         return None
-    if keys.amplifier == "rapp":
-        curve = Rapp(keys.rapp_smoothness)
-    elif keys.amplifier == "saleh":
-        curve = Saleh(keys.saleh_am_beta, keys.saleh_pm_alpha, keys.saleh_pm_beta)
-    elif keys.amplifier_table:
-        curve = read_curve(keys.amplifier_table)
-    else:
-        raise InputError('hardware.amplifier = "table" needs a file. Set hardware.amplifier_table.')
     saturated = curve.peak_power * 10 ** (keys.backoff_db / 10)
     gain = saturated**-0.5 if keys.power_reference == "saturated" else 1.0
     return Amplifier(curve, keys.backoff_db, 1 / elements, gain)

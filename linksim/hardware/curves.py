@@ -3,10 +3,14 @@
 Each has a small-signal gain of 1, and takes input power in units of the saturating input power.
 """
 
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+
+from channels.errors import InputWarning
 
 
 class Curve(Protocol):
@@ -69,6 +73,35 @@ class Measured:
         gain_db -= self.output_db[0] - self.input_db[0]
         phase = np.interp(level_db, self.input_db, np.unwrap(np.radians(self.phase_deg)))
         return 10 ** (gain_db / 20) * np.exp(1j * (phase - np.radians(self.phase_deg[0])))
+
+
+class Formula:
+    """Any function of power [sample] as a curve. Its saturated output is the most that it gives."""
+
+    def __init__(self, gain: Callable[[np.ndarray], np.ndarray], label: str = "The curve") -> None:
+        self._gain = gain
+        power = 2.0 ** (np.arange(-26 * 64, 32 * 64 + 1) / 64)  # the span of the amplifier's table
+        with np.errstate(over="ignore"):
+            output = power * abs(gain(power)) ** 2
+        self.peak_power = float(output.max())
+        if not 0.9 < (small := float(np.sqrt(output[0] / power[0]))) < 1.1:
+            _warn(
+                f"{label} gives small signals a gain of {small:.3g}, and link.tx_power_dbm takes "
+                "it to be 1. Return output amplitude over input amplitude, scaled to start at 1."
+            )
+        if not output[-1] < 1.01 * output[:-64].max():
+            self.peak_power = float(output[power == 1][0]) or 1.0
+            _warn(
+                f"{label} never saturates, so its output at a power of 1 is taken as saturated. "
+                "Hotter samples follow the curve: hold its output where the model ends."
+            )
+
+    def gain(self, power: np.ndarray) -> np.ndarray:
+        return self._gain(power)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def bussgang(curve: Curve, backoff_db: float) -> tuple[complex, float]:

@@ -3,8 +3,10 @@
 import warnings
 
 from channels.errors import InputError, InputWarning
+from linksim.hardware.registry import AMPLIFIERS
 from linksim.scenario import Scenario
 from linksim.scenario.hardware import Hardware
+from linksim.scenario.idle import warn_unused
 
 _NEED_ELEMENTS = (
     "amplifier",
@@ -15,17 +17,16 @@ _NEED_ELEMENTS = (
     "beam_squint",
 )
 _NEED_PULSES = ("timing_offset_symbols", "timing_error_symbols", "beam_squint")
+_CURVE_KEYS = (
+    "rapp_smoothness",
+    "saleh_am_beta",
+    "saleh_pm_alpha",
+    "saleh_pm_beta",
+    "amplifier_table",
+)
 # A switch, and the keys that only adjust what it turns on.
 _ADJUSTMENTS = {
-    "amplifier": (
-        "backoff_db",
-        "power_reference",
-        "rapp_smoothness",
-        "saleh_am_beta",
-        "saleh_pm_alpha",
-        "saleh_pm_beta",
-        "amplifier_table",
-    ),
+    "amplifier": ("backoff_db", "power_reference", *_CURVE_KEYS),
     "element_limit_db": ("element_limit_mode",),
     "converter_bits": ("converter_headroom_db",),
     "satellite_phase_noise": ("satellite_phase_noise_shift_db",),
@@ -57,6 +58,8 @@ def check_combination(point: Scenario) -> None:
     for switch, names in _ADJUSTMENTS.items():
         if switch not in changed and (idle := sorted(changed.intersection(names))):
             _warn(f"hardware.{idle[0]} does nothing where hardware.{switch} is off.")
+    if keys.amplifier not in AMPLIFIERS:
+        warn_unused(keys, f'with hardware.amplifier = "{keys.amplifier}"', *_CURVE_KEYS)
     if "amplifier" in changed and oversampling < 3:
         _warn(
             f"At waveform.samples_per_symbol = {oversampling}, distortion that hardware.amplifier "
