@@ -33,6 +33,8 @@ def run(
     precoders: Mapping[str, Callable] | None = None,
     schedulers: Mapping[str, Callable] | None = None,
     fading_models: Mapping[str, Callable] | None = None,
+    combiners: Mapping[str, Callable] | None = None,
+    amplifiers: Mapping[str, Callable] | None = None,
 ) -> "xr.Dataset":
     """Simulate every scheme at every sweep point of a scenario, a TOML file or a preset.
 
@@ -44,11 +46,13 @@ def run(
     The drops run on `threads` threads (by default one per core), on `workers` local processes, or
     on the Dask cluster of `client`, a Client or an address. The numbers are the same on all.
     `progress(done, total)` counts drops over all points; a stopping rule makes `total` a guess.
-    `precoders`, `schedulers` and `fading_models` add your own functions, by name.
+    `precoders`, `schedulers`, `fading_models`, `combiners` and `amplifiers` add your own
+    functions, by name. What one of them raises comes back as an `InputError` of that type too.
     """
+    from linksim.extensions import Extensions
+    from linksim.extensions.failure import FunctionError
     from linksim.plan import make_plan
     from linksim.results.inputs import fingerprints
-    from linksim.schemes.scheme import Extensions
     from linksim.study.conduct import Study
     from linksim.study.workers import check_choice, one_blas_thread
 
@@ -57,12 +61,22 @@ def run(
     elif not isinstance(scenario, Scenario):
         raise InputError("scenario must be a linksim.Scenario, a TOML file or a preset's name.")
     check_choice(workers, threads, client)
-    own = Extensions(dict(precoders or {}), dict(schedulers or {}), dict(fading_models or {}))
+    own = Extensions.of(
+        precoders=precoders,
+        schedulers=schedulers,
+        fading_models=fading_models,
+        combiners=combiners,
+        amplifiers=amplifiers,
+    )
     folder = None if out is None else Path(out).expanduser()
-    with one_blas_thread():
-        plan, report = make_plan(scenario, own), progress or (lambda done, total: None)
-        study = Study(plan, fingerprints(vars(own)), report, workers, threads, client)
-        results = study.in_memory() if folder is None else study.in_folder(folder, overwrite)
+    try:
+        with one_blas_thread():
+            plan, report = make_plan(scenario, own), progress or (lambda done, total: None)
+            study = Study(plan, fingerprints(vars(own)), report, workers, threads, client)
+            results = study.in_memory() if folder is None else study.in_folder(folder, overwrite)
+    except FunctionError as failure:
+        error = failure.for_caller()
+        raise error from error.__cause__
     problems = [_pulse_problem(Run(results).points)]
     if folder is not None:
         problems.append(_draw_problem(results, folder) if plots else _stale_problem(folder))

@@ -9,6 +9,7 @@ from channels.csi import CsiErrors
 from channels.downlink import Downlink
 from channels.errors import InputError
 from channels.fading import Surroundings
+from linksim.extensions import Extensions
 from linksim.hardware import build_hardware
 from linksim.link.model import Level, Link
 from linksim.modem.coding import Code
@@ -19,7 +20,7 @@ from linksim.receiver.pilots import PilotLayout
 from linksim.receiver.settings import ReceiverSettings
 from linksim.scenario import Scenario
 from linksim.schemes.precoders import zero_forcing
-from linksim.schemes.scheme import Extensions, Scheme
+from linksim.schemes.scheme import Scheme
 from linksim.schemes.signatures import Request
 from linksim.waveform.pulse import Pulse
 from linksim.waveform.single_carrier import SingleCarrier
@@ -60,7 +61,7 @@ def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extens
     if point.receiver.sync == "pilots":
         layout = PilotLayout(clock.symbols, point.receiver.pilot_spacing)
     receiver = ReceiverSettings(modulation, layout, point.receiver.equalizer_taps, bool(code))
-    hardware = build_hardware(point)
+    hardware = build_hardware(point, extensions.amplifier(point.hardware.amplifier))
     _refuse_clashes(point, nonlinear=bool(hardware and hardware.drive))
     frames = point.run.frames_per_drop
     if code:

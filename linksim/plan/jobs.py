@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from channels.errors import InputError
+from linksim.extensions import Extensions
 from linksim.link.model import Level, Link
 from linksim.plan.build import LEVEL_KEYS, build_level, build_link
 from linksim.plan.cost import memory_gb
@@ -14,7 +15,6 @@ from linksim.plan.facts import Facts, link_facts
 from linksim.plan.site import build_site
 from linksim.records import Example
 from linksim.scenario import Scenario
-from linksim.schemes.scheme import Extensions
 
 _MAX_LEVELS = 64
 """More levels than this in one job would hold too many copies of a frame's symbols."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from channels.errors import InputError
+from linksim.extensions import Extensions
 from linksim.link import prediction
 from linksim.link.drop import draw_groups
 from linksim.link.frame import Frame
@@ -15,7 +16,6 @@ from linksim.plan.build import MAX_AUTO_REPETITIONS, build_link
 from linksim.plan.site import build_site
 from linksim.scenario import Scenario
 from linksim.schemes.schedulers import first, icibs, saug, slots
-from linksim.schemes.scheme import Extensions
 
 SERVED, REPETITIONS, ALPHA = "users.served", "stab.repetitions", "selection.alpha"
 _REPETITIONS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, MAX_AUTO_REPETITIONS)

@@ -4,6 +4,7 @@ import hashlib
 import math
 import os
 import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from channels.errors import InputError, InputWarning
+from linksim.extensions import Extensions
 from linksim.recording.fields import DATA, META, UserFields, content, user_fields
 from linksim.recording.mismatch import Comparison
 from linksim.recording.reception import Reading, frame_search, read_capture
@@ -40,15 +42,17 @@ def measure_recording(
     reference: str | Path | None = None,
     datatype: str | None = None,
     max_offset_hz: float | None = None,
+    combiners: Mapping[str, Callable] | None = None,
 ) -> list[Reading]:
     """Measure one user's recording, or each one in a folder or an archive.
 
     `reference` is the user's recording as `record` wrote it, for a capture without our metadata.
     `datatype` replaces `core:datatype`; a bare file is cf32_le without it. `max_offset_hz` is how
-    far the search looks for the carrier.
+    far the search looks for the carrier. `combiners` has your own, if the recording names one.
     """
     if max_offset_hz is not None and not 0 <= max_offset_hz < math.inf:
         raise InputError(f"--max-offset-hz {max_offset_hz}: give a frequency of 0 or more.")
+    extensions = Extensions.of(combiners=combiners)  # noqa: F841
     recordings, readings, stale = _open(Path(path), foreign=reference is not None), [], []
     described_by = None if reference is None else _open_reference(Path(reference))
     for recording in recordings:

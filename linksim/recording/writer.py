@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from collections.abc import Callable, Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -43,17 +44,33 @@ def record(
     drop: int = 0,
     group: int = 0,
     overwrite: bool = False,
+    precoders: Mapping[str, Callable] | None = None,
+    schedulers: Mapping[str, Callable] | None = None,
+    fading_models: Mapping[str, Callable] | None = None,
+    combiners: Mapping[str, Callable] | None = None,
+    amplifiers: Mapping[str, Callable] | None = None,
 ) -> list[Path]:
     """Write the first frame of a drop into the folder `out`; give the users' metadata files.
 
-    `scheme` defaults to the scenario's first. `group` picks among groups that take turns.
+    `scheme` defaults to the scenario's first. `group` picks among groups that take turns. The
+    dicts add your own functions, as in `linksim.run`.
     """
     folder = Path(out)
     try:
         earlier = _earlier_files(folder, overwrite)
     except OSError as error:
         raise _unwritable(folder, error) from None
-    seen = probe(scenario, scheme and scheme.lower(), drop, group)
+    seen = probe(
+        scenario,
+        scheme and scheme.lower(),
+        drop,
+        group,
+        precoders=precoders,
+        schedulers=schedulers,
+        fading_models=fading_models,
+        combiners=combiners,
+        amplifiers=amplifiers,
+    )
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # An earlier recording goes only once the whole of the new one is on the disk.

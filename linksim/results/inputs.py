@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from channels.errors import InputError
+from linksim.extensions.kinds import KINDS
 from linksim.scenario import Scenario, to_toml
 from linksim.scenario.files import FILE_KEYS, map_files
 from linksim.scenario.keys import flatten
@@ -97,10 +98,20 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
                 found.append(f"{key} was {_show(was)}, and is now {_show(now)}")
         elif _digests(was) != _digests(now):
             found.append(f"{key} has other contents than the stored {_show(was)}")
-    functions = json.loads(new["functions"])
-    for name, digest in json.loads(old["functions"]).items():
-        if functions.get(name, digest) != digest:
-            found.append(f"the source of {name} has changed")
+    return found + _changed_functions(json.loads(old["functions"]), json.loads(new["functions"]))
+
+
+def _changed_functions(old: dict[str, str], new: dict[str, str]) -> list[str]:
+    # Any other function that only one side has is unused, or the plan would have missed it.
+    built_in = {f"{key}[{name!r}]" for key, kind in KINDS.items() for name in kind.built_in}
+    found = []
+    for name in old | new:
+        if name in old and name in new:
+            if old[name] != new[name]:
+                found.append(f"the source of {name} has changed")
+        elif name.lower() in built_in:
+            was, now = ("your own", "built in") if name in old else ("built in", "your own")
+            found.append(f"{name} was {was}, and is now {now} (see --plugin)")
     return found
 
 

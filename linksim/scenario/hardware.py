@@ -12,8 +12,8 @@ Mask = MaskName | list[list[float] | float]
 
 
 class Hardware(Section):
-    amplifier: Annotated[Literal["none", "rapp", "saleh", "table"], AnyCase] = "none"
-    """The amplifier behind every element."""
+    amplifier: Annotated[str, AnyCase] = "none"
+    """The amplifier behind every element: "none", "rapp", "saleh", "table", or your own."""
     backoff_db: float = Field(6.0, ge=-20, le=60)
     """Input back-off: saturating input power over the mean input power of an element."""
     power_reference: Annotated[Literal["linear", "saturated"], AnyCase] = "linear"

@@ -2,6 +2,7 @@
 
 import multiprocessing.connection
 import os
+import pickle
 import signal
 import threading
 import time
@@ -13,10 +14,11 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from typing import Any
 
-import cloudpickle
 from threadpoolctl import ThreadpoolController
 
 from channels.errors import InputError
+from linksim.extensions.failure import FunctionError, summary
+from linksim.extensions.pickling import dumps
 from linksim.results.dataset import versions
 
 
@@ -34,7 +36,7 @@ class Pool:
         if not self.remote:
             return self.executor.submit(_call, job, method, *args)
         if id(job) not in self._pickles:
-            self._pickles[id(job)] = cloudpickle.dumps(job)
+            self._pickles[id(job)] = dumps(job)
         release = versions().get("linksim")
         return self.executor.submit(_call_pickled, release, self._pickles[id(job)], method, *args)
 
@@ -112,7 +114,19 @@ def _call(job: Any, method: str, *args: Any) -> tuple[Any, float]:
 def _call_pickled(release: str | None, pickled: bytes, method: str, *args: Any) -> Any:
     if (here := versions().get("linksim")) != release:
         raise InputError(f"A worker has linksim {here}, not {release}. Install the same on all.")
-    return _call(_unpickle(pickled), method, *args)
+    try:
+        return _call(_unpickle(pickled), method, *args)
+    except FunctionError as error:
+        failure = error.portable()
+    raise failure  # out here it has no context, which might not survive pickling
 
 
-_unpickle = lru_cache(maxsize=16)(cloudpickle.loads)
+@lru_cache(maxsize=16)
+def _unpickle(pickled: bytes) -> Any:
+    try:
+        return pickle.loads(pickled)
+    except Exception as error:
+        raise InputError(
+            f"A worker cannot load its job: {summary(error)} Give every worker the same Python, "
+            "and the packages that your own functions import."
+        ) from None

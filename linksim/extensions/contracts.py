@@ -1,0 +1,101 @@
+"""What each kind of function must return. Each contract calls one, and checks its result."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from channels.clock import FrameClock
+from channels.fading.scattering import Scattering, Taps
+from channels.streams import Streams
+from linksim.schemes.signatures import Request, Signatures
+
+
+class Breach(Exception):
+    """Its text ends the sentence "The function …"."""
+
+
+def precoder(design: Callable, channel: np.ndarray, noise_variance: float) -> np.ndarray:
+    users, snapshots, elements = channel.shape
+    form = "weights [snapshot, element, user]"
+    weights = _numbers(design(channel, noise_variance), form, (snapshots, elements, users))
+    weights = np.asarray(weights, complex)
+    if not 0 < (energy := np.vdot(weights, weights).real) < np.inf:
+        raise Breach(f"returned weights of energy {energy:g}, which cannot be scaled to a power.")
+    return weights
+
+
+def scheduler(schedule: Callable, candidates: Signatures, request: Request) -> list[np.ndarray]:
+    fix = (
+        f"Return a list of groups, each an array of candidate indices from 0 to "
+        f"{len(candidates) - 1}, with 1 to {request.served} users in all and none twice."
+    )
+    result = schedule(candidates, request)
+    if not isinstance(result, Iterable):
+        raise Breach(f"returned {_described(result)}. {fix}")
+    groups = [np.asarray(group) for group in result]
+    for group in groups:
+        if group.ndim != 1 or not group.size or group.dtype.kind not in "iu":
+            raise Breach(f"returned a group of shape {group.shape} and type {group.dtype}. {fix}")
+    users = [user for group in groups for user in group.tolist()]
+    if not 0 < len(users) <= request.served:
+        raise Breach(f"returned {len(users)} users. {fix}")
+    if len(set(users)) < len(users):
+        raise Breach(f"returned a user twice. {fix}")
+    if not 0 <= min(users) <= max(users) < len(candidates):
+        raise Breach(f"returned indices from {min(users)} to {max(users)}. {fix}")
+    return groups
+
+
+def fading_model(
+    model: Callable, scattering: Scattering, clock: FrameClock, streams: Streams
+) -> Taps:
+    taps = model(scattering, clock, streams)
+    if not (hasattr(taps, "gain") and hasattr(taps, "delay_s")):
+        raise Breach(f"returned {_described(taps)}. Return channels.Taps(gain, delay_s).")
+    gain = _numbers(taps.gain, "gains [user, tap, snapshot or sample]")
+    delay_s = _numbers(taps.delay_s, "delays [user, tap]")
+    users, lengths = len(scattering), (clock.snapshots, clock.samples)
+    fits = gain.ndim == 3 and len(gain) == users and gain.size and gain.shape[2] in lengths
+    if not fits or delay_s.shape != gain.shape[:2] or np.iscomplexobj(delay_s):
+        raise Breach(
+            f"returned gains {gain.shape} and delays {delay_s.shape}. For each of {users} users "
+            "and each tap, give a real delay, and a gain for each of the frame's "
+            f"{clock.snapshots} snapshots or for each of its {clock.samples} samples."
+        )
+    return Taps(gain, delay_s)
+
+
+def combiner(combine: Callable, gains: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    weights = _numbers(combine(gains, covariance), "weights [row, snapshot]", gains.shape)
+    return np.asarray(weights, complex)
+
+
+def amplifier(curve: Callable, power: np.ndarray) -> np.ndarray:
+    # It is asked about powers far past saturation, where an overflow on the way to 0 is harmless.
+    with np.errstate(all="ignore"):
+        gain = _numbers(curve(power.copy()), "gains, one for each power,", power.shape)
+    if not gain.any():
+        raise Breach("returned a gain of 0 at every power. Give small signals a gain of 1.")
+    return np.asarray(gain, complex)
+
+
+def _numbers(result: Any, form: str, shape: tuple[int, ...] | None = None) -> np.ndarray:
+    fix = f"Return finite {form}{f' of shape {shape}' if shape else ''}."
+    try:
+        array = np.asarray(result)
+        if array.dtype.kind not in "biufc":
+            array = array.astype(complex)
+    except (TypeError, ValueError):
+        raise Breach(f"returned {_described(result)}. {fix}") from None
+    if result is None:
+        raise Breach(f"returned None. {fix}")
+    if shape and array.shape != shape:
+        raise Breach(f"returned shape {array.shape}. {fix}")
+    if not np.isfinite(array).all():
+        raise Breach(f"returned NaN or infinity. {fix}")
+    return array
+
+
+def _described(result: Any) -> str:
+    return "None" if result is None else f"a value of type {type(result).__name__}"
