@@ -21,7 +21,7 @@ def by_name(pattern):
     return [pytest.param(path, id=path.name) for path in sorted(ROOT.glob(pattern))]
 
 
-@pytest.mark.parametrize("script", by_name("examples/*.py"))
+@pytest.mark.parametrize("script", by_name("examples/*_*.py"))  # plugin.py is not a script
 def test_script(script, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(script), run_name="__main__")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from linksim.cli.options import ScenarioArgument, SetOption
+from linksim.cli.options import PluginOption, ScenarioArgument, SetOption
 
 if TYPE_CHECKING:
     from linksim.plan import Plan
@@ -27,13 +27,17 @@ _TUNED = {
 def check(
     scenario: ScenarioArgument,
     overrides: SetOption = None,
+    plugins: PluginOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every point.")] = False,
 ) -> None:
     """Validate a scenario; print its link budget, Doppler, bins, regime and cost."""
+    from linksim.extensions import Extensions
+    from linksim.extensions.plugins import load_plugins
     from linksim.plan import make_plan
     from linksim.scenario import load_scenario
 
-    plan = make_plan(load_scenario(scenario, overrides or ()))
+    loaded = load_scenario(scenario, overrides or ())
+    plan = make_plan(loaded, Extensions(**load_plugins(plugins, [loaded])))
     points, totals = _points(plan), _totals(plan)
     if as_json:
         print(json.dumps(points[0] | totals | {"points": points}, indent=2, default=float))

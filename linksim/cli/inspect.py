@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from channels.errors import InputError
-from linksim.cli.options import OverwriteOption, ScenarioArgument, SetOption
+from linksim.cli.options import OverwriteOption, PluginOption, ScenarioArgument, SetOption
 
 _POINTS = {"precoded": "as precoded", "driven": "as driven", "user": "towards user"}
 _READINGS = {
@@ -22,6 +22,7 @@ _READINGS = {
 def inspect(
     scenario: ScenarioArgument,
     overrides: SetOption = None,
+    plugins: PluginOption = None,
     out: Annotated[
         Path | None,
         typer.Option("--out", metavar="DIR", help="Folder to write (results/SCENARIO-inspect)."),
@@ -34,6 +35,7 @@ def inspect(
     overwrite: OverwriteOption = False,
 ) -> None:
     """Print one frame's PAPR and ACLR; draw its peaks, spectrum, eye and beam pattern."""
+    from linksim.extensions.plugins import load_plugins
     from linksim.inspection.bench import Bench
     from linksim.inspection.plots import FIGURES
     from linksim.probe import probe
@@ -45,7 +47,8 @@ def inspect(
     paths = [folder / f"{name}.{kind}" for name in FIGURES for kind in ("png", "pdf")]
     if not overwrite and (taken := next(filter(os.path.lexists, paths), None)):
         raise InputError(f"{taken} exists. Choose another --out, or add --overwrite.")
-    bench = Bench(probe(loaded, scheme, drop), user)
+    own = load_plugins(plugins, [loaded.replace({"schemes": [scheme or loaded.schemes[0]]})])
+    bench = Bench(probe(loaded, scheme, drop, **own), user)
     print(f"{scheme or loaded.schemes[0]}, first frame of drop {drop}, user {user}")
     print(_table(bench.readings()))
     for name, draw in FIGURES.items():

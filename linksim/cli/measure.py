@@ -1,11 +1,15 @@
 """`linksim measure`"""
 
 import json
+import warnings
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from channels.errors import InputWarning
+from linksim.cli.options import PluginOption
 
 if TYPE_CHECKING:
     from linksim.recording import Reading
@@ -44,13 +48,23 @@ def measure(
             help="How far to look for the carrier (16 cycles a frame, or 2 % of the symbol rate).",
         ),
     ] = None,
+    plugins: PluginOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Find the frame in a recording; print each user's SINR, EVM and bit errors."""
+    from linksim.extensions.plugins import load_plugins
     from linksim.recording import measure_recording
 
+    combiners = load_plugins(plugins)["combiners"]
+    if plugins and not combiners:
+        message = "--plugin has no effect: measure uses only COMBINERS, and there are none."
+        warnings.warn(message, InputWarning, stacklevel=1)
     readings = measure_recording(
-        recording, reference=reference, datatype=datatype, max_offset_hz=max_offset_hz
+        recording,
+        reference=reference,
+        datatype=datatype,
+        max_offset_hz=max_offset_hz,
+        combiners=combiners,
     )
     if as_json:
         print(json.dumps({"users": [asdict(reading) for reading in readings]}, indent=2))

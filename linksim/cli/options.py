@@ -17,6 +17,15 @@ SetOption = Annotated[
         help="Change a key, such as link.tx_power_dbm=30 or 'sweep.users.served=[8,16]'.",
     ),
 ]
+PluginOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--plugin",
+        metavar="FILE.py",
+        help="Run this file for your own PRECODERS, SCHEDULERS, FADING_MODELS, COMBINERS and "
+        "AMPLIFIERS. May be repeated.",
+    ),
+]
 OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder to write.")]
 OverwriteOption = Annotated[
     bool, typer.Option("--overwrite", help="Replace earlier output in that place.")

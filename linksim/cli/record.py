@@ -5,13 +5,14 @@ from typing import Annotated
 
 import typer
 
-from linksim.cli.options import OverwriteOption, ScenarioArgument, SetOption
+from linksim.cli.options import OverwriteOption, PluginOption, ScenarioArgument, SetOption
 
 
 def record(
     scenario: ScenarioArgument,
     out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Folder to write.")],
     overrides: SetOption = None,
+    plugins: PluginOption = None,
     scheme: Annotated[
         str | None, typer.Option("--scheme", metavar="NAME", help="Scheme (the scenario's first).")
     ] = None,
@@ -25,11 +26,13 @@ def record(
     import json
 
     from linksim import recording
+    from linksim.extensions.plugins import load_plugins
     from linksim.scenario import load_scenario
 
     loaded = load_scenario(scenario, overrides or ())
+    own = load_plugins(plugins, [loaded.replace({"schemes": [scheme or loaded.schemes[0]]})])
     users = recording.record(
-        loaded, out, scheme=scheme, drop=drop, group=group, overwrite=overwrite
+        loaded, out, scheme=scheme, drop=drop, group=group, overwrite=overwrite, **own
     )
     header = json.loads(users[0].read_bytes())["global"]
     names = users[0].stem + (f" to {users[-1].stem}" if users[1:] else "")
@@ -39,4 +42,5 @@ def record(
     )
     if (groups := header["linksim:groups"]) > 1:
         print(f"This is group {group} of groups 0 to {groups - 1}; --group picks another.")
-    print(f"Next: linksim measure {out}")
+    again = "".join(f" --plugin {file}" for file in plugins or () if own["combiners"])
+    print(f"Next: linksim measure {out}{again}")

@@ -6,7 +6,13 @@ from typing import Annotated
 import typer
 
 from channels.errors import InputError
-from linksim.cli.options import ClusterOption, OverwriteOption, SetOption, WorkersOption
+from linksim.cli.options import (
+    ClusterOption,
+    OverwriteOption,
+    PluginOption,
+    SetOption,
+    WorkersOption,
+)
 from linksim.cli.progress import progress_bar
 from linksim.cli.run import INTERRUPTED
 
@@ -19,6 +25,7 @@ def reproduce(
         ),
     ] = None,
     overrides: SetOption = None,
+    plugins: PluginOption = None,
     scenario: Annotated[
         str | None,
         typer.Option(
@@ -35,6 +42,8 @@ def reproduce(
 ) -> None:
     """Draw the paper's figures from waveforms, as PNG, PDF and CSV."""
     from linksim.api import run
+    from linksim.extensions import Extensions
+    from linksim.extensions.plugins import load_plugins
     from linksim.paper.figures import FIGURES, figure_name, figure_scenario, write_figure
     from linksim.plan import make_plan
 
@@ -42,9 +51,11 @@ def reproduce(
         raise InputError(f"Name the figure to draw: linksim reproduce FIGURE --scenario {scenario}")
     names = [figure_name(figure)] if figure else FIGURES
     scenarios = {name: figure_scenario(name, scenario, overrides or (), full) for name in names}
+    own = load_plugins(plugins, scenarios.values())
     if not figure:
+        # A setting that the last figure refuses should not wait for the rest.
         for loaded in scenarios.values():
-            make_plan(loaded)  # a setting that the last figure refuses should not wait for the rest
+            make_plan(loaded, Extensions(**own))
     for name, loaded in scenarios.items():
         folder = out / (Path(scenario or name).stem + "-full" * full)
         try:
@@ -57,6 +68,7 @@ def reproduce(
                     overwrite=overwrite,
                     plots=False,
                     progress=progress,
+                    **own,
                 )
         except KeyboardInterrupt:
             typer.echo(f"Interrupted. The same command carries on from {folder}.", err=True)

@@ -9,6 +9,7 @@ import typer
 from linksim.cli.options import (
     ClusterOption,
     OverwriteOption,
+    PluginOption,
     ScenarioArgument,
     SetOption,
     WorkersOption,
@@ -21,6 +22,7 @@ INTERRUPTED = 130
 def run(
     scenario: ScenarioArgument,
     overrides: SetOption = None,
+    plugins: PluginOption = None,
     out: Annotated[
         Path | None,
         typer.Option("--out", metavar="DIR", help="Results folder (results/SCENARIO)."),
@@ -35,12 +37,14 @@ def run(
 ) -> None:
     """Simulate; print a table; write results and plots. Run it again to resume or extend."""
     from linksim import api
+    from linksim.extensions.plugins import load_plugins
     from linksim.report.runs import Run
     from linksim.report.terminal import as_text, table
     from linksim.results.layout import holds_a_run
     from linksim.scenario import load_scenario
 
     loaded = load_scenario(scenario, overrides or ())
+    own = load_plugins(plugins, [loaded])
     folder = out or (
         Path(scenario) if holds_a_run(Path(scenario)) else Path("results", Path(scenario).stem)
     )
@@ -55,6 +59,7 @@ def run(
                 overwrite=overwrite,
                 plots=plots,
                 progress=progress,
+                **own,
             )
     except KeyboardInterrupt:
         typer.echo(f"Interrupted. The same command carries on from {folder}.", err=True)

@@ -26,7 +26,8 @@ def load(folder: str | Path) -> "xr.Dataset":
     if not path.exists():
         if unfinished:
             raise InputError(
-                f"The run in {folder} has not finished. If it was stopped, carry on with: "
+                f"The run in {folder} has not finished. If it was stopped, add any --plugin that "
+                "it had, and carry on with: "
                 f"linksim run {given / layout.SCENARIO} --out {folder}"
             )
         problem = f"has no {layout.RESULTS}" if given.is_dir() else "is not a folder"

@@ -1,0 +1,38 @@
+import sys
+
+import pytest
+
+from linksim.cli import main
+from linksim.extensions import importing
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """`command(line)` gives the exit status, stdout and stderr, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line):
+        with pytest.raises(SystemExit) as exit_:
+            main(line.split())
+        return exit_.value.code, *capsys.readouterr()
+
+    yield call
+    for name in list(sys.modules):
+        if name.partition(".")[0] in importing._ours:
+            del sys.modules[name]
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    write(
+        "small.toml",
+        "array = { nx = 4, ny = 4 }\nusers = { served = 3, candidates = 8 }\n"
+        "run = { drops = 4, frames_per_drop = 1 }\n",
+    )
+    return write
