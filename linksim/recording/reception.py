@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from linksim.extensions import Extensions
 from linksim.measurement import measure
 from linksim.modem.modulation import Modulation
-from linksim.receiver.combiners import COMBINERS, equal_weights
+from linksim.receiver.combiners import equal_weights
 from linksim.receiver.ideal import IdealReceiver
 from linksim.receiver.joint import Receiver, Truth
 from linksim.receiver.piloted import PilotReceiver
@@ -57,13 +58,15 @@ def frame_search(fields: UserFields, max_offset_hz: float | None) -> Search:
     return Search(taps * turn / taps.sum(), min(max_offset_hz / clock.sample_rate_hz, 0.5))
 
 
-def read_capture(comparison: Comparison, sent: np.ndarray) -> Reading:
+def read_capture(comparison: Comparison, sent: np.ndarray, extensions: Extensions) -> Reading:
     """Measure a capture against the `sent` symbols [symbol], pilots included."""
     capture, fields = comparison.capture, comparison.fields
     lock = comparison.search.find(capture, comparison.original)
     if not lock.match:
         raise comparison.no_signal(lock)
-    received, data = _receive(extract(capture, lock, fields.clock.samples), sent, fields)
+    received, data = _receive(
+        extract(capture, lock, fields.clock.samples), sent, fields, extensions
+    )
     measured = measure(received, data)
     sinr, symbols = float(measured.sinr[0]), measured.symbols
     # The best of many trials always shows some signal. Believe only what chance cannot give.
@@ -96,9 +99,11 @@ def read_capture(comparison: Comparison, sent: np.ndarray) -> Reading:
     )
 
 
-def _receive(frame: np.ndarray, sent: np.ndarray, fields: UserFields) -> tuple[np.ndarray, ...]:
+def _receive(
+    frame: np.ndarray, sent: np.ndarray, fields: UserFields, extensions: Extensions
+) -> tuple[np.ndarray, ...]:
     """From [sample] and [symbol] to the data, received at unit gain and as sent: [1, symbol]."""
-    clock, sent, receiver = fields.clock, sent[None], _receiver(fields, sent[None])
+    clock, sent, receiver = fields.clock, sent[None], _receiver(fields, sent[None], extensions)
     level = np.sqrt(np.mean(np.abs(frame).astype(float) ** 2)) or 1
     samples = receiver.tune((frame / level).astype(np.complex64)[None])
     copies = SingleCarrier(fields.pulse, clock).demodulate(samples)
@@ -107,13 +112,11 @@ def _receive(frame: np.ndarray, sent: np.ndarray, fields: UserFields) -> tuple[n
     return receiver.recover(copies[None], copies, data).symbols[0], data
 
 
-def _receiver(fields: UserFields, sent: np.ndarray) -> Receiver:
+def _receiver(fields: UserFields, sent: np.ndarray, extensions: Extensions) -> Receiver:
+    combiner = extensions.combiner(fields.combiner) if fields.snapshots > 1 else equal_weights
     layout = PilotLayout(fields.symbols, fields.pilot_spacing) if fields.pilot_spacing else None
     settings = ReceiverSettings(
-        Modulation(fields.modulation),
-        COMBINERS[fields.combiner] if fields.snapshots > 1 else equal_weights,
-        layout,
-        fields.equalizer_taps,
+        Modulation(fields.modulation), combiner, layout, fields.equalizer_taps
     )
     terminal = settings, fields.clock, fields.ephemeris
     if layout:

@@ -161,3 +161,24 @@ def test_a_recording_is_measured_with_its_combiner(sync, tmp_path):
 def test_a_combiner_without_snapshots_is_named_as_idle():
     with pytest.warns(linksim.InputWarning, match=r"receiver\.combiner has no effect"):
         records(MMSE | {"schemes": ["zf+slots"]}, 1)
+
+
+@pytest.mark.parametrize("sync", ["ideal", "pilots"])
+def test_your_own_combiner_runs_records_and_is_measured(sync, tmp_path):
+    def solved(gains, covariance):
+        return 5j * np.linalg.solve(covariance, gains[..., None])[..., 0]
+
+    own = {"combiners": {"mine": solved}}
+    changes = {"users.served": 12, "link.tx_power_dbm": 50, "receiver.sync": sync, "run.drops": 1}
+    scenario = LINE_OF_SIGHT.replace(FADED | changes | {"receiver.combiner": "mine"})
+    mine, built_in = linksim.run(scenario, **own), linksim.run(scenario.replace(MMSE))
+    # With pilots, the built-in one may also keep the plain sum.
+    np.testing.assert_allclose(
+        mine["user_sinr"], built_in["user_sinr"], 1e-4 if sync == "ideal" else 0.05
+    )
+    np.testing.assert_allclose(mine["user_sinr_analytic"], built_in["user_sinr_analytic"], 1e-5)
+    record(scenario, tmp_path, **own)
+    read = [reading.sinr for reading in measure_recording(tmp_path, **own)]
+    np.testing.assert_allclose(read, mine["user_sinr"].squeeze(), rtol=0.07)
+    with pytest.raises(linksim.InputError, match='no combiner "mine".*--plugin'):
+        measure_recording(tmp_path)
