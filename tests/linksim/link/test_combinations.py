@@ -43,6 +43,7 @@ MAJOR = {
     "waveform.modulation": list(BITS_PER_SYMBOL),
     "waveform.samples_per_symbol": [1, 2, 3, 4, 8],
     "receiver.sync": ["ideal", "pilots"],
+    "receiver.combiner": ["sum", "mmse"],
     "coding.code": ["none", "none", "ldpc"],
     "hardware.amplifier": ["none", "none", "rapp", "saleh"],
 }

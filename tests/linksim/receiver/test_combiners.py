@@ -180,5 +180,5 @@ def test_your_own_combiner_runs_records_and_is_measured(sync, tmp_path):
     record(scenario, tmp_path, **own)
     read = [reading.sinr for reading in measure_recording(tmp_path, **own)]
     np.testing.assert_allclose(read, mine["user_sinr"].squeeze(), rtol=0.07)
-    with pytest.raises(linksim.InputError, match='no combiner "mine".*--plugin'):
+    with pytest.raises(linksim.InputError, match=r'no combiner "mine".*--plugin'):
         measure_recording(tmp_path)
