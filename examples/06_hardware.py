@@ -11,11 +11,14 @@ import linksim
 
 drops = int(sys.argv[1]) if len(sys.argv) > 1 else 2
 ENOUGH_DROPS = 30  # for a bootstrap interval
-STUDIES = {
-    "hardware-backoff": "hardware.backoff_db",
-    "hardware-phase-noise": "hardware.satellite_phase_noise_shift_db",
-    "hardware-calibration": "hardware.phase_error_deg",
-}
+PHASE_NOISE = "hardware.satellite_phase_noise_shift_db"
+MMSE = {"receiver.combiner": "mmse", "schemes": ["stab+sds"]}  # spatial ZF has nothing to combine
+STUDIES = [
+    ("hardware-backoff", "hardware.backoff_db", {}),
+    ("hardware-phase-noise", PHASE_NOISE, {}),
+    ("hardware-phase-noise", PHASE_NOISE, MMSE),
+    ("hardware-calibration", "hardware.phase_error_deg", {}),
+]
 
 
 def limit(values, sinr):
@@ -26,11 +29,12 @@ def limit(values, sinr):
 
 
 resamples = np.random.default_rng(0).integers(drops, size=(1000, drops))
-for preset, key in STUDIES.items():
-    results = linksim.run(linksim.load_scenario(preset).replace({"run.drops": drops}))
+for preset, key, changes in STUDIES:
+    scenario = linksim.load_scenario(preset).replace({"run.drops": drops, **changes})
+    results = linksim.run(scenario)
     sinr = results["user_sinr"].mean("user")
     curves = sinr.stack(curve=[name for name in sinr.dims if name not in (key, "drop")])
-    print(f"{key} at a loss of 1 dB")
+    print(f"{key} at a loss of 1 dB, with the {scenario.receiver.combiner} combiner")
     for curve in curves.transpose("curve", key, "drop"):
         values, name = curve[key].values, ", ".join(curve["curve"].item())
         start_db = 10 * np.log10(curve.values[0].mean())
