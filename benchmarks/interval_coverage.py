@@ -33,7 +33,7 @@ RULES = {
     "100 errors": {"run.drops": 2000, "run.min_errors": 100},
     "precision 0.3": {"run.drops": 2000, "run.precision": 0.3},
 }
-MEANS = ("sum_rate", "sinr_db", "evm", "outage", "jain_fairness", "user_rate_p5")
+MEANS = ("sum_rate", "sinr_db", "evm", "evm_median", "outage", "jain_fairness", "user_rate_p5")
 
 
 @dataclass

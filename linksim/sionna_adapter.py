@@ -151,8 +151,11 @@ def ldpc_encoder(info_bits: int, coded_bits: int) -> Compiled:
 def ldpc_decoder(info_bits: int, coded_bits: int, iterations: int, rule: str) -> Compiled:
     """[codeword, coded bit] LLRs → [codeword, information bit] uint8."""
     tf, phy = load_sionna()
+    encoder = _encoder_block(info_bits, coded_bits)
+    unsent = encoder.n_ldpc - (encoder.k_ldpc - info_bits) - 2 * encoder.z - coded_bits
     decoder = phy.fec.ldpc.LDPC5GDecoder(
-        _encoder_block(info_bits, coded_bits),
+        encoder,
+        prune_pcm=bool(unsent),  # with nothing to prune, Sionna prunes everything
         cn_update=_CHECK_NODE_RULES[rule],
         num_iter=iterations,
         precision="single",

@@ -161,7 +161,7 @@ def _alone(changes: dict[str, Any]) -> Scenario:
 def _sum_rate(name: str, point: Scenario, rate: float, standard_error: float) -> Check:
     rates = run(point.replace({"run.drops": 100, "run.engine": "beam"}))["drop_sum_rate"].values
     tolerance = SIGMAS * math.hypot(standard_error, rates.std(ddof=1) / math.sqrt(rates.size))
-    name = f"Sum rate against a separate calculation: {name}"
+    name = f"Shannon rate against a separate calculation: {name}"
     return Check(name, float(rates.mean()) - rate, tolerance, "bit/s/Hz")
 
 

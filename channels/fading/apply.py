@@ -6,6 +6,9 @@ from channels.clock import FrameClock
 from channels.errors import InputError
 from channels.fading.scattering import Taps
 
+MOST_LOST_ECHO = 0.25
+"""Past this `lost_echo_share`, a SINR can be over 1.2 dB too high, and the link is refused."""
+
 
 def require_fit(taps: Taps, users: int, clock: FrameClock) -> None:
     """Refuse taps of the wrong shape, past whose end a kernel would read."""
@@ -59,3 +62,13 @@ def _scale(samples: np.ndarray, gain: np.ndarray, clock: FrameClock) -> np.ndarr
 
         hold_gains(samples, np.ascontiguousarray(gain, np.complex64), clock.snapshot_edges())
     return samples
+
+
+def lost_echo_share(power: np.ndarray, delay_s: np.ndarray, clock: FrameClock) -> float:
+    """The share of the echoes' power [..., tap] that the frame before would have brought.
+
+    Each frame is sent alone, so that part of the interference is missing.
+    """
+    late = np.minimum(np.abs(delay_s) / (clock.snapshots * clock.snapshot_s), 1)
+    echoes = np.sum(power * (late > 0))
+    return float(np.sum(power * late) / echoes) if echoes else 0.0

@@ -39,9 +39,7 @@ def tapped_delay_line(
     profile: profiles.Profile, scattering: Scattering, clock: FrameClock, streams: Streams
 ) -> Taps:
     """Independent Jakes taps with the powers and delays of `profile`."""
-    k_factor = np.full(len(scattering), profile.k_factor)
-    if scattering.rescale_profile and profile.k_factor > 0:
-        k_factor = scattering.k_factor
+    k_factor = profile.k_factors(scattering.k_factor, scattering.rescale_profile)
     power, delay_s = profile.scaled(k_factor, scattering.delay_spread_s)
     return Taps(_moving_taps(scattering, k_factor, power, clock, streams), delay_s)
 
@@ -80,8 +78,5 @@ FADING_MODELS: dict[str, FadingModel] = {
     "none": line_of_sight,
     "snapshot": snapshot_rician,
     "jakes": jakes,
-    "ntn-tdl-a": partial(tapped_delay_line, profiles.NTN_TDL_A),
-    "ntn-tdl-b": partial(tapped_delay_line, profiles.NTN_TDL_B),
-    "ntn-tdl-c": partial(tapped_delay_line, profiles.NTN_TDL_C),
-    "ntn-tdl-d": partial(tapped_delay_line, profiles.NTN_TDL_D),
+    **{name: partial(tapped_delay_line, profile) for name, profile in profiles.PROFILES.items()},
 }

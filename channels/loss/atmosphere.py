@@ -1,4 +1,4 @@
-"""Gas, cloud, rain and scintillation loss by ITU-R P.618, through ITU-Rpy."""
+"""Gas, cloud, rain and scintillation loss by ITU-R P.618-13, through ITU-Rpy."""
 
 import math
 import warnings
@@ -9,6 +9,7 @@ import numpy as np
 
 from channels.errors import InputError
 
+EDITION = "ITU-R P.618-13"
 CARRIER_RANGE_GHZ = (1.0, 55.0)
 MIN_ELEVATION_DEG = 5.0
 

@@ -65,7 +65,10 @@ def _points(plan: "Plan") -> list[dict[str, Any]]:
         where = {key: axes[key][i] for key, i in zip(axes, cell.index[1:], strict=True)}
         unknown = [name for key in _TUNED if cell.point.get(key) == "auto" for name in _TUNED[key]]
         tuned = {name: "auto" for name in unknown if name in cell.facts}
-        points.append({"scheme": cell.scheme} | where | cell.facts | tuned)
+        unused = {
+            name: None for name, fact in cell.facts.items() if fact != fact
+        }  # JSON has no NaN
+        points.append({"scheme": cell.scheme} | where | cell.facts | unused | tuned)
     return points
 
 

@@ -12,6 +12,8 @@ from linksim.link.model import Level, Link
 from linksim.schemes.precoders import is_singular
 from linksim.schemes.signatures import Signatures
 
+_NO_WEIGHT = 1e-25
+
 
 @dataclass(frozen=True)
 class Users:
@@ -71,12 +73,20 @@ def draw_groups(link: Link, levels: list[Level], drop: int) -> list[Group]:
         noise_variance = link.noise_variances(levels, len(members))
         channel = users.reported.channel()
         precoder = link.scheme.precoder(channel, noise_variance[0])
+        if not (powered := _has_power(precoder)).all():
+            users, channel, precoder = users.take(powered), channel[powered], precoder[..., powered]
         steering = users.true.steering
         beams, singular = steering @ precoder, is_singular(channel, precoder)
         groups.append(
             Group(index, streams, users, noise_variance, precoder, steering, beams, singular)
         )
     return groups
+
+
+def _has_power(precoder: np.ndarray) -> np.ndarray:
+    """[user]. The rest are not served. A singular channel leaves its users more than this."""
+    powered = np.abs(precoder[0, 0]) > _NO_WEIGHT  # nearly always enough to tell
+    return powered if powered.all() else np.abs(precoder).max(axis=(0, 1)) > _NO_WEIGHT
 
 
 def draw_users(link: Link, drop: int) -> Users:

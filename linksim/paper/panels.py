@@ -15,7 +15,7 @@ from linksim.report.canvas import canvas
 from linksim.report.style import MEASURED, PREDICTED
 from linksim.scenario import Scenario
 
-RATE_LABEL = "Sum rate (bit/s/Hz)"
+RATE_LABEL = "Shannon sum rate (bit/s/Hz)"
 KEY_TO_CURVES = {"measured, 95 %": MEASURED | {"fillstyle": "none"}, "predicted": PREDICTED}
 Drawing = tuple[Figure, pd.DataFrame]
 Panel = tuple[Axes, pd.DataFrame]

@@ -1,13 +1,17 @@
 """What can be said about a sweep point before it runs. Names carry their units."""
 
+import math
+
 from linksim.link.model import Level, Link
 from linksim.plan.cost import frame_gflop, memory_gb
 from linksim.plan.idle_keys import warn_of_fading_and_pilots, warn_of_idle_choices
+from linksim.plan.ranges import check_ranges
 from linksim.plan.site import Site, site_facts
 from linksim.scenario import Scenario
 from linksim.theory.regimes import operating_point
 
 Facts = dict[str, float | str]
+_BUDGET = ("tx_power_dbm", "rx_gain_dbi", "noise_dbm", "extra_loss_db", "snr_db")
 
 
 def link_facts(point: Scenario, site: Site, link: Link, level: Level, levels: int) -> Facts:
@@ -18,6 +22,9 @@ def link_facts(point: Scenario, site: Site, link: Link, level: Level, levels: in
         facts["max_doppler_hz"] = 0.5 / clock.snapshot_s
     warn_of_idle_choices(point)
     warn_of_fading_and_pilots(point, float(facts["max_doppler_hz"]))
+    check_ranges(point, site, link, float(facts["max_doppler_hz"]))
+    if level.per_user:  # the budget is not used
+        facts |= dict.fromkeys(_BUDGET, math.nan)
     occupied = site.resolution_bins * (1 if point.users.file else point.users.hotspot_fraction)
     regime = operating_point(array.nx, array.ny, served, clock.snapshots, occupied)
     together = link.scheme.group_size(link.request) or served

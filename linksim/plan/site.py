@@ -12,7 +12,7 @@ from channels.geometry.paper import PaperGeometry
 from channels.geometry.paths import SPEED_OF_LIGHT_MPS, Paths
 from channels.geometry.round import RoundGeometry
 from channels.geometry.terminals import ListedTerminals, RandomTerminals, cell_centre, cell_outline
-from channels.loss.atmosphere import Atmosphere, itu_atmosphere
+from channels.loss.atmosphere import EDITION, Atmosphere, itu_atmosphere
 from channels.loss.budget import (
     Budget,
     density_from_g_over_t,
@@ -105,7 +105,7 @@ def site_facts(point: Scenario, site: Site) -> dict[str, float | str]:
         "resolution_bins": site.resolution_bins,
         "max_doppler_hz": _max_doppler_hz(site),
         **asdict(budget),
-        **(asdict(site.atmosphere) if site.atmosphere else {}),
+        **(asdict(site.atmosphere) | {"atmosphere_model": EDITION} if site.atmosphere else {}),
         "snr_db": budget.snr_db,
     }
     if isinstance(geometry, RoundGeometry):

@@ -56,7 +56,9 @@ def tune(
         # With fewer users than slots, more users only means weaker ones, and the climb would end.
         slot_count = repetitions if repeats else link.request.slots
         loads = _loads(slot_count if scheme.scheduler is slots else 1, candidates)
-        by_load = _climb(lambda served: score(base | {SERVED: served}), loads)
+        # SAUG's rate creeps up in a sawtooth as groups are added, so no dip shows its peak.
+        patience = candidates if scheme.scheduler is saug else _PATIENCE
+        by_load = _climb(lambda served: score(base | {SERVED: served}), loads, patience)
         if not filters:
             return by_load
         # The filter sets the load itself, so the two are searched apart.
@@ -73,18 +75,18 @@ def tune(
     return [settings for _, settings in best]
 
 
-def _climb(search: Callable[[Any], Best], values: Iterable[Any]) -> Best:
+def _climb(search: Callable[[Any], Best], values: Iterable[Any], patience: int = _PATIENCE) -> Best:
     """Try `values` in turn. Each level runs out of patience by itself, as it would alone."""
     values = iter(values)
     best = search(next(values))
     worse = [0] * len(best)
     for value in values:
         for level, found in enumerate(search(value)):
-            if worse[level] < _PATIENCE and found[0] != best[level][0]:
+            if worse[level] < patience and found[0] != best[level][0]:
                 better = found[0] > best[level][0]
                 worse[level] = 0 if better else worse[level] + 1
                 best[level] = found if better else best[level]
-        if min(worse) >= _PATIENCE:
+        if min(worse) >= patience:
             break
     return best
 

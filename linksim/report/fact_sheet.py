@@ -12,7 +12,7 @@ _HEADINGS = {
     "Load and regime": "bin|regime|exponent|candidates|served|repetitions|slots|alpha",
     "Cost": "frame|memory|total",
     "Doppler and timing": "doppler|snapshot|floor",
-    "Link budget": "_db",
+    "Link budget": "_db|atmosphere",
     "Geometry": "",
 }
 _UNITS = {

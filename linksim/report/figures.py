@@ -12,21 +12,21 @@ from linksim.report.style import paper_style
 from linksim.report.wording import decibels
 
 CAPTIONS = {
-    "sum_rate": "Sum rate from the measured SINR, with 95 % intervals, and its prediction.",
+    "sum_rate": "Shannon sum rate, log₂(1 + measured SINR), with 95 % intervals and prediction.",
     "sinr": "Mean SINR of the served users. A mean too weak to measure is an upper bound.",
     "ber": "Counted bit error rate. A point without errors is an upper bound.",
     "bler": "Counted block error rate. A point without errors is an upper bound.",
     "goodput": "Information in correctly decoded codewords, over all users.",
     "powers": "Each part sent alone, over the nominal noise. A power of zero is not drawn.",
-    "pass": "The pass: elevation and Doppler at the cell centre, SINR and sum rate.",
+    "pass": "The pass: elevation and Doppler at the cell centre, SINR and Shannon sum rate.",
     "user_sinr": "Each user's measured SINR against its prediction, in the first drops.",
-    "user_rates": "The served users' rates, at the sweep point with the highest sum rates.",
+    "user_rates": "The served users' Shannon rates, at the sweep point with the highest sum rates.",
     "constellations": "One user's symbols in the first frame, before and after combining.",
     "doppler_phase": "The Doppler phase of a few users, read from samples of the first frame.",
 }
 """By file name."""
 
-_RATE = Quantity("Sum rate (bit/s/Hz)", "sum_rate", "sum_rate_analytic")
+_RATE = Quantity("Shannon sum rate (bit/s/Hz)", "sum_rate", "sum_rate_analytic")
 _SINR = Quantity("Mean SINR (dB)", "sinr_db", "sinr_analytic_db", scale="dB")
 _SWEEPS = {
     "sum_rate": [_RATE],

@@ -11,6 +11,7 @@ from linksim.report.wording import BLANK, SMALLEST_RATE, fixed, interval
 
 MOST_ROWS = 500
 NOTE = '[a, b]: 95 % interval.  pred.: predicted.  "<": upper bound.  "-": not measured.'
+SINGULAR_NOTE = "singular: drops with users that the precoder cannot tell apart."
 _MEASURED, _PREDICTED, _GAP = "measured", "pred.", "  "
 _TUNED = {"users.served": "served", "stab.repetitions": "repetitions", "selection.alpha": "alpha"}
 
@@ -36,6 +37,8 @@ def table(points: Sequence[Point]) -> ResultsTable:
     shown, notes = points[:MOST_ROWS], [NOTE]
     if len(shown) < len(points):
         notes.append(f"These are the first {MOST_ROWS} of {len(points)} rows. See summary.csv.")
+    if any(point["singular_share"] > 0 for point in shown):
+        notes.append(SINGULAR_NOTE)
     keys = [Group("", {"scheme": [wording.label(point.scheme) for point in shown]})]
     if len({point.run for point in points}) > 1:
         keys.insert(0, Group("", {"run": [wording.label(point.run.name) for point in shown]}))
@@ -69,7 +72,7 @@ def _contents(points: Sequence[Point]) -> Iterator[tuple[str, dict[str, Cell]]]:
         return lambda p: "-inf" if p[name] == 0 else fixed(wording.decibels(p[name]), 1)
 
     rate = {_MEASURED: measured("sum_rate"), _PREDICTED: lambda p: fixed(p["sum_rate_analytic"], 2)}
-    yield "Sum rate, bit/s/Hz", rate
+    yield "Shannon sum rate, bit/s/Hz", rate
     yield (
         "SINR, dB",
         {
@@ -97,6 +100,8 @@ def _contents(points: Sequence[Point]) -> Iterator[tuple[str, dict[str, Cell]]]:
         },
     )
     run: dict[str, Cell] = {"drops": lambda p: str(p["drops"])}
+    if any(point["singular_share"] > 0 for point in points):
+        run["singular"] = lambda p: f"{p['singular_share'] * p['drops']:.0f}"
     if any(point["stopped_by"] != "drops" for point in points):
         run["stopped by"] = lambda p: p["stopped_by"]
     yield "", run

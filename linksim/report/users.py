@@ -65,7 +65,7 @@ def rate_figure(curves: Mapping[Series, list[Point]]) -> Figure:
                 axes.plot(quantiles, shares, **look, gid=f"{kind}:{series.name}")
     axes.update_datalim([(0, 0), (0.1, 1)])  # or rates of zero would show as magnified noise
     axes.autoscale_view()
-    axes.set(ylim=(0, 1.01), xlabel="Rate of a served user (bit/s/Hz)", ylabel="CDF")
+    axes.set(ylim=(0, 1.01), xlabel="Shannon rate of a served user (bit/s/Hz)", ylabel="CDF")
     return lay_out(figure, entries(curves) | {"measured": MEASURED, "predicted": PREDICTED})
 
 

@@ -15,9 +15,9 @@ _ALWAYS = {
     "drops": ("1", "drops run"),
     "stopped_by": ("1", "the run setting that ended the point"),
     "users_served": ("1", "mean number of users served"),
-    **_with_interval("sum_rate", RATE, "sum rate from measured SINR"),
-    "sum_rate_analytic": (RATE, "predicted sum rate under the same CSI errors and fading"),
-    "sum_rate_ideal": (RATE, "predicted sum rate under line of sight and perfect CSI"),
+    **_with_interval("sum_rate", RATE, "Shannon sum rate from measured SINR"),
+    "sum_rate_analytic": (RATE, "predicted Shannon sum rate under the same CSI errors and fading"),
+    "sum_rate_ideal": (RATE, "predicted Shannon sum rate under line of sight and perfect CSI"),
     **_with_interval("sinr_db", "dB", "mean measured SINR"),
     "sinr_analytic_db": ("dB", "mean predicted SINR under the same CSI errors and fading"),
     "sinr_ideal_db": ("dB", "mean predicted SINR under line of sight and perfect CSI"),
@@ -29,10 +29,11 @@ _ALWAYS = {
     "symbol_errors": ("1", "wrong hard symbol decisions"),
     **_with_interval("ser", "1", "counted symbol error rate, before any decoding"),
     **_with_interval("evm", "1", "RMS error vector magnitude"),
+    **_with_interval("evm_median", "1", "median of the served users' error vector magnitudes"),
     **_with_interval("outage", "1", "share of served users under run.outage_sinr_db"),
-    **_with_interval("jain_fairness", "1", "mean Jain index of the served users' rates"),
-    **_with_interval("user_rate_mean", RATE, "mean rate of a served user"),
-    **_with_interval("user_rate_p5", RATE, "5th percentile of the served users' rates"),
+    **_with_interval("jain_fairness", "1", "mean Jain index of the served users' Shannon rates"),
+    **_with_interval("user_rate_mean", RATE, "mean Shannon rate of a served user"),
+    **_with_interval("user_rate_p5", RATE, "5th percentile of the served users' Shannon rates"),
     **_with_interval("singular_share", "1", "share of drops with a singular channel"),
 }
 CODED = {
@@ -53,6 +54,6 @@ COLUMNS = _ALWAYS | CODED | SEMI_ANALYTIC | SPLIT_POWERS
 
 # Variables over drops: the record field that each sums over a drop's users, and its meaning.
 DROP_SUMS = {
-    "drop_sum_rate": ("rate", "sum rate of one drop, from measured SINR"),
-    "drop_sum_rate_analytic": ("rate_analytic", "predicted sum rate of one drop"),
+    "drop_sum_rate": ("rate", "Shannon sum rate of one drop, from measured SINR"),
+    "drop_sum_rate_analytic": ("rate_analytic", "predicted Shannon sum rate of one drop"),
 }

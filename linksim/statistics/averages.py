@@ -65,9 +65,9 @@ class Mean:
 
 
 class Histogram:
-    """Rates in bins 0.1 % wide. Those under 1e-6 bit/s/Hz count as zero."""
+    """Rates, or other positive values, in bins 0.1 % wide. Those under 1e-6 count as zero."""
 
-    _SMALLEST, _STEP, _BINS = 1e-6, 1e-3, 20_000
+    _SMALLEST, _STEP, _BINS = 1e-6, 1e-3, 24_000
 
     def __init__(self) -> None:
         self._counts = np.zeros(self._BINS, np.int64)

@@ -15,6 +15,7 @@ from linksim.statistics.tally import ERROR_RATES, Counts, Tally
 
 _POWERS = ("signal_power", "interference_power", "noise_power")
 _EDGE = 0.05  # the percentile of user rates that is reported
+_WIDE_SPREAD = 0.5  # of the drops' squared EVM, over its mean
 
 
 @np.errstate(invalid="ignore", divide="ignore", over="ignore")
@@ -27,24 +28,27 @@ def summarise(
     `frames` the number of such estimates behind each record.
     """
     means: dict[str, Mean] = defaultdict(Mean)
-    tally, rates = Tally(point), Histogram()
-    outage, singular, under_edge = Counts(), Counts(), Counts()
+    tally, rates, evms = Tally(point), Histogram(), Histogram()
+    outage, singular, under_edge, under_median = Counts(), Counts(), Counts(), Counts()
     for records in chunks():
         served = records["candidate"] >= 0
         for name, terms in _terms(records, sinr_floor, frames).items():
             means[name].add(*terms)
         tally.add(records)
         rates.add(records["rate"][served])
+        evms.add(records["evm"][served])
         in_outage = served & (records["sinr"] < 10 ** (point.run.outage_sinr_db / 10))
         outage.add(in_outage.sum(axis=1), served.sum(axis=1))
         singular.add(records["singular"].any(axis=1).astype(int), np.ones(len(records), int))
-    edge_bin = rates.bin_at(_EDGE)
+    edge_bin, median_bin = rates.bin_at(_EDGE), evms.bin_at(0.5)
     for records in chunks():
         served = records["candidate"] >= 0
         for name, terms in _terms(records, sinr_floor, frames).items():
             means[name].revisit(*terms)
         under = served & (rates.bins(records["rate"]) <= edge_bin)
         under_edge.add(under.sum(axis=1), served.sum(axis=1))
+        under = served & (evms.bins(records["evm"]) <= median_bin)
+        under_median.add(under.sum(axis=1), served.sum(axis=1))
 
     row: dict[str, Any] = {"drops": singular.drops, "users_served": outage.trials / singular.drops}
     for name in ("sum_rate_analytic", "sum_rate_ideal", "ber_analytic"):
@@ -54,7 +58,8 @@ def summarise(
     estimates = {
         **{name: means[name].estimate() for name in ("sum_rate", "user_rate_mean", *_POWERS)},
         "sinr_db": _sinr_db(means["sinr"], sinr_floor, frames),
-        "evm": np.sqrt(means["evm"].estimate()),
+        "evm": _rms_evm(means["evm"]),
+        "evm_median": _median(evms, under_median),
         "jain_fairness": means["jain_fairness"].estimate(ceiling=1),
         "ber_semi_analytic": means["ber_semi_analytic"].rare_estimate(),
         "outage": _share(outage),
@@ -122,7 +127,27 @@ def _goodput(means: dict[str, Mean], bler: np.ndarray, point: Scenario) -> np.nd
     code_rate = point.coding.info_bits / point.coding.coded_bits
     peak = means["time_share"].value * BITS_PER_SYMBOL[point.waveform.modulation] * code_rate
     at_best, at_worst = value + peak * (np.nan_to_num(bler[0]) - bler[1:])
-    return np.array([value, np.maximum(np.fmin(low, at_worst), 0), np.fmax(high, at_best)])
+    # Groups that take turns can share the time otherwise in drops not yet seen.
+    ceiling = peak * np.fmax(means["time_share"].estimate()[2] / means["time_share"].value, 1)
+    high = np.clip(np.fmax(high, at_best), value, max(ceiling, value))
+    return np.array([value, np.maximum(np.fmin(low, at_worst), 0), high])
+
+
+def _rms_evm(squares: Mean) -> np.ndarray:
+    """EVM² goes as 1 / SINR. Where drops differ widely, the rarest sets the mean: it has no top."""
+    value, low, high = np.sqrt(squares.estimate())
+    spread = math.sqrt(squares.squares * squares.drops) / squares.weight if squares.weight else 0
+    return np.array([value, low, math.inf if spread > _WIDE_SPREAD else high])
+
+
+def _median(values: Histogram, under: Counts) -> np.ndarray:
+    """Woodruff's interval, as for `_edge_rate`, and never narrower than a bin."""
+    if under.drops < 2:
+        return np.array([values.quantile(0.5), np.nan, np.nan])
+    share, low, high = _share(under)
+    lowest, highest = 0.5 - (high - share), 0.5 + (share - low)
+    ends = values.quantile(lowest) * 0.999, values.quantile(min(highest, 1)) * 1.001
+    return np.array([values.quantile(0.5), *ends])
 
 
 def _decibels(linear: Any) -> np.ndarray:

@@ -164,3 +164,15 @@ def test_batches_deliver_every_row_in_order(sizes):
         batches.submit(piece, delivered.append)
     batches.flush()
     assert [list(-piece) for piece in pieces] == list(map(list, delivered))
+
+
+@pytest.mark.parametrize(
+    ("info_bits", "coded_bits"), [(720, 3600), (12, 60), (12, 20), (3825, 11475)]
+)
+def test_the_longest_and_shortest_codes_run(info_bits, coded_bits):
+    coding = {"code": "ldpc", "info_bits": info_bits, "coded_bits": coded_bits}
+    scenario = linksim.Scenario(
+        coding=coding, users={"served": 2}, run={"drops": 1, "engine": "beam"}
+    )
+    results = linksim.run(scenario)
+    assert results["blocks"] > 0 and results["block_errors"] == 0

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import linksim
 from linksim import Scenario
@@ -46,3 +47,9 @@ def test_tuning_never_sees_a_reported_drop(monkeypatch):
 def test_many_slots_do_not_end_the_climb_early():
     changes = {"schemes": ["zf+slots"], "users.served": "auto", "stab.repetitions": 6}
     assert chosen(changes | {"fading.model": "none"}, "served")[0] > 40
+
+
+@pytest.mark.parametrize("drops", [2, 3])
+def test_saug_does_not_stall_in_a_dip(drops):
+    changes = {"schemes": ["zf+saug"], "users.served": "auto", "tuning.drops": drops}
+    assert chosen(changes | {"users.candidates": 128}, "served")[0] > 64

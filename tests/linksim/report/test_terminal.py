@@ -17,7 +17,7 @@ def columns(dataset):
 def test_cells_hold_the_datasets_numbers(results):
     point = results("sweep").sel({"scheme": "stab+sds", "link.esn0_db": 0})
     found = columns(point)
-    rate = found["Sum rate, bit/s/Hz"]
+    rate = found["Shannon sum rate, bit/s/Hz"]
     shown = [float(n) for n in re.findall(r"[\d.]+", rate["measured"][0] + " " + rate["pred."][0])]
     stored = [float(point[f"sum_rate{end}"]) for end in ("", "_low", "_high", "_analytic")]
     assert shown == pytest.approx(stored, abs=0.005)
@@ -52,7 +52,7 @@ def test_rounding_never_tightens_a_bound(high, share, high_db):
     ],
 )
 def test_only_columns_in_use_are_shown(results, name, optional):
-    always = {"Sum rate, bit/s/Hz", "SINR, dB", "Served users", ""}
+    always = {"Shannon sum rate, bit/s/Hz", "SINR, dB", "Served users", ""}
     titles = set(columns(results(name))) - ({"Uncoded BER"} if name == "coded" else set())
     assert titles == always | optional
 

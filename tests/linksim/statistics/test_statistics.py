@@ -210,3 +210,19 @@ def test_what_was_not_run_is_not_a_number(fake):
     assert results[["ber", "ber_low", "ber_high", "ser_high"]].to_array()[:, 1].isnull().all()
     assert "bler" not in results
     assert results["example_before_real"].notnull().all()
+
+
+@pytest.mark.parametrize("drops", [10, 100])
+def test_evm_intervals_hold_where_drops_collapse(drops):
+    """EVM² is 1 / SINR, whose mean an exponential SINR leaves to the rarest drop."""
+    rng, runs, held = np.random.default_rng(0), 200, np.zeros(2)
+    floor = 1e-6  # that of the fake link
+    rms, median = np.sqrt(np.log(1 / floor) - np.euler_gamma), np.log(2) ** -0.5
+    for _ in range(runs):
+        records = draw(rng, rng.exponential(size=drops), 4, 0)
+        row = summarise(lambda records=records: [records], Scenario(), 1 / 312)
+        held += [
+            row[f"{n}_low"] <= v <= row[f"{n}_high"]
+            for n, v in (("evm", rms), ("evm_median", median))
+        ]
+    assert (held / runs > 0.95 - 3 * np.sqrt(0.05 * 0.95 / runs)).all()

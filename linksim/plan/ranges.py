@@ -1,0 +1,136 @@
+"""Hold each borrowed model to the range that its source states, and ours to their assumptions."""
+
+import math
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+
+from channels.errors import InputError, InputWarning
+from channels.fading.apply import MOST_LOST_ECHO, lost_echo_share
+from channels.fading.profiles import PROFILES
+from channels.geometry.terminals import ListedTerminals
+from channels.loss.atmosphere import EDITION
+from linksim.link.model import Link
+from linksim.plan.site import Site
+from linksim.scenario import Scenario
+
+_KA_BAND_GHZ = (17, 31)
+_TR_38901_GHZ = (0.5, 100)
+_ABOVE_CLUTTER_M = 1_000
+_SPACE_KM = 100
+
+
+def check_ranges(point: Scenario, site: Site, link: Link, max_doppler_hz: float) -> None:
+    """Refuse a link whose figures would be wrong, and warn where a model is extrapolated."""
+    doubts = (
+        *_echoes(point, link),
+        *_tables(point, site),
+        *_atmosphere(point, site),
+        *_assumptions(point, site, link, max_doppler_hz),
+    )
+    for doubt in doubts:
+        warnings.warn(doubt, InputWarning, stacklevel=2)
+
+
+def _echoes(point: Scenario, link: Link) -> Iterator[str]:
+    if not (profile := PROFILES.get(point.fading.model)):
+        return
+    drawn, clock = point.fading.environment is not None, link.waveform.clock()
+    median = link.downlink.surroundings.facts(float(link.downlink.centre.elevation_deg[0]))
+    k_factor = profile.k_factors(np.array([10 ** (median["k_factor_db"] / 10)]), drawn)
+    power, delay_s = profile.scaled(k_factor, np.array([median["delay_spread_ns"] * 1e-9]))
+    if (share := lost_echo_share(power, delay_s, clock)) < 0.025:
+        return
+    key = (
+        "fading.environment"
+        if drawn
+        else f"fading.delay_spread_ns = {point.fading.delay_spread_ns:g}"
+    )
+    problem = (
+        f"{key} gives echoes up to {1e6 * delay_s.max():.3g} µs late, and a frame of "
+        f"{link.scheme.name} lasts {1e6 * clock.snapshots * clock.snapshot_s:.3g} µs. Each frame "
+        f"is sent alone, so {share:.0%} of the echoes' interference would be missing"
+    )
+    fix = "Raise stab.snapshot_us" + ("." if drawn else ", or lower the spread.")
+    if share > MOST_LOST_ECHO:
+        raise InputError(f"{problem}. {fix}")
+    yield f"{problem}, and the SINR up to {-10 * math.log10(1 - share):.1f} dB too high. {fix}"
+
+
+def _tables(point: Scenario, site: Site) -> Iterator[str]:
+    carrier_ghz, fading = point.link.carrier_ghz, point.fading
+    carrier = f"link.carrier_ghz = {carrier_ghz:g}"
+    if fading.environment is not None:
+        tables, fix = (
+            "fading.environment has TR 38.811's tables",
+            "Set fading.k_factor_db or fading.delay_spread_ns instead.",
+        )
+        if not _KA_BAND_GHZ[0] <= carrier_ghz <= _KA_BAND_GHZ[1]:
+            yield f"{tables} for Ka band, 17 to 31 GHz, but {carrier}. {fix}"
+        if (elevation_deg := site.centre.elevation_deg[0]) < 10 - 1e-6:
+            yield f"{tables} from 10° of elevation, but the cell has {elevation_deg:.1f}°. {fix}"
+        terminals = site.terminals
+        if (
+            isinstance(terminals, ListedTerminals)
+            and terminals.listed.altitude_m.max() > _ABOVE_CLUTTER_M
+        ):
+            yield f"{tables} for the ground, but users.file has terminals over 1 km up. {fix}"
+    if not _TR_38901_GHZ[0] <= carrier_ghz <= _TR_38901_GHZ[1]:
+        if fading.model in PROFILES:
+            yield f'fading.model = "{fading.model}" is stated for 0.5 to 100 GHz, but {carrier}.'
+        if point.array.element == "3gpp":
+            yield f'array.element = "3gpp" is stated for 0.5 to 100 GHz, but {carrier}.'
+    if fading.model in PROFILES and point.link.symbol_rate_mhz > 2000:
+        yield (
+            f'fading.model = "{fading.model}" is stated for up to 2 GHz of bandwidth, but '
+            f"link.symbol_rate_mhz = {point.link.symbol_rate_mhz:g}."
+        )
+
+
+def _atmosphere(point: Scenario, site: Site) -> Iterator[str]:
+    if not (losses := site.atmosphere):
+        return
+    percent, carrier_ghz = point.link.exceedance_percent, point.link.carrier_ghz
+    fix = "is extrapolated. To use a figure of your own, give it as link.extra_loss_db."
+    if percent > 5:
+        yield (
+            f"link.exceedance_percent = {percent:g}: {EDITION} predicts rain up to 5 %, so its "
+            f"{losses.rain_loss_db:.2f} dB {fix}"
+        )
+    if percent < 0.01 or not 4 <= carrier_ghz <= 20:
+        key = (
+            f"exceedance_percent = {percent:g}"
+            if percent < 0.01
+            else f"carrier_ghz = {carrier_ghz:g}"
+        )
+        yield (
+            f"link.{key}: {EDITION} predicts scintillation from 0.01 % and from 4 to 20 GHz, so "
+            f"its {losses.scintillation_loss_db:.2f} dB {fix}"
+        )
+    if point.geometry.model != "orbit" and point.geometry.altitude_km < _SPACE_KM:
+        yield (
+            f"link.atmosphere is for a path through the whole atmosphere, but geometry.altitude_km "
+            f"= {point.geometry.altitude_km:g}. Give the loss as link.extra_loss_db."
+        )
+
+
+def _assumptions(point: Scenario, site: Site, link: Link, max_doppler_hz: float) -> Iterator[str]:
+    clock, array = link.waveform.clock(), link.array
+    if point.geometry.model == "spherical" and point.geometry.altitude_km < _SPACE_KM:
+        yield (
+            f'geometry.model = "spherical" flies at orbital speed, which nothing does at '
+            f'geometry.altitude_km = {point.geometry.altitude_km:g}. "paper" stands still.'
+        )
+    if max_doppler_hz > clock.sample_rate_hz / 2:
+        yield (
+            f"A terminal's Doppler of {max_doppler_hz:,.0f} Hz is over half the sample rate, and "
+            "aliases. Raise link.symbol_rate_mhz or waveform.samples_per_symbol."
+        )
+    cycles = np.abs(site.centre.spatial_frequency[0]) @ [array.nx - 1, array.ny - 1]
+    across = cycles * clock.symbol_rate_hz / (point.link.carrier_ghz * 1e9)
+    if across > 0.25 and not point.hardware.beam_squint:
+        yield (
+            f"The signal takes {across:.2g} symbols to cross the array, and steering by phase "
+            "alone leaves that out. Set hardware.beam_squint = true."
+        )
