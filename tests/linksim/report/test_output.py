@@ -145,7 +145,7 @@ def test_no_plots_prints_the_table_and_draws_nothing(small, tmp_path):
     (tmp_path / "s.toml").write_text(to_toml(small(GAUSSIAN)))
     arguments = ["run", str(tmp_path / "s.toml"), "--out", str(tmp_path / "out"), "--no-plots"]
     done = CliRunner().invoke(app, arguments)
-    assert done.exit_code == 0 and "Sum rate" in done.output and "report" not in done.output
+    assert done.exit_code == 0 and "sum rate" in done.output and "report" not in done.output
     assert not {"plots", "report.html"} & {path.name for path in (tmp_path / "out").iterdir()}
 
 
