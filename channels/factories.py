@@ -43,7 +43,8 @@ def orbit_geometry(
 ) -> RoundGeometry:
     """A real satellite from a TLE or OMM file, at an ISO 8601 time, over a cell."""
     from channels.files.orbits import read_elements
-    from channels.geometry.mean_elements import choose_satellite, parse_time, warn_if_stale
+    from channels.geometry.catalogue import choose_satellite
+    from channels.geometry.mean_elements import parse_time, warn_if_stale
     from channels.geometry.orbit import orbit_state
 
     try:

@@ -1,10 +1,8 @@
-"""A satellite's mean orbital elements, and the choice of one set from many."""
+"""A satellite's mean orbital elements, and their times."""
 
-import difflib
 import re
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
 from channels.errors import InputError, InputWarning
@@ -19,7 +17,9 @@ ELEMENT_RANGES = {
     "mean_anomaly": (-360.0, 360.0),
     "bstar": (-100.0, 100.0),
 }
-_LISTED = 20
+_DEEP_SPACE_REV_PER_DAY = 6.4
+# As CCSDS 502.0-B-3 codes them; 1 and 5 are from the older coding of TLEs.
+_OTHER_THEORIES = {"1": "SGP", "3": "PPT3", "4": "SGP4-XP", "5": "SDP8", "6": "osculating"}
 _STALE_DAYS = 7
 
 
@@ -38,6 +38,19 @@ class ElementSet:
     arg_of_pericenter: float
     mean_anomaly: float
     bstar: float
+    designator: str = field(default="", compare=False)
+    """Of the launch and the piece, such as 2025-088C; empty if the file has none."""
+
+
+def require_sgp4(ephemeris_type: str, revolutions_per_day: float, subject: str) -> None:
+    """Refuse elements that were fitted with another theory. `subject` starts the message."""
+    # In the older coding 3 is SDP4, which SGP4 turns into for such slow orbits.
+    sdp4 = ephemeris_type == "3" and revolutions_per_day < _DEEP_SPACE_REV_PER_DAY
+    if ephemeris_type not in ("", "0", "2") and not sdp4:
+        theory = _OTHER_THEORIES.get(ephemeris_type, "unknown")
+        raise InputError(
+            f"{subject} is {ephemeris_type[:40]!r}, for {theory} elements. Use SGP4 ones (type 0)."
+        )
 
 
 def warn_if_stale(elements: ElementSet, time: datetime, source: str) -> None:
@@ -53,8 +66,13 @@ def warn_if_stale(elements: ElementSet, time: datetime, source: str) -> None:
 
 
 def parse_time(text: str) -> datetime:
-    """An ISO 8601 time, in UTC unless it has an offset. Raises ValueError."""
-    text = re.sub(r"\s*(UTC|GMT|Z)$", "Z", text.strip().upper())
+    """ISO 8601, by month or day of year, in UTC unless it has an offset. Raises ValueError."""
+    text = re.sub(r" ?(UTC|GMT|Z)$", "Z", " ".join(text.upper().split()))
+    if ordinal := re.match(r"(\d{4})-(\d{3})(?!\d)", text):
+        day = datetime.strptime(ordinal[0], "%Y-%j")
+        if day.year != int(ordinal[1]):
+            raise ValueError(f"{ordinal[1]} is not a leap year")
+        text = f"{day:%Y-%m-%d}{text[ordinal.end() :]}"
     time = datetime.fromisoformat(re.sub(r"^(\d{4})[/.](\d\d)[/.]", r"\1-\2-", text))
     if not 1957 <= time.year <= 2200:
         raise ValueError(f"{time.year} is out of range")
@@ -64,33 +82,3 @@ def parse_time(text: str) -> datetime:
 def format_time(time: datetime) -> str:
     """ISO 8601 in UTC, with a fraction of a second only if there is one."""
     return time.isoformat().replace("+00:00", "Z")
-
-
-def choose_satellite(
-    sets: Sequence[ElementSet], wanted: str | None, source: str
-) -> tuple[ElementSet, ...]:
-    """Every set of the satellite with this name or catalogue number, or of the only one."""
-    if wanted is None:
-        found, problem = list(sets), "geometry.satellite must name one satellite"
-    else:
-        key = _plain(wanted)
-        found = [one for one in sets if key and key in (_plain(one.name), one.number)]
-        problem = f"geometry.satellite = {wanted!r} names " + (
-            "several satellites, so give a catalogue number" if found else "no satellite"
-        )
-    if len({one.number or one.name for one in found}) == 1:
-        return tuple(found)
-    labels = list(dict.fromkeys(map(_label, found or sets)))
-    listed = labels[:_LISTED]
-    if wanted and len(labels) > _LISTED:
-        listed = difflib.get_close_matches(wanted.upper(), labels, _LISTED, cutoff=0)
-    more = f" and {len(labels) - len(listed)} more" if len(labels) > len(listed) else ""
-    raise InputError(f"{problem}. {source} holds {', '.join(listed)}{more}.")
-
-
-def _label(one: ElementSet) -> str:
-    return one.name if one.number in ("", one.name) else f"{one.name} ({one.number})"
-
-
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name).upper().lstrip("0")

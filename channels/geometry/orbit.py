@@ -3,23 +3,24 @@
 import math
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from sgp4.api import WGS72, Satrec
-from skyfield.api import EarthSatellite, Timescale, load, wgs84
+from skyfield.api import EarthSatellite, wgs84
 from skyfield.framelib import itrs
 
 from channels.errors import InputError
 from channels.geometry.mean_elements import ElementSet, format_time
 from channels.geometry.round import SatelliteState
+from channels.geometry.time_systems import timescale
 
 SEARCH_DAYS = 14
 _DAY = timedelta(days=1)
 _SGP4_ORIGIN = datetime(1949, 12, 31, tzinfo=UTC)
 _EARTH_RATE_RAD_S = np.array([0.0, 0.0, 7.292115e-5])
 _REENTRY_RADIUS_KM = 6371 + 80
-_TOP = 1  # Skyfield's code for a culmination
+_RISE, _TOP = 0, 1  # Skyfield's codes for events
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def orbit_state(elements: ElementSet, time: datetime) -> SatelliteState:
     """The satellite at this time."""
     _require_in_orbit(elements, time)
     step_s = 0.5
-    times = _timescale().from_datetime(time) + np.array([-step_s, 0, step_s]) / 86400
+    times = timescale().from_datetime(time) + np.array([-step_s, 0, step_s]) / 86400
     position, velocity = _satellite(elements).at(times).frame_xyz_and_velocity(itrs)
     position_m, (before, velocity_mps, after) = position.m[:, 1], velocity.m_per_s.T
     return SatelliteState(
@@ -54,9 +55,19 @@ def next_pass(
     after: datetime,
     min_elevation_deg: float,
 ) -> Pass | None:
-    """The first pass that gets this high, if there is one within `SEARCH_DAYS`."""
+    """The first pass that gets this high, if there is one within `SEARCH_DAYS`.
+
+    A geostationary satellite may never culminate. Its pass is then the first time it is this high.
+    """
     satellite, place = _satellite(elements), wgs84.latlon(latitude_deg, longitude_deg)
-    clock, overlap = _timescale().from_datetime, timedelta(hours=1)
+    clock, overlap = timescale().from_datetime, timedelta(hours=1)
+
+    def at(time: datetime) -> Pass:
+        time = (time + timedelta(seconds=0.5)).replace(microsecond=0)
+        _require_in_orbit(elements, time)
+        return Pass(time, float((satellite - place).at(clock(time)).altaz()[0].degrees))
+
+    rises: list[datetime] = []
     for day in range(SEARCH_DAYS):
         start = after + day * _DAY
         _require_in_orbit(elements, start)
@@ -65,15 +76,10 @@ def next_pass(
                 place, clock(start), clock(start + _DAY + overlap), min_elevation_deg
             )
         for top in times[events == _TOP]:
-            time = (top.utc_datetime() + timedelta(seconds=0.5)).replace(microsecond=0)
-            _require_in_orbit(elements, time)
-            return Pass(time, float((satellite - place).at(clock(time)).altaz()[0].degrees))
-    return None
-
-
-@cache
-def _timescale() -> Timescale:
-    return load.timescale(builtin=True)
+            return at(top.utc_datetime())
+        rises += [rise.utc_datetime() + timedelta(seconds=1) for rise in times[events == _RISE]]
+    standing = map(at, (after, *rises))
+    return next((one for one in standing if one.elevation_deg >= min_elevation_deg), None)
 
 
 @lru_cache(maxsize=64)
@@ -94,7 +100,7 @@ def _satellite(elements: ElementSet) -> EarthSatellite:
         elements.mean_motion * math.tau / 1440,
         math.radians(elements.ra_of_asc_node),
     )
-    return EarthSatellite.from_satrec(model, _timescale())
+    return EarthSatellite.from_satrec(model, timescale())
 
 
 def _require_in_orbit(elements: ElementSet, time: datetime) -> None:

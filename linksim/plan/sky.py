@@ -11,15 +11,10 @@ from typing import Any
 import numpy as np
 
 from channels.errors import InputError
+from channels.geometry.catalogue import choose_satellite
 from channels.geometry.circular import SPHERE, circular_state
 from channels.geometry.earth import Ground
-from channels.geometry.mean_elements import (
-    ElementSet,
-    choose_satellite,
-    format_time,
-    parse_time,
-    warn_if_stale,
-)
+from channels.geometry.mean_elements import ElementSet, format_time, parse_time, warn_if_stale
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.round import RoundGeometry
 from channels.geometry.terminals import cell_centre

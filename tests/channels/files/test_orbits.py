@@ -16,7 +16,8 @@ from sgp4.io import fix_checksum
 
 from channels.errors import InputError
 from channels.files.orbits import read_elements
-from channels.geometry.mean_elements import choose_satellite, parse_time
+from channels.geometry.catalogue import choose_satellite
+from channels.geometry.mean_elements import parse_time
 
 DATA = Path(__file__).parents[2] / "data"
 TLES = (DATA / "leo.tle").read_text()
@@ -108,7 +109,7 @@ def test_any_one_wrong_digit_is_refused(read):
         (f"{FIRST}\n{TLES.splitlines()[2]}", "line 2 has no line 1"),
         (f"{FIRST}\n{fix_checksum(SECOND.replace('14.79933749', '00.00000000'))}", "mean_motion"),
         ("No GP data found", "holds no elements"),
-        ("<omm><MEAN_MOTION>15</MEAN_MOTION></omm>", "OMM as CSV or JSON"),
+        ("<omm><MEAN_MOTION>15</MEAN_MOTION></omm>", "no column eccentricity"),
         (OMM.replace("2026-03-29T03:44:59.223264", "2026-03-29 03:44"), "line 2: EPOCH.*seconds"),
         (OMM.replace("2026-03-29T", "03/04/2026 "), "line 2: EPOCH.*ISO 8601"),
         (OMM.replace("BSTAR", "DRAG"), "no column bstar"),

@@ -6,9 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from channels.errors import InputError, InputWarning
-from channels.files.text import read_table, read_text
+from channels.files.columns import Column
+from channels.files.delimited import read_table
+from channels.files.text import read_text
+from channels.files.units import DISTANCE_KM, SPEED_MPS
 
-COLUMNS = {"x_km": (), "speed_mps": ("speed (m/s)",)}
+COLUMNS = {"x_km": Column(("x",), DISTANCE_KM), "speed_mps": Column(("speed",), SPEED_MPS)}
 CLEAN = "x_km,speed_mps\n-1.5,250\n12.125,0.25\n"
 
 
@@ -25,7 +28,8 @@ def save(tmp_path_factory):
 
 def values(path):
     table = read_table(path, "users.file", COLUMNS)
-    return [list(table.numbers("x_km")), list(table.numbers("speed_mps", low=0, default=0))]
+    speeds = table.numbers("speed_mps", low=0, optional="speed_mps" not in table)
+    return [list(table.numbers("x_km")), list(speeds)]
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r", "\r\r\n"])
@@ -92,7 +96,7 @@ def test_decimal_and_thousands_marks(save, content, expected):
         ("x_km,speed_mps\n\n", "no rows"),
         ("speed_mps\n1\n", "no column x_km"),
         ("x_km,X (km)\n1,2\n", "two columns for x_km"),
-        ("x_km,speed_kmh\n1,2\n", "'speed_kmh' but no speed_mps"),
+        ("x_km,speed_mach\n1,2\n", "'speed_mach' but no speed_mps"),
         ("x_km,sped_mps\n1,2\n", "'sped_mps' but no speed_mps"),
         ("x_km,speed_mps\n1,5,250\n", "line 2 has 3 cells.*semicolons"),
         ("title\nx_km,speed_mps\n\n1,2\n3\n", "line 5: speed_mps is empty"),

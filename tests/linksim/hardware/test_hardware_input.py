@@ -123,7 +123,7 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path_factory, order, en
         ("input_db,output_db\n0,0\n1,1\n0,2\n", "line 4.*twice"),
         ("input_db,output_db\n0,30\n5,29\n", "not gain"),
         ("input_db,output_db\n0,0\n1,nan\n", "line 3"),
-        ("input_db,output_db,phase_rad\n0,0,0\n1,1,0\n", "phase_deg"),
+        ("input_db,output_db,phase_grad\n0,0,0\n1,1,0\n", "phase_deg"),
         ("input_db,phase_deg\n0,0\n1,1\n", "output_db"),
     ],
 )

@@ -217,8 +217,8 @@ def test_a_cell_past_the_horizon_is_refused_with_a_width_that_fits():
         (["0,0,48,11"], "x_km,y_km,lat,lon", "positions twice"),
         (["0,0,9"], "x_km,y_km,speed_mps", "no column heading_deg"),
         (["0,0,9"], "x_km,y_km,heading_deg", "no column speed_mps"),
-        (["0,0,9"], "x_km,y_km,altitude", "'altitude' but no altitude_m"),
-        (["0,0,9"], "x_km,y_km,Height (ft)", "but no altitude_m"),
+        (["0,0,9"], "x_km,y_km,altitude", "'altitude' has no unit"),
+        (["0,0,9"], "x_km,y_km,Height (yd)", "but no altitude_m"),
         (["0,0,9,9"], "x_km,y_km,altitude_m,altitude_km", "Keep one"),
     ],
 )
