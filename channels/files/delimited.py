@@ -38,8 +38,13 @@ def read_table(path: str | Path, key: str, columns: Mapping[str, Column]) -> Tab
     (_, header), *rows = _rows(lines, start, separator, source)
     headings = list(map(vocabulary.read, header))
     rows = [(n, row) for n, row in rows if row != header and not _is_rule(row)]
-    units = rows[0][1] if rows and _is_units(rows[0][1], headings, vocabulary) else []
-    rows = [(n, row) for n, row in rows if row != units and not _is_comment(row, headings)]
+    units: list[str] = []
+    if rows:
+        first = rows[0][1]
+        cells = first[1:] if first[0] == "#" and separator == " " else first
+        if _is_units(cells, headings, vocabulary, every=first[0].startswith("#")):
+            units, rows = cells, [(n, row) for n, row in rows if row != first]
+    rows = [(n, row) for n, row in rows if not _is_comment(row, headings)]
     if not (header and rows):
         raise InputError(f"{source} has a header but no rows. Add at least one.")
     if separator == " " and 0 < len(units) < len(header):
@@ -105,14 +110,18 @@ def _is_rule(row: list[str]) -> bool:
     return all(re.fullmatch(r"(:?[-=][-=+ ]{2,}:?)?", cell) for cell in row)
 
 
-def _is_units(row: list[str], headings: list[Heading | None], vocabulary: Vocabulary) -> bool:
+def _is_units(
+    row: list[str], headings: list[Heading | None], vocabulary: Vocabulary, every: bool = False
+) -> bool:
+    """Whether a row has no number, and a known unit in some or in `every` cell that needs one."""
     under = [
         (cell, units)
         for cell, heading in zip(row, headings, strict=False)
         if heading and (units := vocabulary.columns[heading.column].units) and not is_blank(cell)
     ]
     known = [bool(find_unit(cell, units)) for cell, units in under]
-    return any(known) and not any(is_numeric(cell) for cell, _ in under)
+    numbers = any(is_numeric(cell) for cell, _ in under)
+    return any(known) and (all(known) or not every) and not numbers
 
 
 def _rows(lines: list[str], start: int, separator: str, source: str) -> list[_Row]:

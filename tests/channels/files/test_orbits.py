@@ -149,3 +149,49 @@ def test_a_shared_name_asks_for_a_number_and_a_long_list_is_cut():
 )
 def test_times_are_utc_unless_they_say_otherwise(text):
     assert parse_time(text) == datetime(2026, 3, 29, 12, tzinfo=UTC)
+
+
+def tle(name="", number="63726", launch="25088C", day="26088", inclination="51.9029"):
+    first = FIRST.replace("25088C", launch).replace("26088", day)
+    lines = (line.replace("63726", number) for line in (first, SECOND))
+    return "\n".join([name, *(fix_checksum(s.replace("51.9029", inclination)) for s in lines), ""])
+
+
+@pytest.mark.parametrize("wanted", ["A0123", "a0123", "100123"])
+def test_an_alpha5_tle_is_found_in_either_spelling(read, wanted):
+    (found,) = choose_satellite(read(tle(number="A0123") + tle(number="00123")), wanted, "f")
+    assert found.number == "100123"
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        tle("DEMO-B", "99999", "21104C", "26117", "53.2177"),
+        tle("DEMO-B", "99999", day="26089"),
+    ],
+)
+def test_two_satellites_with_one_number_are_both_listed(read, other):
+    sets = read(tle("DEMO-A", "99999") + other)
+    for wanted in ("99999", None):
+        with pytest.raises(InputError, match=r"DEMO-A \(99999\), DEMO-B \(99999\)"):
+            choose_satellite(sets, wanted, "f")
+    assert choose_satellite(sets, "demo-b", "f") == sets[1:]
+
+
+def test_nameless_satellites_with_one_number_are_told_apart_by_launch(read):
+    sets = read(tle() + tle(launch="21104C"))
+    with pytest.raises(InputError, match=r"63726 \[2025-088C\], 63726 \[2021-104C\]"):
+        choose_satellite(sets, "63726", "f")
+    assert choose_satellite(sets, "2021-104C", "f")[0] is sets[1]
+
+
+@pytest.mark.parametrize("wanted", [NAME, "OBJECT C", "63726", None])
+def test_a_renamed_satellite_keeps_all_its_sets(read, wanted):
+    sets = read(tle("OBJECT C") + tle(NAME, day="26108"))
+    assert choose_satellite(sets, wanted, "f") == sets
+
+
+@pytest.mark.parametrize("kind", "1346")
+def test_a_tle_of_another_theory_is_refused(read, kind):
+    with pytest.raises(InputError, match=f"ephemeris type .* is '{kind}'"):
+        read(f"{fix_checksum(FIRST[:62] + kind + FIRST[63:])}\n{SECOND}")
