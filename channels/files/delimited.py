@@ -121,7 +121,8 @@ def _is_units(
     ]
     known = [bool(find_unit(cell, units)) for cell, units in under]
     numbers = any(is_numeric(cell) for cell, _ in under)
-    return any(known) and (all(known) or not every) and not numbers
+    dashes = "-" in row and set(row) <= {"", "-"}
+    return dashes or (any(known) and (all(known) or not every) and not numbers)
 
 
 def _rows(lines: list[str], start: int, separator: str, source: str) -> list[_Row]:

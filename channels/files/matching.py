@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from channels.errors import InputError
 from channels.files.columns import Column, Heading, Vocabulary
-from channels.files.numerals import Marks, decimal_marks, is_blank, split_unit
+from channels.files.numerals import Marks, decimal_marks, is_blank, is_numeric, split_unit
 from channels.files.table import Cells, Table, holds_numbers
 from channels.files.units import find_unit, plain
 
@@ -59,6 +59,9 @@ def _with_unit(source: str, cells: Cells, heading: Heading, vocabulary: Vocabula
         heading.unit or below or _has_units(cells, column)
     ):
         return None
+    # Words under "track" or "gs" are labels, but under the column's own name they are a mistake.
+    if not (heading.unit or below or heading.column.startswith(heading.name)) and _is_text(cells):
+        return None
     if any(column.units) and not is_blank(cells.unit):
         if below is None:
             raise InputError(
@@ -70,6 +73,10 @@ def _with_unit(source: str, cells: Cells, heading: Heading, vocabulary: Vocabula
                 f"{source} has the unit {cells.unit!r} under {cells.header!r}. Make them agree."
             )
     return replace(cells, unit=below or heading.unit)
+
+
+def _is_text(cells: Cells) -> bool:
+    return not all(map(is_blank, cells.rows)) and not any(map(is_numeric, cells.rows))
 
 
 def _has_units(cells: Cells, column: Column) -> bool:

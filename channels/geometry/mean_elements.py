@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
@@ -21,6 +22,13 @@ _DEEP_SPACE_REV_PER_DAY = 6.4
 # As CCSDS 502.0-B-3 codes them; 1 and 5 are from the older coding of TLEs.
 _OTHER_THEORIES = {"1": "SGP", "3": "PPT3", "4": "SGP4-XP", "5": "SDP8", "6": "osculating"}
 _STALE_DAYS = 7
+_DATES = (
+    (r"\d{4}-\d{3}(?!\d)", ("%Y %j",)),
+    (r"\d\d?[-/]\d\d?[-/]\d{4}", ("%d %m %Y", "%m %d %Y")),
+    (r"\d\d?\.\d\d?\.\d{4}", ("%d.%m.%Y",)),
+    (r"\d\d?[- ][A-Z]+[- ]\d{4}", ("%d %b %Y", "%d %B %Y")),
+    (r"[A-Z]+ \d\d?,? \d{4}", ("%b %d %Y", "%B %d %Y")),
+)
 
 
 @dataclass(frozen=True)
@@ -66,17 +74,26 @@ def warn_if_stale(elements: ElementSet, time: datetime, source: str) -> None:
 
 
 def parse_time(text: str) -> datetime:
-    """ISO 8601, by month or day of year, in UTC unless it has an offset. Raises ValueError."""
+    """ISO 8601, or a date with one reading. UTC unless it has an offset. Raises ValueError."""
     text = re.sub(r" ?(UTC|GMT|Z)$", "Z", " ".join(text.upper().split()))
-    if ordinal := re.match(r"(\d{4})-(\d{3})(?!\d)", text):
-        day = datetime.strptime(ordinal[0], "%Y-%j")
-        if day.year != int(ordinal[1]):
-            raise ValueError(f"{ordinal[1]} is not a leap year")
-        text = f"{day:%Y-%m-%d}{text[ordinal.end() :]}"
-    time = datetime.fromisoformat(re.sub(r"^(\d{4})[/.](\d\d)[/.]", r"\1-\2-", text))
+    time = datetime.fromisoformat(_with_iso_date(text))
     if not 1957 <= time.year <= 2200:
         raise ValueError(f"{time.year} is out of range")
     return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+def _with_iso_date(text: str) -> str:
+    for pattern, forms in _DATES:
+        if match := re.match(pattern, text):
+            written, days = re.sub(r"[-/, ]+", " ", match[0]), set()
+            for form in forms:
+                with suppress(ValueError):
+                    days.add(datetime.strptime(written, form).date())
+            # Day 366 of a common year would roll over.
+            if len(days) != 1 or str(min(days).year) not in written:
+                raise ValueError(f"{match[0]} is not one date")
+            return min(days).isoformat() + text[match.end() :]
+    return re.sub(r"^(\d{4})[/.](\d\d)[/.]", r"\1-\2-", text)
 
 
 def format_time(time: datetime) -> str:

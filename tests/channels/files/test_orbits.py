@@ -46,6 +46,7 @@ def read(tmp_path_factory):
         f"My satellites\n\n{NAME:24}\n  {FIRST}\n  {SECOND}\n",
         f"{NAME}\n{FIRST}\n{SECOND}".replace(" ", "\xa0"),
         OMM,
+        OMM.replace("\n", "\n" + "-," * 16 + "-\n", 1),
         OMM.replace(",", ";").replace(".", ","),
         "Downloaded today\n"
         + ",".join(reversed(RECORD)).lower()
@@ -145,7 +146,16 @@ def test_a_shared_name_asks_for_a_number_and_a_long_list_is_cut():
 
 @pytest.mark.parametrize(
     "text",
-    ["2026-03-29T12:00:00Z", "2026-03-29 12:00", "2026-03-29t21:00+09:00", "2026/03/29 12:00 UTC"],
+    [
+        "2026-03-29T12:00:00Z",
+        "2026-03-29 12:00",
+        "2026-03-29t21:00+09:00",
+        "2026/03/29 12:00 UTC",
+        "2026-088T12:00",
+        "29.03.2026 12:00",
+        "3/29/2026 12:00",
+        "29 Mar 2026 12:00",
+    ],
 )
 def test_times_are_utc_unless_they_say_otherwise(text):
     assert parse_time(text) == datetime(2026, 3, 29, 12, tzinfo=UTC)

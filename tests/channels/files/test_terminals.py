@@ -48,6 +48,10 @@ def test_the_same_aircraft_in_any_units(read, text):
     np.testing.assert_allclose(read(text), AIRCRAFT, rtol=1e-4)
 
 
+def test_labels_under_another_name_of_a_column_are_no_values(read):
+    assert not read("x_km,y_km,track,gs\n0,0,T1,Svalbard").any()
+
+
 def test_hemispheres(read):
     ground = Ground(-33, -70)
     expected = read("lat,lon\n-33.5,-70.25", ground)
