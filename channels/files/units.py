@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 Units = Mapping[str, float | Callable[[float], float]]
 """For each unit, the factor or function that gives the first."""
@@ -71,6 +72,7 @@ _SPELLINGS = {
 }
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Without letter case, punctuation and typography, so "X (km)" is "xkm"."""
     text = unicodedata.normalize("NFKC", re.sub("[°º˚]", "deg", text))

@@ -28,9 +28,10 @@ def load_scenario(source: str | Path, overrides: Iterable[str] = ()) -> Scenario
     Paths in a file are relative to that file; paths in an override, to the working folder.
     """
     path = _locate(source)
+    text = read_text(path, "scenario")
     try:
-        tables = tomllib.loads(read_text(path, "scenario"))
-    except tomllib.TOMLDecodeError as error:
+        tables = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:  # also endless digits or brackets
         raise InputError(
             f'{path} is not valid TOML: {error}. Write key = value, with text in "quotes" '
             "and a point as the decimal mark. In a path, write / for each backslash."
@@ -105,7 +106,9 @@ def _parse_override(text: str) -> tuple[str, Any]:
 def _parse_value(raw: str) -> Any:
     try:
         return tomllib.loads(f"value = {raw}")["value"]
-    except tomllib.TOMLDecodeError:
+    except RecursionError:
+        return raw
+    except ValueError:
         # A shell strips the quotes from ["zf", "stab"], so read bare words in a list too.
         if raw.startswith("[") and raw.endswith("]"):
             return [_parse_value(item.strip()) for item in raw[1:-1].split(",") if item.strip()]
