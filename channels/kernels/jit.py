@@ -1,14 +1,12 @@
 """The compiler settings that every kernel shares."""
 
-import sys
-import zlib
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.extending import intrinsic
+
+from channels.kernels.cache import cache_for
 
 F = TypeVar("F", bound=Callable)
 
@@ -18,9 +16,7 @@ _FASTMATH = {"contract", "reassoc", "nsz", "arcp"}
 
 def kernel(function: F) -> F:
     """Compile `function` once per machine; it releases the GIL, so drops can run in threads."""
-    return numba.njit(cache=True, nogil=True, fastmath=_FASTMATH, error_model="numpy")(
-        _stamped(function)
-    )
+    return _cached(numba.njit(nogil=True, fastmath=_FASTMATH, error_model="numpy")(function))
 
 
 def brief(function: F) -> F:
@@ -29,7 +25,7 @@ def brief(function: F) -> F:
     Handing the GIL to another thread and back costs more than that. NumPy offers it in every
     operation on over 500 values, which is why some small array sums are kernels.
     """
-    return numba.njit(cache=True, fastmath=_FASTMATH, error_model="numpy")(_stamped(function))
+    return _cached(numba.njit(fastmath=_FASTMATH, error_model="numpy")(function))
 
 
 @intrinsic
@@ -49,21 +45,7 @@ def inline(function: F) -> F:
     return numba.njit(forceinline=True, fastmath=_FASTMATH, error_model="numpy")(function)
 
 
-def _stamped(function: F) -> F:
-    """Name a kernel's cache after the sources compiled into it. Numba watches only its own file."""
-    function.__qualname__ += f"_{_checksum(function.__module__):08x}"
-    return function
-
-
-@cache
-def _checksum(module_name: str) -> int:
-    module = sys.modules[module_name]
-    # Kernels and intrinsics are the Numba objects that wrap a function.
-    borrowed = {
-        value.__wrapped__.__module__
-        for value in vars(module).values()
-        if type(value).__module__.startswith("numba") and hasattr(value, "__wrapped__")
-    }
-    others = [_checksum(name) for name in sorted(borrowed - {module_name, __name__})]
-    sources = [Path(str(file)).read_bytes() for file in (module.__file__, __file__)]
-    return zlib.crc32(repr([sources, others]).encode())
+def _cached(dispatcher: Any) -> Any:
+    if not numba.config.DISABLE_JIT:
+        dispatcher._cache = cache_for(dispatcher)  # where cache=True would put Numba's own
+    return dispatcher
