@@ -19,6 +19,19 @@ def spread_in_doppler(candidates, request):
     return [order[np.linspace(0, len(order), request.served, endpoint=False).astype(int)]]
 
 
+def at_random(candidates, request):
+    """Any users. The request's generator gives the same ones on any threads or workers."""
+    return [request.generator.choice(len(candidates), request.served, replace=False)]
+
+
+def regularised(channel, noise_variance):
+    """The built-in rzf: `noise_variance` is on the channel's scale, for a total power of 1."""
+    users, snapshots, elements = channel.shape
+    rows = channel.reshape(users, -1)
+    gram = rows @ rows.conj().T + users * noise_variance * np.eye(users)
+    return np.linalg.solve(gram, rows).conj().T.reshape(snapshots, elements, users)
+
+
 def phase_jitter(scattering, clock, streams):
     """One tap, whose phase is off by 0.1 rad RMS in each snapshot."""
     generator = streams.generator("jitter", clock.frame)
@@ -28,14 +41,17 @@ def phase_jitter(scattering, clock, streams):
 
 
 scenario = linksim.Scenario(
-    schemes=["stab", "equal", "equal+spread", "equal+sds", "stab+sds"],
+    schemes=["stab", "equal", "equal+spread", "equal+sds", "stab+sds", "loaded+random"],
     fading={"model": "jitter"},
     run={"drops": 20, "engine": "beam"},
 )
 results = linksim.run(
     scenario,
-    precoders={"equal": linksim.Precoder(equal_power_zf, space_time=True, uses_noise=False)},
-    schedulers={"spread": spread_in_doppler},
+    precoders={
+        "equal": linksim.Precoder(equal_power_zf, space_time=True, uses_noise=False),
+        "loaded": regularised,
+    },
+    schedulers={"spread": spread_in_doppler, "random": at_random},
     fading_models={"jitter": phase_jitter},
 )
 columns = ["scheme", "sum_rate", "sum_rate_low", "sum_rate_high", "jain_fairness"]

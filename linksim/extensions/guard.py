@@ -18,9 +18,14 @@ class Guarded:
     title: str
     """Such as: the precoder "mine"."""
 
-    def __call__(self, *arguments: Any) -> Any:
+    @property
+    def __wrapped__(self) -> Callable:
+        return self.function
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         try:
-            return self.contract(self.function, *arguments)
+            function = partial(self.function, **keywords) if keywords else self.function
+            return self.contract(function, *arguments)
         except Breach as breach:
             raise FunctionError(f"{self.label()} {breach}") from None
         except (Exception, SystemExit) as cause:

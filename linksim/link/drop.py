@@ -9,6 +9,7 @@ from channels.channel import Channel
 from channels.doppler import Doppler
 from channels.streams import Streams
 from linksim.link.model import Level, Link
+from linksim.schemes.occasion import Occasion
 from linksim.schemes.precoders import is_singular
 from linksim.schemes.signatures import Signatures
 
@@ -68,11 +69,11 @@ def draw_groups(link: Link, levels: list[Level], drop: int) -> list[Group]:
     candidates = draw_users(link, drop)
     streams = candidates.channel.streams
     groups = []
-    for index, members in enumerate(link.scheme.groups(candidates.reported, link.request)):
+    for index, members in enumerate(link.scheme.groups(candidates.reported, link.request, streams)):
         users = candidates.take(members)
         noise_variance = link.noise_variances(levels, len(members))
         channel = users.reported.channel()
-        precoder = link.scheme.precoder(channel, noise_variance[0])
+        precoder = link.scheme.precoder(channel, noise_variance[0], Occasion(streams, index))
         if not (powered := _has_power(precoder)).all():
             users, channel, precoder = users.take(powered), channel[powered], precoder[..., powered]
         steering = users.true.steering

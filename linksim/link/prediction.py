@@ -7,6 +7,7 @@ from linksim.link.drop import Group
 from linksim.link.frame import Frame
 from linksim.link.model import Link
 from linksim.receiver.ideal import matrix_weights
+from linksim.schemes.occasion import Occasion
 from linksim.theory.error_rates import awgn_ber
 
 
@@ -28,7 +29,8 @@ def ideal_sinr(link: Link, group: Group) -> np.ndarray:
     """[level, user]: the same users under line of sight and perfect CSI."""
     true, beams, variance = group.users.true, group.beams, group.noise_variance
     if group.users.reported is not true:
-        beams = group.steering @ link.scheme.precoder(true.channel(), variance[0])
+        occasion = Occasion(group.streams, group.index)
+        beams = group.steering @ link.scheme.precoder(true.channel(), variance[0], occasion)
     path_gain = true.slow_time()
     return _sinr(
         path_gain, beams, matrix_weights(link.receiver, path_gain, beams, variance), variance

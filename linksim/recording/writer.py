@@ -201,5 +201,6 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
 def _first_user(seen: Probe) -> int:
     """Where the group starts along a run's `user` axis."""
     link, group = seen.frame.link, seen.frame.group
-    members = link.scheme.groups(draw_users(link, group.streams.drop).reported, link.request)
+    candidates = draw_users(link, group.streams.drop).reported
+    members = link.scheme.groups(candidates, link.request, group.streams)
     return sum(len(earlier) for earlier in members[: group.index])

@@ -2,23 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from channels.errors import InputError
+from linksim.schemes.occasion import Occasion, asked_for
 
 SINGULAR_CONDITION = 1e8
 """Past this condition number of the channel, its Gram matrix is singular in float64."""
 _CHOLESKY_CONDITION = 1e4  # the error is its square times float64's precision: 1e-8
+_ALONE = Occasion()
 
 
 @dataclass(frozen=True)
 class Precoder:
     """A precoder and what the link must know about it."""
 
-    design: Callable[[np.ndarray, float], np.ndarray]
+    design: Callable[..., np.ndarray]
     """(channel [user, snapshot, element], noise variance) → [snapshot, element, user], at any
-    scale. User k receives channel[k, l] @ weights[l] in snapshot l, at a transmit power of 1."""
+    scale. User k receives channel[k, l] @ weights[l] in snapshot l, at a transmit power of 1.
+    Further parameters named `drop`, `group` or `generator`, with no default, are filled in."""
     space_time: bool = False
     """Whether it spans `stab.repetitions` snapshots rather than one."""
     uses_noise: bool = True
@@ -26,10 +30,17 @@ class Precoder:
     one_at_a_time: bool = False
     """Whether its users take turns."""
 
-    def __call__(self, channel: np.ndarray, noise_variance: float = 0.0) -> np.ndarray:
+    @cached_property
+    def _keywords(self) -> tuple[str, ...]:
+        return asked_for(self.design)
+
+    def __call__(
+        self, channel: np.ndarray, noise_variance: float = 0.0, occasion: Occasion = _ALONE
+    ) -> np.ndarray:
         """The design, scaled so that the mean power of a snapshot is 1: ‖F‖² = L."""
         users, snapshots, elements = channel.shape
-        weights = np.asarray(self.design(channel, noise_variance), complex)
+        extras = {name: getattr(occasion, name) for name in self._keywords}
+        weights = np.asarray(self.design(channel, noise_variance, **extras), complex)
         energy = np.vdot(weights, weights).real
         if weights.shape != (snapshots, elements, users) or not 0 < energy < np.inf:
             raise InputError(

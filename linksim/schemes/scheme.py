@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from channels.errors import InputError, suggest
+from channels.streams import Streams
 from linksim.schemes.precoders import PRECODERS, Precoder
 from linksim.schemes.schedulers import SCHEDULERS, Scheduler, saug, slots
 from linksim.schemes.signatures import Request, Signatures
@@ -30,8 +31,11 @@ class Scheme:
             return None
         return -(-request.served // request.slots) if self.scheduler is slots else request.served
 
-    def groups(self, candidates: Signatures, request: Request) -> list[np.ndarray]:
-        """The candidate indices of each group that is served together."""
+    def groups(
+        self, candidates: Signatures, request: Request, streams: Streams
+    ) -> list[np.ndarray]:
+        """The candidate indices of each group that is served together, in the drop of `streams`."""
+        request = Request(request.served, request.alpha, request.slots, streams.drop, streams.seed)
         groups = list(self.scheduler(candidates, request))
         return list(np.concatenate(groups)[:, None]) if self.precoder.one_at_a_time else groups
 

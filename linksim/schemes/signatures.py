@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from channels.array import PlanarArray
+from channels.streams import Streams
 
 
 @dataclass(frozen=True)
@@ -69,3 +70,11 @@ class Request:
     """The semi-orthogonality threshold; 1 turns the filter off."""
     slots: int = 3
     """`stab.repetitions`, for schedulers that share the time out."""
+    drop: int = 0
+    """The drop's number. Those that tune "auto" settings are −1, −2, …"""
+    seed: int = 0
+
+    @cached_property
+    def generator(self) -> np.random.Generator:
+        """Random numbers that depend on the seed and the drop alone."""
+        return Streams(self.seed, self.drop).generator("own scheduler")

@@ -1,0 +1,49 @@
+"""What a precoder can ask for by keyword, beyond the channel and the noise."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from channels.streams import Streams
+
+KEYWORDS = ("drop", "group", "generator")
+"""Each is an attribute of `Occasion`, and is worked out only for a precoder that asks."""
+
+
+class Occasion(NamedTuple):
+    """One group of one drop."""
+
+    streams: Streams = Streams()
+    group: int = 0
+
+    @property
+    def drop(self) -> int:
+        return self.streams.drop
+
+    @property
+    def generator(self) -> np.random.Generator:
+        """A new one each time, so that the design for perfect CSI meets the same numbers."""
+        return self.streams.generator("own precoder", self.group)
+
+
+def asked_for(design: Callable) -> tuple[str, ...]:
+    """The keywords that `design` cannot be called without.
+
+    A parameter with a default is left alone: its name may mean something else to its author.
+    """
+    function: Any = design
+    while function is not None:
+        try:
+            signature = inspect.signature(function, follow_wrapped=False)
+            taken = signature.bind_partial(None, None).arguments
+        except (TypeError, ValueError):  # compiled code may have no signature
+            pass
+        else:
+            free = [p for name, p in signature.parameters.items() if name not in taken]
+            asked = tuple(p.name for p in free if p.name in KEYWORDS and p.default is p.empty)
+            if asked or not any(p.kind is p.VAR_KEYWORD for p in free):
+                return asked
+        function = getattr(function, "__wrapped__", None)  # a decorator passes keywords on
+    return ()
