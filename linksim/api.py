@@ -48,6 +48,8 @@ def run(
     `progress(done, total)` counts drops over all points; a stopping rule makes `total` a guess.
     `precoders`, `schedulers`, `fading_models`, `combiners` and `amplifiers` add your own
     functions, by name. What one of them raises comes back as an `InputError` of that type too.
+    With one in use, `overwrite` always starts afresh, and a few stored drops are run again to
+    see that it is unchanged and gives one answer to one question.
     """
     from linksim.extensions import Extensions
     from linksim.extensions.failure import FunctionError
@@ -72,7 +74,7 @@ def run(
     try:
         with one_blas_thread():
             plan, report = make_plan(scenario, own), progress or (lambda done, total: None)
-            study = Study(plan, fingerprints(vars(own)), report, workers, threads, client)
+            study = Study(plan, fingerprints(vars(own)), report, workers, threads, client, own)
             results = study.in_memory() if folder is None else study.in_folder(folder, overwrite)
     except FunctionError as failure:
         error = failure.for_caller()
@@ -97,7 +99,10 @@ def plot(
     a list, or a dict whose keys name them in the legends. For one folder, `out` defaults to it.
     An `out` that holds other results or files is refused unless `overwrite` is set.
     """
-    from linksim.report.output import draw, require_free
+    try:
+        from linksim.report.output import draw, require_free
+    except OSError as error:  # Matplotlib has no folder for its cache, and says which to set
+        raise InputError(f"Cannot draw: {error}.") from None
     from linksim.report.sources import home, opened
 
     with opened(results_or_folders) as runs:

@@ -62,7 +62,8 @@ def run(
                 **own,
             )
     except KeyboardInterrupt:
-        typer.echo(f"Interrupted. The same command carries on from {folder}.", err=True)
+        command = "command without --overwrite" if overwrite and plugins else "command"
+        typer.echo(f"Interrupted. The same {command} carries on from {folder}.", err=True)
         raise typer.Exit(INTERRUPTED) from None
     print(as_text(table(Run(results).points), shutil.get_terminal_size().columns))
     print(f"\nResults are in {folder}")

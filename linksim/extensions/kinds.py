@@ -20,6 +20,9 @@ class Kind:
     built_in: dict[str, Any]
     contract: Callable[..., Any]
 
+    def title(self, name: str) -> str:
+        return f'the {self.noun} "{name}"'
+
     def faults(self, table: Mapping[Any, Any]) -> Iterator[str]:
         """Each ends the sentence "PRECODERS …"."""
         seen = set()

@@ -12,6 +12,7 @@ from linksim.extensions.kinds import KINDS
 from linksim.hardware.curves import Formula
 from linksim.hardware.registry import CurveMaker
 from linksim.receiver.combiners import Combiner
+from linksim.scenario import Scenario
 from linksim.schemes.precoders import Precoder
 from linksim.schemes.schedulers import first
 from linksim.schemes.scheme import Scheme
@@ -64,11 +65,26 @@ class Extensions:
             return found
         return lambda keys: Formula(found, found.label())
 
-    def _find(self, argument: str, name: str, where: str = "") -> Any:
-        kind = KINDS[argument]
+    def in_use(self, scheme: str, point: Scenario) -> dict[str, Guarded]:
+        """The own functions that a scheme at a point names, by keyword argument of their kind."""
+        precoder, _, scheduler = (part.strip() for part in scheme.partition("+"))
+        names = {"precoders": precoder, "schedulers": scheduler}
+        found = {}
+        for argument, kind in KINDS.items():
+            name = names[argument] if argument in names else point.get(kind.key)
+            if name in (own := self._own(argument)):
+                function = own[name].design if isinstance(own[name], Precoder) else own[name]
+                found[argument] = Guarded(function, kind.contract, kind.title(name))
+        return found
+
+    def _own(self, argument: str) -> dict[str, Any]:
         own = {str(key).lower(): value for key, value in getattr(self, argument).items()}
         if argument == "amplifiers":
             own.pop("none", None)
+        return own
+
+    def _find(self, argument: str, name: str, where: str = "") -> Any:
+        kind, own = KINDS[argument], self._own(argument)
         if name in own:
             return _guarded(argument, name, own[name])
         if name not in kind.built_in:
@@ -89,4 +105,4 @@ def _guarded(argument: str, name: str, function: Any) -> Any:
         return function
     if function is first and argument == "schedulers":
         return function
-    return Guarded(function, kind.contract, f'the {kind.noun} "{name}"')
+    return Guarded(function, kind.contract, kind.title(name))

@@ -12,6 +12,7 @@ from linksim.report.page import page
 from linksim.report.runs import Run
 from linksim.report.style import render, write
 from linksim.results import layout
+from linksim.results.faults import Unreadable
 from linksim.results.loading import load
 
 
@@ -42,9 +43,14 @@ def require_free(runs: Sequence[Run], folder: Path) -> None:
         if not folder.exists() or all(path.name[0] == "." for path in folder.iterdir()):
             return
         if layout.holds_a_run(folder):
-            with suppress(InputError), load(folder) as stored:
-                if _identity([Run(stored)]) == _identity(runs):
-                    return
+            try:
+                with load(folder) as stored:
+                    if _identity([Run(stored)]) == _identity(runs):
+                        return
+            except Unreadable:
+                raise
+            except InputError:
+                pass
         elif (folder / layout.REPORT).is_file():
             with (folder / layout.REPORT).open("rb") as report:
                 if _identity(runs).encode() in report.read(1000):

@@ -2,20 +2,19 @@
 
 import json
 import os
-import sqlite3
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import filelock
 
 from channels.errors import InputError, InputWarning
 from linksim.records import USER_DTYPE
 from linksim.results import layout, netcdf
+from linksim.results.faults import Unreadable, reading, reason
 from linksim.results.inputs import differences
 from linksim.results.journal import Journal
+from linksim.results.lock import Lock, locked
 from linksim.results.netcdf_writer import write_results
 from linksim.results.store import Store
 from linksim.results.summary_csv import write_csv
@@ -23,27 +22,33 @@ from linksim.results.summary_csv import write_csv
 if TYPE_CHECKING:
     import xarray as xr
 
-_WAY_OUT = "Choose another folder, or replace the results with --overwrite (overwrite=True)."
+WAY_OUT = "Choose another folder, or replace the results with --overwrite (overwrite=True)."
 
 
 class Folder:
     """A locked folder. Nothing in it changes before `start`."""
 
-    def __init__(self, path: Path, header: dict[str, Any], overwrite: bool) -> None:
+    def __init__(self, path: Path, lock: Lock, header: dict[str, Any], overwrite: bool) -> None:
         self.path = path
+        self._lock = lock
         self._header = header
         self._journal: Journal | None = None
         self._base: netcdf.StoredRecords | None = None
         self._overwrite = overwrite
 
-    def inspect(self) -> None:
-        """Open what an earlier run left, and refuse it unless it is of the same study."""
+    def inspect(self, afresh: bool) -> None:
+        """Open what an earlier run left, and refuse it unless it is of the same study.
+
+        With `afresh`, a run that overwrites takes up nothing.
+        """
         if not self._overwrite:
             self._open_earlier()
-        elif not (self.path / layout.RESULTS).exists():
+        elif not afresh and not (self.path / layout.RESULTS).exists():
             # The same command carries on after a kill, even if it says to overwrite.
             try:
                 self._open_earlier()
+            except Unreadable:
+                raise  # it may be that very run, and sound
             except InputError:
                 self.close()
 
@@ -56,13 +61,20 @@ class Folder:
             and all((self.path / name).exists() for name in (layout.SUMMARY, layout.SCENARIO))
         )
 
+    @contextmanager
+    def earlier(self, users: int) -> Iterator[Store]:
+        """The records that this run would build on, for reading only."""
+        with closing(Journal()) as empty:
+            yield Store(users, self._journal or empty, self._base)
+
     def start(self, users: int, copies: dict[str, bytes]) -> Store:
         """Mark the folder as unfinished, and put the scenario and its input files in it."""
+        self._lock.require()
         if self._overwrite and self._journal is None and layout.holds_a_run(self.path):
             for path in layout.own_files(self.path):
                 if path.relative_to(self.path).as_posix() not in copies:
                     path.unlink(missing_ok=True)
-        self._journal = self._journal or Journal(self.path / layout.JOURNAL)
+        self._journal = self._journal or Journal(self.path / layout.JOURNAL, self._lock.require)
         self._journal.set_header(self._header | {"records": str(USER_DTYPE.descr)})
         for name, content in (
             copies | {layout.SCENARIO: self._header["scenario"].encode()}
@@ -90,18 +102,18 @@ class Folder:
     def _open_earlier(self) -> None:
         if (self.path / layout.RESULTS).exists():
             self._base = netcdf.StoredRecords(self.path / layout.RESULTS)
-            with netcdf.reading(self.path / layout.RESULTS):
+            with reading(self.path / layout.RESULTS):
                 self._require_same(self._base.attrs)
         if (path := self.path / layout.JOURNAL).exists():
-            with _reading_journal(path):
-                self._journal = Journal(path)
+            with reading(path):
+                self._journal = Journal(path, self._lock.require)
                 if not self._journal.is_empty():  # a run that stored nothing binds nobody
                     header = self._journal.header()
                     netcdf.require_format(header["format_version"], path)
                     if header["records"] != str(USER_DTYPE.descr):
                         raise InputError(
                             f"{self.path} was started by a release of linksim that stores other "
-                            f"records. Finish it with that release. {_WAY_OUT}"
+                            "records. Finish it with that release, or choose another folder."
                         )
                     self._require_same(header)
                 self._journal.verify()
@@ -109,7 +121,7 @@ class Folder:
     def _require_same(self, earlier: dict[str, Any]) -> None:
         if found := differences(earlier, self._header):
             raise InputError(
-                f"{self.path} holds results of another scenario: {'; '.join(found)}. {_WAY_OUT}"
+                f"{self.path} holds results of another scenario: {'; '.join(found)}. {WAY_OUT}"
             )
         was, now = (json.loads(h["versions"]).get("linksim") for h in (earlier, self._header))
         if was != now:
@@ -119,62 +131,39 @@ class Folder:
     @contextmanager
     def _replacing(self, name: str) -> Iterator[Path]:
         partial, target = self.path / layout.PARTIAL, self.path / name
+        self._lock.require()
         try:
             partial.unlink(missing_ok=True)
             yield partial
             with partial.open("r+b") as file:
                 os.fsync(file.fileno())
+            self._lock.require()
             target.parent.mkdir(exist_ok=True)
             partial.replace(target)
         finally:
-            partial.unlink(missing_ok=True)
+            if self._lock.is_held():  # or else the file is another run's
+                partial.unlink(missing_ok=True)
 
 
 @contextmanager
-def claim(path: Path, header: dict[str, Any], overwrite: bool) -> Iterator[Folder]:
+def claim(path: Path, header: dict[str, Any], overwrite: bool, afresh: bool) -> Iterator[Folder]:
     """Lock a folder for one run, or refuse it with the reason."""
     with ExitStack() as stack:
         try:
             if not overwrite:
                 _refuse_foreign(path)
             path.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(filelock.FileLock(path / layout.LOCK, timeout=0))
-        except filelock.Timeout:
-            raise InputError(
-                f"Another run is writing to {path}. Wait for it, or choose another folder."
-            ) from None
+            lock = stack.enter_context(locked(path))
         except OSError as error:
             raise InputError(
-                f"Cannot use {path} as a results folder: {error.strerror}. Choose another."
+                f"Cannot use {path} as a results folder: {reason(error)}. Mend that, or "
+                "choose another."
             ) from None
-        folder = Folder(path, header, overwrite)
+        folder = Folder(path, lock, header, overwrite)
         stack.callback(folder.close)
-        with writing(path):
-            folder.inspect()
+        with reading(path):
+            folder.inspect(afresh)
         yield folder
-
-
-@contextmanager
-def writing(path: Path, journal_only: bool = False) -> Iterator[None]:
-    """Turn a failed write into one message."""
-    failures = sqlite3.OperationalError if journal_only else (sqlite3.OperationalError, OSError)
-    try:
-        yield
-    except failures as error:
-        raise InputError(
-            f"Cannot write to {path}: {getattr(error, 'strerror', None) or error}. If the disk is "
-            "full, free some space. Finished work is kept: run the same command to carry on."
-        ) from None
-
-
-@contextmanager
-def _reading_journal(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, sqlite3.OperationalError):
-        raise
-    except (sqlite3.DatabaseError, KeyError, TypeError, ValueError) as error:
-        raise InputError(f"{path} is damaged ({error}). {_WAY_OUT}") from None
 
 
 def _refuse_foreign(path: Path) -> None:

@@ -6,13 +6,14 @@ A commit is atomic, so a kill or a full disk leaves every earlier commit readabl
 import json
 import sqlite3
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from linksim.records import USER_DTYPE
+from linksim.results.lock import has_record_locks
 
 Index = tuple[int, ...]
 
@@ -26,10 +27,21 @@ CREATE TABLE IF NOT EXISTS batches (
 
 
 class Journal:
-    """Batches of records by cell. Without a path it is a temporary file that SQLite removes."""
+    """Batches of records by cell. Without a path it is a temporary file that SQLite removes.
 
-    def __init__(self, path: Path | None = None) -> None:
-        self._db = sqlite3.connect(path or "")
+    `before_write` raises if the file is no longer this run's to write.
+    """
+
+    def __init__(
+        self, path: Path | None = None, before_write: Callable[[], None] = lambda: None
+    ) -> None:
+        self._before_write, address = before_write, ""
+        if path:
+            # The folder's lock keeps other runs out. SQLite's own is against other programs.
+            address = path.absolute().as_uri() + (
+                "" if has_record_locks(path) else "?vfs=unix-none"
+            )
+        self._db = sqlite3.connect(address, uri=True)
         try:
             self._db.executescript(_SCHEMA)
         except sqlite3.Error:
@@ -40,6 +52,7 @@ class Journal:
         self._db.close()
 
     def commit(self) -> None:
+        self._before_write()
         self._db.commit()
 
     def header(self) -> dict[str, Any]:
@@ -53,6 +66,7 @@ class Journal:
 
     def append(self, cell: Index, start: int, records: np.ndarray) -> None:
         """Add the records, [drop, user], of the drops from `start` on."""
+        self._before_write()
         blob = records.tobytes()
         row = (str(cell), start, start + len(records), zlib.crc32(blob), blob)
         self._db.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?)", row)

@@ -15,6 +15,7 @@ PLOT_NAMES = (
     *("user_sinr", "user_rates", "constellations", "doppler_phase"),
 )
 LOCK = ".linksim.lock"
+OWNER = ".linksim.owner"  # the start of the name of a file that a live run keeps touching
 PARTIAL = ".linksim.partial"  # the file being written, until it is renamed into place
 JOURNAL_FILES = (JOURNAL, f"{JOURNAL}-journal")
 

@@ -10,7 +10,7 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from channels.errors import InputError
-from linksim.results.netcdf import reading
+from linksim.results.faults import reading
 
 
 class Source:

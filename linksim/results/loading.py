@@ -13,17 +13,19 @@ if TYPE_CHECKING:
 def load(folder: str | Path) -> "xr.Dataset":
     """The results in a folder. Per-drop variables are read from the file only when they are used.
 
-    A missing, unfinished, damaged or newer folder raises `InputError`.
+    A missing, unfinished, unreadable, damaged or newer folder raises `InputError`.
     """
     import xarray as xr
 
     from linksim.results import layout, netcdf
+    from linksim.results.faults import reading
     from linksim.results.lazy import Source, guarded
 
     given = Path(folder).expanduser()
-    path = given if given.is_file() and given.suffix == ".nc" else given / layout.RESULTS
-    unfinished = (path.parent / layout.JOURNAL).exists()
-    if not path.exists():
+    with reading(given):
+        path = given if given.is_file() and given.suffix == ".nc" else given / layout.RESULTS
+        unfinished, found = (path.parent / layout.JOURNAL).exists(), path.exists()
+    if not found:
         if unfinished:
             raise InputError(
                 f"The run in {folder} has not finished. If it was stopped, add any --plugin that "
@@ -32,10 +34,16 @@ def load(folder: str | Path) -> "xr.Dataset":
             )
         problem = f"has no {layout.RESULTS}" if given.is_dir() else "is not a folder"
         raise InputError(f"{folder} {problem}. Give the folder that `linksim run --out` wrote.")
-    netcdf.StoredRecords(path).close()  # refuses a newer format before xarray trips over it
-    with netcdf.reading(path):
+    stored = netcdf.StoredRecords(path)  # refuses a newer format before xarray trips over it
+    stored.close()
+    with reading(path):
         dataset = xr.open_dataset(
-            path, engine="h5netcdf", cache=False, decode_times=False, decode_timedelta=False
+            path,
+            engine="h5netcdf",
+            cache=False,
+            decode_times=False,
+            decode_timedelta=False,
+            driver_kwds=stored.options,
         )
         large = [name for name, array in dataset.data_vars.items() if "drop" in array.dims]
         for name in dataset.variables.keys() - set(large):

@@ -1,34 +1,18 @@
-"""results.nc: opening it with clear messages, and reading its records back to extend a study."""
+"""results.nc: opening it, and reading its records back to extend a study."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from channels.errors import InputError
 from linksim.records import USER_FIELDS, blank_records
+from linksim.results.faults import reading
 from linksim.results.journal import Index
 
 FORMAT_VERSION = 1
 # Drops that a lowered cap or a loosened rule no longer reports, kept for when it is raised again.
 SPARE = "spare"
-
-
-@contextmanager
-def reading(path: Path) -> Iterator[None]:
-    """Turn the many ways in which a damaged file fails into one message."""
-    try:
-        yield
-    except InputError:
-        raise
-    except PermissionError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    except (OSError, KeyError, ValueError, RuntimeError, TypeError, AttributeError) as error:
-        raise InputError(
-            f"{path} is damaged or is not a linksim results file ({error}). "
-            "Restore it from a copy, or run the scenario again with --overwrite."
-        ) from None
 
 
 def require_format(version: int, path: Path) -> None:
@@ -46,8 +30,16 @@ class StoredRecords:
         import h5py
 
         self._path = path
+        self.options: dict[str, bool] = {}
+        """What h5py needs to open this file."""
         with reading(path):
-            self._file = h5py.File(path, "r")
+            try:
+                # With locks first: HDF5 refuses a file that this process has open the other way.
+                self._file = h5py.File(path, "r")
+            except OSError:
+                # It needs none: the file is replaced whole, and never changed.
+                self.options = {"locking": False}
+                self._file = h5py.File(path, "r", **self.options)
             self.attrs = {name: np.asarray(v).item() for name, v in self._file.attrs.items()}
             require_format(self.attrs["format_version"], path)
             self._reported = self._file["drops"][...]

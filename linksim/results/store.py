@@ -31,6 +31,11 @@ class Store:
         """How many drops of a cell are held."""
         return max(self.journal.count(cell), self.base.count(cell) if self.base else 0)
 
+    def drop(self, cell: Index, number: int) -> np.ndarray:
+        """One drop's records [user], as wide as they were stored."""
+        source = self.base if self.base and number < self.base.count(cell) else self.journal
+        return next(source.read(cell, number, number + 1))[0]
+
     def chunks(self, cell: Index, stop: int, start: int = 0) -> Iterator[np.ndarray]:
         """The records of drops `start` to `stop`, in pieces of [drop, user]."""
         in_base = self.base.count(cell) if self.base else 0

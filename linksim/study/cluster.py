@@ -9,11 +9,12 @@ from functools import lru_cache
 from typing import Any
 
 from channels.errors import InputError, InputWarning
+from linksim.results.faults import CARRY_ON
 from linksim.study.workers import Pool
 
 _CONNECT_S = 10
 _RECOUNT_S = 2
-_CARRY_ON = "A results folder keeps its finished work: run the same command to carry on."
+_CARRY_ON = f"A results folder keeps its finished work: {CARRY_ON}"
 
 
 @contextmanager

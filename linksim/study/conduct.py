@@ -4,16 +4,18 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from tempfile import gettempdir
 from typing import TYPE_CHECKING, Any
 
 from channels.errors import InputWarning
+from linksim.extensions import Extensions
 from linksim.records import USER_DTYPE
 from linksim.results import columns, dataset
-from linksim.results.folder import claim, writing
+from linksim.results.faults import writing
+from linksim.results.folder import claim
 from linksim.results.inputs import portable, resolved_toml
 from linksim.results.journal import Index, Journal
 from linksim.results.loading import load
@@ -21,6 +23,7 @@ from linksim.results.store import Store
 from linksim.scenario import Scenario
 from linksim.statistics.summary import summarise
 from linksim.study import workers
+from linksim.study.audit import Audit
 from linksim.study.cluster import dask_cluster
 from linksim.study.dispatch import dispatch
 
@@ -42,12 +45,14 @@ class Study:
     processes: int = 1
     threads: int | None = None
     client: Any = None
+    own: Extensions = field(default_factory=Extensions)
 
     def in_memory(self) -> "xr.Dataset":
         with closing(Journal()) as journal, writing(Path(gettempdir()), journal_only=True):
             store = Store(self.plan.users, journal)
             with self._pool(jobs := self.plan.jobs()) as pool:
                 summary = self._simulate(jobs, pool, store)
+                Audit(self.own, self.plan.scenario).warn_unless_repeatable(jobs, pool, store)
             summary.attrs = dataset.header(resolved_toml(self.plan.scenario), self.functions)
             size = summary["drops"].size * summary.sizes["drop"] * store.users * USER_DTYPE.itemsize
             if size <= MAX_RECORD_BYTES:
@@ -63,17 +68,30 @@ class Study:
     def in_folder(self, path: Path, overwrite: bool) -> "xr.Dataset":
         text, copies = portable(self.plan.scenario)
         header = dataset.header(text, self.functions)
-        with claim(path, header, overwrite) as folder:
-            if not folder.is_finished():
-                # Whatever can refuse the run comes before the folder is touched.
-                with self._pool(jobs := self.plan.jobs()) as pool:
-                    with writing(path):
-                        store = folder.start(self.plan.users, copies)
-                    with writing(path, journal_only=True):
-                        summary = self._simulate(jobs, pool, store)
-                summary.attrs = header
+        scenario = self.plan.scenario
+        own_in_use = any(vars(self.own).values()) and any(
+            self.own.in_use(scheme, point)
+            for _, point in scenario.points()
+            for scheme in scenario.schemes
+        )
+        audit = Audit(self.own, scenario)
+        with claim(path, header, overwrite, afresh=own_in_use) as folder:
+            if folder.is_finished() and not own_in_use:
+                return load(path)
+            # Whatever can refuse the run comes before the folder is touched.
+            with self._pool(jobs := self.plan.jobs()) as pool:
+                with writing(path, journal_only=True), folder.earlier(self.plan.users) as store:
+                    audit.require_unchanged(jobs, pool, store, path)
+                if folder.is_finished():
+                    return load(path)
                 with writing(path):
-                    folder.finish(summary, store)
+                    store = folder.start(self.plan.users, copies)
+                with writing(path, journal_only=True):
+                    summary = self._simulate(jobs, pool, store)
+                    audit.warn_unless_repeatable(jobs, pool, store)
+            summary.attrs = header
+            with writing(path):
+                folder.finish(summary, store)
         return load(path)
 
     def _pool(self, jobs: Sequence["Job"]) -> AbstractContextManager[workers.Pool]:

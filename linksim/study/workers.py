@@ -30,15 +30,18 @@ class Pool:
     slots: Callable[[], int]
     """How many calls can run at once just now."""
     remote: bool = True
-    _pickles: dict[int, bytes] = field(default_factory=dict)
+    _pickles: dict[int, tuple[Any, bytes]] = field(default_factory=dict)
+    """Each with its job, whose id another could take if it were freed."""
 
     def submit(self, job: Any, method: str, *args: Any) -> Future:
         if not self.remote:
             return self.executor.submit(_call, job, method, *args)
         if id(job) not in self._pickles:
-            self._pickles[id(job)] = dumps(job)
+            self._pickles[id(job)] = job, dumps(job)
         release = versions().get("linksim")
-        return self.executor.submit(_call_pickled, release, self._pickles[id(job)], method, *args)
+        return self.executor.submit(
+            _call_pickled, release, self._pickles[id(job)][1], method, *args
+        )
 
 
 def one_blas_thread() -> AbstractContextManager:
