@@ -62,13 +62,15 @@ class Group:
     beams: np.ndarray
     """[snapshot, receiving user, sending user]: steering × precoder."""
     singular: bool
+    first: int
+    """Where it starts along a run's `user` axis."""
 
 
 def draw_groups(link: Link, levels: list[Level], drop: int) -> list[Group]:
     """The groups of a drop. A precoder that depends on the noise takes the first level's."""
     candidates = draw_users(link, drop)
     streams = candidates.channel.streams
-    groups = []
+    groups, first = [], 0
     for index, members in enumerate(link.scheme.groups(candidates.reported, link.request, streams)):
         users = candidates.take(members)
         noise_variance = link.noise_variances(levels, len(members))
@@ -79,8 +81,9 @@ def draw_groups(link: Link, levels: list[Level], drop: int) -> list[Group]:
         steering = users.true.steering
         beams, singular = steering @ precoder, is_singular(channel, precoder)
         groups.append(
-            Group(index, streams, users, noise_variance, precoder, steering, beams, singular)
+            Group(index, streams, users, noise_variance, precoder, steering, beams, singular, first)
         )
+        first += len(channel)
     return groups
 
 

@@ -12,7 +12,6 @@ from sigmf import SigMFFile
 
 from channels.clock import FrameClock
 from channels.errors import InputError
-from linksim.link.drop import draw_users
 from linksim.probe import Probe, probe
 from linksim.recording.fields import (
     DATA,
@@ -151,7 +150,7 @@ def _annotate_snapshots(recording: SigMFFile, clock: FrameClock) -> None:
 
 def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
     frame, link, users = seen.frame, seen.frame.link, seen.frame.group.users
-    clock, first, names = frame.clock, _first_user(seen), []
+    clock, first, names = frame.clock, frame.group.first, []
     assert isinstance(link.waveform, SingleCarrier)
     about = "What leaves each antenna element; x runs fastest"
     shape, toml = [link.array.nx, link.array.ny], to_toml(scenario)
@@ -196,11 +195,3 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
             **fields.model_dump(),
         )
     return names
-
-
-def _first_user(seen: Probe) -> int:
-    """Where the group starts along a run's `user` axis."""
-    link, group = seen.frame.link, seen.frame.group
-    candidates = draw_users(link, group.streams.drop).reported
-    members = link.scheme.groups(candidates, link.request, group.streams)
-    return sum(len(earlier) for earlier in members[: group.index])

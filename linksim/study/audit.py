@@ -64,7 +64,8 @@ class Audit:
                 raise InputError(
                     f"{_either(suspects)} has changed since the results in {path} were stored: "
                     f"drop {drop} of {job.cells[0].scheme} now comes out otherwise. Restore the "
-                    f"function and whatever it reads. {WAY_OUT}"
+                    "function and whatever it reads; if they are as they were, linksim itself has "
+                    f"changed. {WAY_OUT}"
                 )
 
     def warn_unless_repeatable(self, jobs: Sequence["Job"], pool: Pool, store: Store) -> None:
@@ -116,10 +117,15 @@ class Audit:
             # Rounding can tip a receiver's decision, so one measurement alone proves nothing.
             measured += differs[-1]
             if differs[:-1].any() or measured >= min(2, len(drops)):
-                return drop, self._suspects(functions, list(_STAGES)[differs.argmax()])
+                full = all(
+                    (row["candidate"][: job.users] >= 0).all() for row in (*stored, *records)
+                )
+                return drop, self._suspects(functions, list(_STAGES)[differs.argmax()], full)
         return None
 
-    def _suspects(self, functions: dict[str, Guarded], stage: str) -> dict[str, Guarded]:
+    def _suspects(
+        self, functions: dict[str, Guarded], stage: str, full: bool
+    ) -> dict[str, Guarded]:
         keys = ("users.served", "stab.repetitions", "selection.alpha")
         tuned = any(p.get(key) == "auto" for _, p in self._scenario.points() for key in keys)
         # A change late in the link reaches its start through the settings that are tuned.
@@ -128,6 +134,8 @@ class Audit:
             if tuned and stage != "sinr"
             else _STAGES[stage]
         )
+        if stage == "candidate" and not full:  # a user who is given no power is not served
+            kinds = [*kinds, "precoders"]
         return {kind: functions[kind] for kind in kinds if kind in functions} or functions
 
     def _warn(self, suspects: dict[str, Guarded]) -> None:
@@ -158,7 +166,7 @@ def _gaps(these: Sequence[np.ndarray], those: np.ndarray) -> np.ndarray:
         one, other = both = blank_records(2, max(map(len, pair)))
         one[: len(pair[0])], other[: len(pair[1])] = pair
         served = both[:, one["candidate"] >= 0]
-        shares = np.isclose(*served["time_share"], equal_nan=True)
+        shares = np.isclose(served["time_share"][0], served["time_share"][1], equal_nan=True)
         if not (np.array_equal(*both["candidate"]) and shares.all()):
             row[:] = 1e3
         elif served.size:

@@ -213,3 +213,16 @@ def test_the_documented_regularised_precoder_is_rzf(level):
     )
     sinr = results["user_sinr_analytic"].values
     np.testing.assert_allclose(sinr[2:], sinr[:2], rtol=1e-5)
+
+
+def test_a_precoder_that_now_leaves_a_user_out_is_named(tmp_path):
+    def design(channel, noise_variance):
+        return channel.transpose(1, 2, 0).conj() * powers[: len(channel)]
+
+    scenario, powers = SMALL.replace({"schemes": ["mine+mine"]}), np.ones(3)
+    tables = {"precoders": {"mine": design}, "schedulers": {"mine": lambda *_: [[0, 1], [2]]}}
+    run(scenario, tmp_path, **tables)
+    powers[1] = 0
+    with pytest.raises(linksim.InputError, match=r"precoder .* has changed"):
+        run(scenario, tmp_path, **tables)
+    assert probe(scenario, group=1, **tables).frame.group.first == 1
