@@ -73,6 +73,8 @@ def local_threads(count: int) -> Iterator[Pool]:
 
 @contextmanager
 def local_processes(count: int) -> Iterator[Pool]:
+    import linksim.measurement  # noqa: F401 (a kernel, so that a missing cache is reported here)
+
     # Spawned, since a fork of a process that has loaded TensorFlow hangs.
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
