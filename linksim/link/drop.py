@@ -9,6 +9,7 @@ from channels.channel import Channel
 from channels.doppler import Doppler
 from channels.streams import Streams
 from linksim.link.model import Level, Link
+from linksim.schemes.occasion import Occasion
 from linksim.schemes.precoders import is_singular
 from linksim.schemes.signatures import Signatures
 
@@ -61,25 +62,28 @@ class Group:
     beams: np.ndarray
     """[snapshot, receiving user, sending user]: steering × precoder."""
     singular: bool
+    first: int
+    """Where it starts along a run's `user` axis."""
 
 
 def draw_groups(link: Link, levels: list[Level], drop: int) -> list[Group]:
     """The groups of a drop. A precoder that depends on the noise takes the first level's."""
     candidates = draw_users(link, drop)
     streams = candidates.channel.streams
-    groups = []
-    for index, members in enumerate(link.scheme.groups(candidates.reported, link.request)):
+    groups, first = [], 0
+    for index, members in enumerate(link.scheme.groups(candidates.reported, link.request, streams)):
         users = candidates.take(members)
         noise_variance = link.noise_variances(levels, len(members))
         channel = users.reported.channel()
-        precoder = link.scheme.precoder(channel, noise_variance[0])
+        precoder = link.scheme.precoder(channel, noise_variance[0], Occasion(streams, index))
         if not (powered := _has_power(precoder)).all():
             users, channel, precoder = users.take(powered), channel[powered], precoder[..., powered]
         steering = users.true.steering
         beams, singular = steering @ precoder, is_singular(channel, precoder)
         groups.append(
-            Group(index, streams, users, noise_variance, precoder, steering, beams, singular)
+            Group(index, streams, users, noise_variance, precoder, steering, beams, singular, first)
         )
+        first += len(channel)
     return groups
 
 
