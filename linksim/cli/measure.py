@@ -21,7 +21,7 @@ def measure(
     recording: Annotated[
         Path,
         typer.Argument(
-            metavar="RECORDING", help="A user's SigMF file, an archive, a folder or a bare file."
+            metavar="RECORDING", help="A SigMF, WAV or bare file, an archive or a folder."
         ),
     ],
     reference: Annotated[
@@ -37,7 +37,7 @@ def measure(
         typer.Option(
             "--datatype",
             metavar="TYPE",
-            help="Sample type, such as ci16_le (core:datatype; cf32_le for a bare file).",
+            help="Sample type, such as ci16_le (as the file says; cf32_le for a bare file).",
         ),
     ] = None,
     max_offset_hz: Annotated[

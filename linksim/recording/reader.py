@@ -5,6 +5,7 @@ import math
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,11 @@ import numpy as np
 
 from channels.errors import InputError, InputWarning
 from linksim.extensions import Extensions
+from linksim.recording.capture import open_capture
+from linksim.recording.core_fields import first_frequency_hz, require_readable
 from linksim.recording.fields import DATA, META, UserFields, content, user_fields
-from linksim.recording.mismatch import Comparison
+from linksim.recording.finding import Found, Sent, find_frame
 from linksim.recording.reception import Reading, frame_search, read_capture
-from linksim.recording.samples import decode, payload
 from linksim.recording.shelf import ARCHIVES, Shelf
 
 
@@ -47,8 +49,9 @@ def measure_recording(
     """Measure one user's recording, or each one in a folder or an archive.
 
     `reference` is the user's recording as `record` wrote it, for a capture without our metadata.
-    `datatype` replaces `core:datatype`; a bare file is cf32_le without it. `max_offset_hz` is how
-    far the search looks for the carrier. `combiners` has your own, if the recording names one.
+    `datatype` replaces `core:datatype` or a WAV header's; a bare file is cf32_le without it.
+    `max_offset_hz` is how far the search looks for the carrier. `combiners` has your own, if the
+    recording names one.
     """
     if max_offset_hz is not None and not 0 <= max_offset_hz < math.inf:
         raise InputError(f"--max-offset-hz {max_offset_hz}: give a frequency of 0 or more.")
@@ -59,12 +62,11 @@ def measure_recording(
         origin = described_by or recording
         fields = user_fields(origin.header, origin.label)
         source, data = _data(recording)
-        capture = _samples(recording, source, data, datatype, fields)
-        sent, originals = _companions(origin, fields)
-        search = frame_search(fields, max_offset_hz)
-        comparison = Comparison(source, capture, originals, fields, search)
-        comparison.require_length()
-        readings.append(read_capture(comparison, sent, extensions))
+        described = recording.metadata, recording.label
+        capture = open_capture(source, data, *described, datatype, fields.clock.sample_rate_hz)
+        sent = Sent(fields, *_companions(origin, fields), _carrier_hz(origin, fields))
+        found = find_frame(capture, sent, frame_search(fields, max_offset_hz))
+        readings.append(_read(found, extensions))
         checksum = recording.header.get("core:sha512")
         if checksum and str(checksum).lower() != hashlib.sha512(data).hexdigest():
             stale.append(source)
@@ -78,6 +80,16 @@ def measure_recording(
     return sorted(readings, key=lambda reading: reading.user)
 
 
+def _read(found: Found, extensions: Extensions) -> Reading:
+    try:
+        reading = read_capture(found, extensions)
+    except InputError as error:
+        raise InputError(" It ".join([str(error), *found.breaks()])) from None
+    for note in found.notes():
+        warnings.warn(f"{found.capture.source} {note}", InputWarning, stacklevel=3)
+    return reading
+
+
 def _open(path: Path, foreign: bool) -> list[_Recording]:
     """In a folder or an archive, recordings without our fields count only if `foreign`."""
     if os.path.isdir(path) or (os.path.isfile(path) and path.name.lower().endswith(ARCHIVES)):
@@ -88,8 +100,20 @@ def _open(path: Path, foreign: bool) -> list[_Recording]:
             if name.lower().endswith(META) and shelf.has(name):
                 return [_Recording(shelf, name, shelf.metadata(name))]
         if shelf.has(path.name):
-            return [_Recording(shelf, path.name, None)]
+            return [_data_file(shelf, path)]
     raise InputError(f"There is no recording or folder {path}. Check the path.")
+
+
+def _data_file(shelf: Shelf, path: Path) -> _Recording:
+    """With the metadata beside it whose core:dataset it is, if there is any."""
+    if path.suffix.lower() == ".sigmf-collection":
+        raise InputError(f"{path} is a SigMF collection. Name one of its recordings.")
+    for name in (path.stem + META, path.name + META):
+        if shelf.has(name):
+            recording = _Recording(shelf, name, shelf.metadata(name))
+            if recording.header.get("core:dataset") == path.name:
+                return recording
+    return _Recording(shelf, path.name, None)
 
 
 def _contents(shelf: Shelf, foreign: bool) -> list[_Recording]:
@@ -122,36 +146,27 @@ def _open_reference(path: Path) -> _Recording:
 
 
 def _data(recording: _Recording) -> tuple[str, bytes]:
-    name = recording.name
+    name, header = recording.name, recording.header
     if recording.metadata:
-        name = str(recording.header.get("core:dataset") or name[: -len(META)] + DATA)
+        require_readable(recording.metadata, recording.label)
+        name = str(header.get("core:dataset") or name[: -len(META)] + DATA)
         if not recording.shelf.has(name):
-            raise InputError(f"{recording.label} has no data file. Put {name} beside it.")
+            fix = f"Put {name} beside it."
+            if header.get("core:dataset"):
+                fix = f"Its core:dataset, {name}, must be the bare name of a file beside it."
+            elif header.get("core:metadata_only"):
+                fix = "It is core:metadata_only. Give a recording with samples."
+            raise InputError(f"{recording.label} has no data file. {fix}")
     return recording.shelf.label(name), recording.shelf.read(name)
 
 
-def _samples(
-    recording: _Recording, source: str, data: bytes, datatype: str | None, fields: UserFields
-) -> np.ndarray:
-    header, wanted_hz = recording.header, fields.clock.sample_rate_hz
-    if (channels := header.get("core:num_channels", 1)) != 1:
-        raise InputError(
-            f"{recording.label} has core:num_channels = {channels!r}, and a terminal has one "
-            "antenna. Give one user's waveform."
-        )
-    rate_hz = header.get("core:sample_rate", wanted_hz)
-    if (
-        type(rate_hz) not in (int, float)
-        or not 0.999999 * wanted_hz < rate_hz < 1.000001 * wanted_hz
-    ):
-        raise InputError(
-            f"{recording.label} has core:sample_rate = {rate_hz!r}, but the frame was sent at "
-            f"{wanted_hz:.12g} samples per second. Resample it to that rate."
-        )
-    if not recording.metadata:
-        return decode(data, datatype or "cf32_le", source)
-    data = payload(data, recording.metadata, recording.label)
-    return decode(data, datatype or header.get("core:datatype"), source)
+def _carrier_hz(origin: _Recording, fields: UserFields) -> float | None:
+    """From `originals` if it can be: the user's metadata may have been edited to suit a capture."""
+    name = fields.originals_file.removesuffix(DATA) + META
+    with suppress(InputError):
+        if origin.shelf.has(name):
+            return first_frequency_hz(origin.shelf.metadata(name), name)
+    return first_frequency_hz(origin.metadata or {}, origin.label)
 
 
 def _companions(origin: _Recording, fields: UserFields) -> tuple[np.ndarray, np.ndarray]:

@@ -14,7 +14,7 @@ from linksim.receiver.piloted import PilotReceiver
 from linksim.receiver.pilots import PilotLayout
 from linksim.receiver.settings import ReceiverSettings
 from linksim.recording.fields import UserFields
-from linksim.recording.mismatch import Comparison
+from linksim.recording.finding import Found
 from linksim.recording.search import Search, extract
 from linksim.waveform.single_carrier import SingleCarrier
 
@@ -47,6 +47,10 @@ class Reading:
     offset_hz: float
     match: float
     """The share of the power in the signal's band that the waveform as written explains."""
+    dc_offset_db: float | None = None
+    """The power of the DC offset that was removed, over the frame's. None if there was none."""
+    dropped_samples: int = 0
+    """Of the frame, by `core:global_index`. Zeros stand in for them."""
 
 
 def frame_search(fields: UserFields, max_offset_hz: float | None) -> Search:
@@ -58,10 +62,9 @@ def frame_search(fields: UserFields, max_offset_hz: float | None) -> Search:
     return Search(taps * turn / taps.sum(), min(max_offset_hz / clock.sample_rate_hz, 0.5))
 
 
-def read_capture(comparison: Comparison, sent: np.ndarray, extensions: Extensions) -> Reading:
-    """Measure a capture against the `sent` symbols [symbol], pilots included."""
+def read_capture(found: Found, extensions: Extensions) -> Reading:
+    comparison, lock, sent = found.comparison, found.acquired.lock, found.sent.symbols
     capture, fields = comparison.capture, comparison.fields
-    lock = comparison.search.find(capture, comparison.original)
     if not lock.match:
         raise comparison.no_signal(lock)
     received, data = _receive(
@@ -72,6 +75,7 @@ def read_capture(comparison: Comparison, sent: np.ndarray, extensions: Extension
     # The best of many trials always shows some signal. Believe only what chance cannot give.
     if max(lock.match, sinr / (1 + abs(sinr))) < comparison.chance_match:
         raise comparison.no_signal(lock)
+    found.require_steady()
     comparison.require_own_user(lock)
     comparison.require_whole(lock)
 
@@ -93,9 +97,11 @@ def read_capture(comparison: Comparison, sent: np.ndarray, extensions: Extension
         evm=evm,
         bits=symbols * modulation.bits_per_symbol,
         bit_errors=errors,
-        delay_samples=lock.delay_samples,
+        delay_samples=found.delay_samples,
         offset_hz=lock.offset_cycles * fields.clock.sample_rate_hz,
         match=lock.match,
+        dc_offset_db=found.acquired.dc_offset_db,
+        dropped_samples=found.dropped_samples,
     )
 
 

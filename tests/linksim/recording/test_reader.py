@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from linksim import InputError, InputWarning
 from linksim.recording import measure_recording
+from linksim.recording.datatypes import DATATYPES
 from linksim.recording.fields import UserFields
 from linksim.recording.samples import decode
 
@@ -19,8 +20,6 @@ from linksim.recording.samples import decode
 STORED_SINR = [24.422407, 35.143147]
 SINR = STORED_SINR[0]
 RATE_HZ = 12e6
-WIDE = ("f32", "f64", "i32", "u32", "i16", "u16")
-DATATYPES = ["ci8", "cu8", *(f"c{kind}_{order}" for kind in WIDE for order in ("le", "be"))]
 
 
 def sinr(path, **options):
@@ -133,7 +132,7 @@ FAULTS = [
     ("NaN or infinity at sample 7", lambda b: b.put(np.insert(b.samples, 7, np.nan))),
     ("real-valued", lambda b: b.edit(core__datatype="rf32_le")),
     ("has the datatype 'complex'", lambda b: b.edit(core__datatype="complex")),
-    ("No signal", lambda b: b.edit(core__datatype="ci16_le")),
+    ("look like cf32_le", lambda b: b.edit(core__datatype="ci16_le")),
     ("No signal", lambda b: b.put(np.zeros(2000))),
     ("No signal", lambda b: b.put(np.ones(2000))),
     ("No signal", lambda b: b.put(np.repeat(b.samples, 2))),
