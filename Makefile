@@ -1,8 +1,10 @@
-PYTHON ?= python3
+# PYTHON=... names the interpreter. Without it, the first one that suits constraints.txt is taken.
+MAKE_VENV = $(or $(PYTHON),python3) tools/make_venv.py
 BIN := .venv/bin
 INSTALLED := .venv/installed
+LOWEST := .venv-lowest
 
-.PHONY: demo test bench
+.PHONY: demo test test-lowest bench
 
 demo: $(INSTALLED)
 	$(BIN)/linksim run demo --out results/demo --overwrite
@@ -14,10 +16,20 @@ test: $(INSTALLED)
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n 2 --dist loadfile
 
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/pytest -n 2 --dist loadfile
+
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks
 
 $(INSTALLED): pyproject.toml constraints.txt
-	$(PYTHON) -m venv .venv
+	$(MAKE_VENV) .venv $(PYTHON)
 	$(BIN)/pip install --quiet -c constraints.txt -e ".[dev]"
+	touch $@
+
+# The oldest releases have wheels only for the oldest Python.
+$(LOWEST)/installed: pyproject.toml
+	$(MAKE_VENV) $(LOWEST) $(or $(PYTHON),python3.11)
+	$(LOWEST)/bin/python tools/lowest_pins.py > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install --quiet -c $(LOWEST)/pins.txt -e ".[test]"
 	touch $@
