@@ -45,8 +45,8 @@ def open_capture(
 ) -> Capture:
     """`label` names the metadata. `datatype` replaces the stated one."""
     header = metadata["global"] if metadata else {"core:datatype": "cf32_le"}
-    stated, channels = header.get("core:datatype"), header.get("core:num_channels", 1)
-    if channels == 2 and str(stated).startswith("r"):  # as a stereo WAV is converted
+    stated, channels = str(header.get("core:datatype")), header.get("core:num_channels", 1)
+    if channels == 2 and stated.startswith("r"):  # as a stereo WAV is converted
         stated = "c" + stated[1:]
     elif channels != 1:
         raise InputError(

@@ -1,5 +1,7 @@
 """Which sample types a file's bytes look like, judged by how few bits would describe them."""
 
+import math
+
 import numpy as np
 
 from linksim.recording.samples import rail_type
@@ -29,13 +31,16 @@ def likelier_datatypes(data: bytes | memoryview, stated: str, source: str) -> li
 def _bits_per_byte(data: bytes, rail: np.dtype) -> float:
     """Near 8 for the wrong type, whose values scatter over its whole range."""
     words = np.frombuffer(data, rail.str.replace(rail.kind, "u"))
+    # A narrow converter's samples are often shifted up or widened, which leaves low bits unused.
+    used = int(np.bitwise_or.reduce(words))
+    unused_bits = (used & -used).bit_length() - 1
     if rail.kind == "f":
         mantissa_bits = np.finfo(rail).nmant
         exponents = (words[words != 0] << 1) >> (mantissa_bits + 1)
-        spread, fixed_bits = exponents.std(), mantissa_bits + 1
+        if np.mean(exponents == 0) > 0.5:  # no radio writes subnormal numbers
+            return math.inf
+        spread, fixed_bits = exponents.std(), max(mantissa_bits - unused_bits, 0) + 1
     else:
-        # A narrow converter's samples are often shifted up, which leaves the low bits unused.
-        used = int(np.bitwise_or.reduce(words))
         pairs = np.frombuffer(data, rail).reshape(-1, 2)
-        spread, fixed_bits = pairs.std(axis=0).mean() / (used & -used), 0
+        spread, fixed_bits = pairs.std(axis=0).mean() / 2**unused_bits, 0
     return float(fixed_bits + np.log2(1 + _GAUSSIAN_WIDTH * spread)) / rail.itemsize

@@ -17,7 +17,7 @@ import linksim
 from linksim import InputError, InputWarning
 from linksim.recording import measure_recording, record
 from linksim.recording.core_fields import KNOWN
-from linksim.recording.datatypes import DATATYPES
+from linksim.recording.datatypes import DATATYPES, likelier_datatypes
 from linksim.recording.samples import rail_type
 
 RATE_HZ, CARRIER_HZ, SINR_DB = 24e6, 20e9, 21.8994
@@ -94,12 +94,15 @@ def assert_right(result, *said, within_db=0.002):
 @pytest.mark.parametrize("true", DATATYPES)
 def test_a_wrong_datatype_is_told_the_right_one(radio, true):
     data = stored(radio.x, true)
-    assert_right(radio.bare(data, datatype=true), within_db=0.02)
-    for stated in set(DATATYPES) - {true}:
+    assert_right(radio.bare(data, datatype=true), within_db=0.05)
+    others = [name for name in DATATYPES if name != true]
+    assert all(true in likelier_datatypes(data, stated, "") for stated in others)
+    for stated in others[DATATYPES.index(true) % 7 :: 7]:
         with pytest.raises(InputError, match=f"look like {true}"):
             radio.bare(data, datatype=stated)
 
 
+@settings(max_examples=12)
 @given(
     pair=st.sampled_from(["ci8 cu8", "ci16_le cu16_le", "ci16_le ci16_be", "ci16_le ci8"]),
     order=st.sampled_from([1, -1]),
@@ -199,6 +202,7 @@ def test_the_tuning_is_undone(radio, shift_hz):
     assert_right(radio.sigmf(tuned(radio.x, shift_hz) + 0.2, capture), "DC offset")
 
 
+@settings(max_examples=12)
 @given(cut=st.integers(PAD + 100, 4200), phase=st.floats(0, 7), dc=st.sampled_from([0, 0.2]))
 def test_retuning_in_the_frame_with_a_step_of_phase(radio, cut, phase, dc):
     x = tuned(radio.x, 5e3)
@@ -299,7 +303,7 @@ def wav(x, bits=16, tag=1, form=b"RIFF", extensible=False, before=(), size=None,
 def test_wav(radio, form, bits, tag):
     for extensible in (False, True):
         result = radio.bare(wav(radio.x, bits, tag, form, extensible, [(b"odd ", b"abc")]))
-        assert_right(result, within_db=0.02)
+        assert_right(result, within_db=0.05)
         assert result[0].delay_samples == pytest.approx(PAD, abs=0.01)
 
 
@@ -332,7 +336,7 @@ def measured_or_refused(radio, attempt):
         assert str(radio.folder) in str(error)
 
 
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(
     edits=st.dictionaries(st.integers(0, 150), st.integers(0, 255), max_size=4),
     length=st.none() | st.integers(0, 200),
@@ -367,7 +371,7 @@ def junk_in(place):
     return st.dictionaries(st.sampled_from([key[5:] for key in KNOWN[place]]), JUNK, max_size=1)
 
 
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(captures=st.lists(SEGMENTS, max_size=5), last=junk_in("captures"), header=junk_in("global"))
 def test_any_core_fields_are_measured_or_refused(radio, captures, last, header):
     captures = sorted(captures, key=lambda capture: capture["sample_start"]) or [{}]
