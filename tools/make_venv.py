@@ -62,7 +62,7 @@ def objection(python: "Python | None") -> str:
     release = tuple(map(int, re.findall(r"\d+", python.release)))
     platform = python.system, python.machine
     if platform == ("Darwin", "x86_64"):
-        return "is for an Intel Mac, for which TensorFlow 2.18 and later have no wheels"
+        return "is for an Intel Mac, for which no recent TensorFlow has wheels"
     if platform not in (("Linux", "x86_64"), ("Linux", "aarch64"), ("Darwin", "arm64")):
         return f"is for {python.system} on {python.machine}"
     if release < (MIN_GLIBC if python.system == "Linux" else MIN_MACOS):
