@@ -166,4 +166,6 @@ def _carriers_hz(stream: Stream, sent: Sent) -> list[float | None]:
     own_hz = math.inf if sent.carrier_hz is None else sent.carrier_hz
     if any(abs(hz - own_hz) < sent.fields.clock.sample_rate_hz / 2 for hz in tuned_hz):
         tuned_hz.insert(0, own_hz)
-    return [*dict.fromkeys(tuned_hz or [sent.carrier_hz])][:_CARRIERS_TRIED]
+    if not tuned_hz:
+        return [sent.carrier_hz]
+    return [*list(dict.fromkeys(tuned_hz))[:_CARRIERS_TRIED]]
