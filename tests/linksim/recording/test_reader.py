@@ -100,7 +100,7 @@ def test_a_capture_without_our_metadata_takes_a_reference(bench, tmp_path, cli):
 
 def test_archives(bench, tmp_path):
     one = tmp_path / "one.sigmf"
-    sigmf.fromfile(str(bench.meta)).archive(str(one))
+    sigmf.sigmffile.fromfile(str(bench.meta)).archive(str(one))
     with pytest.raises(InputError, match="needs user-00-symbols"):
         sinr(one)
     assert sinr(one, reference=bench.meta) == pytest.approx(SINR, rel=1e-4)

@@ -117,7 +117,8 @@ def test_files_pass_the_reference_validator_and_hold_the_frame(tmp_path):
         warnings.simplefilter("error")
         sigmf_validate((str(tmp_path / "*.sigmf-meta"),))
     antennas, user, symbols = (
-        sigmf.fromfile(str(tmp_path / name)) for name in ("antennas", "user-02", "user-02-symbols")
+        sigmf.sigmffile.fromfile(str(tmp_path / name))
+        for name in ("antennas", "user-02", "user-02-symbols")
     )
     np.testing.assert_array_equal(antennas.read_samples().T, seen.antenna_samples)
     np.testing.assert_array_equal(user.read_samples(), seen.user_samples[2])
