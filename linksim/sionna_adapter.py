@@ -14,7 +14,6 @@ import numpy as np
 from channels.sionna_adapter import load_sionna
 
 _TRACE_LOCK = threading.Lock()
-_CHECK_NODE_RULES = {"sum-product": "boxplus-phi", "min-sum": "offset-minsum"}
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class Compiled:
     function: Callable[[np.ndarray], np.ndarray]
     shape: tuple[int, ...]
     dtype: type
+    needs_full_batch: bool = True
 
     def __call__(self, rows: np.ndarray) -> np.ndarray:
         """Apply the function to any number of rows, padding the last batch."""
@@ -135,6 +135,20 @@ def _encoder_block(info_bits: int, coded_bits: int) -> Any:
     return phy.fec.ldpc.LDPC5GEncoder(info_bits, coded_bits, precision="single")
 
 
+def parity_check_matrix(info_bits: int, coded_bits: int) -> tuple[Any, int]:
+    """The sparse matrix [check, bit] of the whole mother code, and its lifting size."""
+    encoder = _encoder_block(info_bits, coded_bits)
+    return encoder.pcm, encoder.z
+
+
+def generator_matrix(info_bits: int, coded_bits: int) -> np.ndarray:
+    """uint8 [information bit, coded bit]: what the encoder makes of each single 1."""
+    encoder, ones = _encoder_block(info_bits, coded_bits), np.eye(info_bits, dtype=np.float32)
+    parts = np.array_split(ones, -(-info_bits // 128))
+    with _TRACE_LOCK:
+        return np.concatenate([encoder(part).numpy().astype(np.uint8) for part in parts])
+
+
 @cache
 def ldpc_encoder(info_bits: int, coded_bits: int) -> Compiled:
     """[codeword, information bit] uint8 → [codeword, coded bit] uint8."""
@@ -148,7 +162,9 @@ def ldpc_encoder(info_bits: int, coded_bits: int) -> Compiled:
 
 
 @cache
-def ldpc_decoder(info_bits: int, coded_bits: int, iterations: int, rule: str) -> Compiled:
+def ldpc_decoder(
+    info_bits: int, coded_bits: int, iterations: int, rule: str = "boxplus-phi"
+) -> Compiled:
     """[codeword, coded bit] LLRs → [codeword, information bit] uint8."""
     tf, phy = load_sionna()
     encoder = _encoder_block(info_bits, coded_bits)
@@ -156,7 +172,7 @@ def ldpc_decoder(info_bits: int, coded_bits: int, iterations: int, rule: str) ->
     decoder = phy.fec.ldpc.LDPC5GDecoder(
         encoder,
         prune_pcm=bool(unsent),  # with nothing to prune, Sionna prunes everything
-        cn_update=_CHECK_NODE_RULES[rule],
+        cn_update=rule,
         num_iter=iterations,
         precision="single",
     )
