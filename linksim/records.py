@@ -28,6 +28,7 @@ USER_FIELDS: dict[str, tuple[str, str, str]] = {
     "signal_power": ("f4", "1", "wanted power after combining, over the nominal noise power"),
     "interference_power": ("f4", "1", "other users' power and distortion, on the same scale"),
     "noise_power": ("f4", "1", "measured noise power, on the same scale"),
+    "mcs": ("i1", "1", "index in MCS table 1; -1 without coding.mcs, or under the lowest"),
 }
 USER_DTYPE = np.dtype([(name, spec[0]) for name, spec in USER_FIELDS.items()])
 
@@ -38,7 +39,7 @@ def blank_records(*shape: int) -> np.ndarray:
     for name in USER_FIELDS:
         if USER_DTYPE[name].kind == "f":
             blank[name] = np.nan
-    blank["candidate"] = -1
+    blank["candidate"] = blank["mcs"] = -1
     return np.full(shape, blank)
 
 

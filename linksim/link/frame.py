@@ -7,6 +7,7 @@ import numpy as np
 from channels.fading import snapshot_gains
 from channels.kernels.noise import white_noise
 from linksim.link.payload import Payload
+from linksim.modem.modulation import Modulations
 from linksim.receiver.ideal import IdealReceiver, matrix_weights
 from linksim.receiver.joint import Receiver, Truth
 from linksim.receiver.piloted import PilotReceiver
@@ -16,7 +17,10 @@ from linksim.receiver.pilots import pilot_symbols
 class Frame:
     """The joints of the signal path, set up for the frame `number` of a drop."""
 
-    def __init__(self, payload: Payload, number: int) -> None:
+    def __init__(
+        self, payload: Payload, number: int, modulations: Modulations | None = None
+    ) -> None:
+        self.modulations = modulations or {payload.link.modulation: slice(None)}
         self.payload, self.link, self.group = payload, payload.link, payload.group
         self.clock, self.noise_variance = (
             self.link.waveform.clock(number),
@@ -29,7 +33,9 @@ class Frame:
         settings, users = self.link.receiver, self.group.users
         if layout := settings.layout:
             pilots = pilot_symbols(layout, users.candidates, self.group.streams, self.clock.frame)
-            return PilotReceiver(settings, self.clock, users.ephemeris, layout, pilots)
+            return PilotReceiver(
+                settings, self.clock, users.ephemeris, layout, pilots, self.modulations
+            )
         gains = weights = None
         if self.channel.is_flat and not self.link.hardware:
             gains = self.path_gain * self.group.beams.diagonal(axis1=1, axis2=2).T

@@ -8,6 +8,7 @@ from channels.array import PlanarArray
 from channels.csi import CsiErrors
 from channels.downlink import Downlink
 from linksim.hardware import Hardware
+from linksim.modem.adaptation import Adaptation
 from linksim.modem.coding import Code
 from linksim.modem.modulation import Modulation
 from linksim.receiver.settings import ReceiverSettings
@@ -46,10 +47,19 @@ class Link:
     receiver: ReceiverSettings
     modulation: Modulation
     code: Code | None
+    adaptation: Adaptation | None
+    """If set, it gives each user a modulation and code in place of those."""
+    mcs: int
+    """The index of a fixed MCS, or −1."""
     frames: int
     engine: str
     split_powers: bool
     semi_analytic: bool
+
+    @property
+    def depends_on_level(self) -> bool:
+        """Whether each signal level needs waveforms of its own."""
+        return self.scheme.precoder.uses_noise or self.adaptation is not None
 
     @property
     def array(self) -> PlanarArray:

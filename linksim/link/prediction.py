@@ -21,7 +21,9 @@ def analytic(frame: Frame) -> dict[str, np.ndarray]:
 
 
 def predicted_rate(frame: Frame) -> np.ndarray:
-    """[level, user]: the analytic rate alone, per symbol."""
+    """[level, user]: what tuning maximises: the analytic rate, or that of its MCS, per symbol."""
+    if frame.link.adaptation:
+        return frame.link.adaptation.efficiency(_analytic_sinr(frame))
     return bits_per_symbol(_analytic_sinr(frame))
 
 

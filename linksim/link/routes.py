@@ -21,7 +21,7 @@ class Route:
 
     def __init__(self, payload: Payload) -> None:
         link, group = payload.link, payload.group
-        self._payload, self._waveform, self._summed = payload, link.waveform, link.receiver.sums
+        self.payload, self._waveform, self._summed = payload, link.waveform, link.receiver.sums
         self._steering = self._chain = None
         if link.engine == "element":
             weights, self._steering = payload.precoder, payload.steering.astype(np.complex64)
@@ -52,7 +52,7 @@ class Route:
 
     def radiate(self, symbols: np.ndarray) -> np.ndarray:
         """[user, symbol] → [user, sample]: the sum over the array, towards each user."""
-        return self._waveform.transmit(symbols, self._weights, self._steering, self._payload.drive)
+        return self._waveform.transmit(symbols, self._weights, self._steering, self.payload.drive)
 
     def _demodulate(self, frame: Frame, samples: np.ndarray) -> np.ndarray:
         return self._waveform.demodulate(frame.receiver.tune(samples), self._summed)

@@ -11,41 +11,40 @@ from linksim.link.frame import Frame
 from linksim.link.model import Level, Link
 from linksim.link.payload import Payload
 from linksim.link.routes import Route
+from linksim.link.sounding import open_traffic
 from linksim.measurement import measure
-from linksim.modem.traffic import Load, Modem, Traffic
+from linksim.modem.adaptation import efficiencies
+from linksim.modem.traffic import Modem
 from linksim.records import blank_records
 
 
 def simulate(link: Link, levels: list[Level], drops: Sequence[int]) -> np.ndarray:
     """Records [level, drop, user]. A drop's record is the same in any batch and at any levels."""
     records = blank_records(len(levels), len(drops), link.request.served)
-    modem = Modem(link.modulation, link.code)
+    modem = Modem()
     for position, drop in enumerate(drops):
         groups, first = draw_groups(link, levels, drop), 0
         for group in groups:
             rows = records[:, position, first : first + len(group.users.true)]
-            traffic = open_traffic(modem, link, group, rows)
-            _serve(link, group, traffic, link.time_share(len(groups)), rows)
+            _serve(link, group, modem, link.time_share(len(groups)), rows)
             first += rows.shape[1]
     modem.flush()
     if link.code:
         delivered = 1 - records["block_errors"] / np.maximum(records["blocks"], 1)
-        bits_per_symbol = link.modulation.bits_per_symbol * link.code.rate
+        bits_per_symbol: float | np.ndarray = link.modulation.bits_per_symbol * link.code.rate
+        if link.adaptation:
+            bits_per_symbol = efficiencies(link.adaptation.coded_bits)[records["mcs"]]
         records["goodput"] = records["time_share"] * bits_per_symbol * delivered
     return records
 
 
-def open_traffic(modem: Modem, link: Link, group: Group, rows: np.ndarray) -> Traffic:
-    """The group's data for a drop. Its errors are counted into the records `rows` [level, user]."""
-    return modem.open(Load(link.data_symbols, link.frames, group.streams, group.index), rows)
-
-
-def _serve(link: Link, group: Group, traffic: Traffic, time_share: float, rows: np.ndarray) -> None:
+def _serve(link: Link, group: Group, modem: Modem, time_share: float, rows: np.ndarray) -> None:
     payload = Payload(link, group)
     route = Route(payload)
+    traffic = open_traffic(modem, route, rows)
     sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(rows.shape))
     for number in range(link.frames):
-        frame, data = Frame(payload, number), traffic.send(number)
+        frame, data = Frame(payload, number, traffic.modulations), traffic.send(number)
         reception = route.send(frame, data)
         traffic.receive(reception.symbols, reception.noise_variance)
         measured = measure(reception.symbols, data)

@@ -11,7 +11,7 @@ from linksim.link.frame import Frame
 from linksim.link.model import Level, Link
 from linksim.link.payload import Payload
 from linksim.link.routes import Route
-from linksim.link.simulate import open_traffic
+from linksim.link.sounding import open_traffic
 from linksim.modem.traffic import Modem
 from linksim.records import blank_records
 from linksim.schemes.signatures import Signatures
@@ -26,14 +26,11 @@ class Probe:
     """
 
     frame: Frame
+    route: Route
     data: np.ndarray
     """[user, data symbol]"""
     groups: int
     """How many groups take turns in this drop."""
-
-    @cached_property
-    def route(self) -> Route:
-        return Route(self.frame.payload)
 
     @property
     def clock(self) -> FrameClock:
@@ -81,5 +78,6 @@ def probe_link(link: Link, level: Level, drop: int = 0, group: int = 0) -> Probe
     """Raises IndexError if the drop has no such group."""
     groups = draw_groups(link, [level], drop)
     rows = blank_records(1, len(groups[group].users.true))
-    traffic = open_traffic(Modem(link.modulation, link.code), link, groups[group], rows)
-    return Probe(Frame(Payload(link, groups[group]), 0), traffic.send(0), len(groups))
+    route = Route(Payload(link, groups[group]))
+    traffic = open_traffic(Modem(), route, rows)
+    return Probe(Frame(route.payload, 0, traffic.modulations), route, traffic.send(0), len(groups))

@@ -1,4 +1,4 @@
-"""Gather small pieces of work into the one large shape that XLA has compiled."""
+"""Gather small pieces of work into large batches, such as the one shape that XLA has compiled."""
 
 from collections.abc import Callable
 
@@ -32,7 +32,8 @@ class Batches:
         """Run whatever is waiting."""
         if not self._filled:
             return
-        self._done.append(self._compiled.function(self._batch)[: self._filled])
+        rows = self._batch if self._compiled.needs_full_batch else self._batch[: self._filled]
+        self._done.append(self._compiled.function(rows)[: self._filled])
         self._filled = 0
         if sum(map(len, self._done)) < self._waiting[0][0]:
             return

@@ -80,6 +80,10 @@ class Modulation:
         return bits.reshape(*np.shape(symbols)[:-1], -1)
 
 
+Modulations = dict[Modulation, np.ndarray | slice]
+"""Which of a group's users are sent each constellation."""
+
+
 @cache
 def _ring_points(name: str) -> tuple[complex, ...] | None:
     if name not in _RINGS:

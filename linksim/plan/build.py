@@ -12,9 +12,9 @@ from channels.fading import Surroundings
 from linksim.extensions import Extensions
 from linksim.hardware import build_hardware
 from linksim.link.model import Level, Link
-from linksim.modem.coding import Code
-from linksim.modem.modulation import Modulation
+from linksim.modem.adaptation import Adaptation
 from linksim.plan.cost import require_within_memory
+from linksim.plan.modem import build_modem
 from linksim.plan.site import Site, link_budget
 from linksim.receiver.combiners import equal_weights
 from linksim.receiver.pilots import PilotLayout
@@ -55,24 +55,23 @@ def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extens
         pulse.samples_per_symbol,
         pulse.tail_symbols,
     )
-    modulation = Modulation(waveform.modulation)
-    code = layout = None
-    if coding.code == "ldpc":
-        code = Code(coding.info_bits, coding.coded_bits, coding.iterations, coding.decoder)
+    modulation, code = build_modem(point)
+    layout = adaptation = None
     if point.receiver.sync == "pilots":
         layout = PilotLayout(clock.symbols, point.receiver.pilot_spacing)
     combiner = extensions.combiner(point.receiver.combiner)
     if snapshots == 1:  # nothing to weight
         combiner = equal_weights
-    receiver = ReceiverSettings(
-        modulation, combiner, layout, point.receiver.equalizer_taps, bool(code)
-    )
+    receiver = ReceiverSettings(combiner, layout, point.receiver.equalizer_taps, bool(code))
     hardware = build_hardware(point, extensions.amplifier(point.hardware.amplifier))
     _refuse_clashes(point, nonlinear=bool(hardware and hardware.drive))
     frames = point.run.frames_per_drop
     if code:
         data_symbols = receiver.data_symbols(clock.symbols)
         frames = max(frames, math.ceil(code.coded_bits / data_symbols / modulation.bits_per_symbol))
+        if coding.mcs == "auto":
+            settings = coding.coded_bits, coding.iterations, coding.decoder, coding.target_bler
+            adaptation = Adaptation(*settings, data_symbols)
     link = Link(
         scheme=scheme,
         request=Request(_served(point, site), alpha, repetitions),
@@ -99,6 +98,8 @@ def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extens
         receiver=receiver,
         modulation=modulation,
         code=code,
+        adaptation=adaptation,
+        mcs=coding.mcs if isinstance(coding.mcs, int) else -1,
         frames=frames,
         engine=point.run.engine,
         split_powers=point.run.split_powers,
@@ -116,6 +117,10 @@ def build_level(point: Scenario, site: Site, link: Link) -> Level:
     if point.link.esn0_db is not None:
         return Level(point.link.esn0_db, per_user=True)
     if point.link.ebn0_db is not None:
+        if link.adaptation:
+            raise InputError(
+                'link.ebn0_db needs one rate, and coding.mcs = "auto" has many. Use link.esn0_db.'
+            )
         bits = link.modulation.bits_per_symbol * (link.code.rate if link.code else 1)
         if not bits:
             raise InputError(
@@ -162,7 +167,7 @@ def _require_dimensions(scheme: Scheme, request: Request, elements: int) -> None
 
 
 def _refuse_clashes(point: Scenario, nonlinear: bool) -> None:
-    gaussian, coded = point.waveform.modulation == "gaussian", point.coding.code != "none"
+    gaussian, coded = point.waveform.modulation == "gaussian", point.coding.is_on
     if coded and gaussian:
         raise InputError(
             'coding.code = "ldpc" needs bits. Set waveform.modulation to a constellation.'

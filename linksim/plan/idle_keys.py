@@ -9,9 +9,11 @@ from linksim.scenario.idle import warn_unused
 
 
 def warn_of_idle_choices(point: Scenario) -> None:
-    if point.coding.code == "none":
-        keys = ("info_bits", "coded_bits", "iterations", "decoder")
+    if not point.coding.is_on:
+        keys = ("info_bits", "coded_bits", "rate", "iterations", "decoder")
         warn_unused(point.coding, 'without coding.code = "ldpc"', *keys)
+    if point.coding.mcs != "auto":
+        warn_unused(point.coding, 'without coding.mcs = "auto"', "target_bler")
     if point.waveform.samples_per_symbol == 1:
         warn_unused(point.waveform, "at one sample per symbol", "rolloff", "span_symbols")
     if all(name.partition("+")[2] in ("", "icibs", "saug") for name in point.schemes):

@@ -118,7 +118,7 @@ def _gather(
     for members in alike.values():
         site = build_site(members[0][1])
         link = build_link(members[0][1], site, scheme, extensions)
-        size = 1 if link.scheme.precoder.uses_noise else min(len(members), _MAX_LEVELS)
+        size = 1 if link.depends_on_level else min(len(members), _MAX_LEVELS)
         while memory_gb(link, size) > members[0][1].run.memory_limit_gb:
             size //= 2
         levels = [build_level(point, site, link) for _, point in members]

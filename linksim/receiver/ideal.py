@@ -8,7 +8,7 @@ import numpy as np
 from linksim.measurement import measure
 from linksim.receiver.doppler import derotate
 from linksim.receiver.joint import Receiver, Reception, Truth
-from linksim.receiver.kernels import gain_control, weigh
+from linksim.receiver.kernels import gain_control, residual_power, weigh
 from linksim.receiver.learning import steady_weights, unit_weights
 from linksim.receiver.moments import matrix_statistics
 from linksim.receiver.settings import ReceiverSettings
@@ -43,7 +43,7 @@ class IdealReceiver(Receiver):
         if gain is None:
             gain = measure(clean(), data).gain
         if self.settings.counts_interference:
-            variance = variance + np.mean(np.abs(clean() - gain[..., None] * data) ** 2, axis=2)
+            variance = variance + residual_power(clean(), np.atleast_2d(gain), data)
         # 1 / gain, bounded where the gain is lost in the noise.
         size = np.maximum(np.abs(gain), np.sqrt(variance) / MAX_CORRECTION)
         correction = np.exp(-1j * np.angle(gain)) / size

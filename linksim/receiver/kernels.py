@@ -82,3 +82,17 @@ def weigh_numpy(
     return np.sum(each.mT.conj() * copies, axis=2) * np.exp(
         -2j * np.pi * np.outer(cycles_per_symbol, n)
     )
+
+
+@brief
+def residual_power(received: np.ndarray, gain: np.ndarray, sent: np.ndarray) -> np.ndarray:
+    """[level, user]: the mean over the symbols of |received − gain[level, user] × sent|²."""
+    widest_vectors()
+    power = np.empty(gain.shape)
+    for level, user in np.ndindex(gain.shape):
+        g, total = gain[level, user], 0.0
+        for n in range(sent.shape[1]):
+            rest = received[level, user, n] - g * sent[user, n]
+            total += rest.real**2 + rest.imag**2
+        power[level, user] = total / sent.shape[1]
+    return power

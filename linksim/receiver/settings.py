@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from linksim.modem.modulation import Modulation
 from linksim.receiver.combiners import Combiner, equal_weights
 from linksim.receiver.pilots import PilotLayout
 
@@ -11,7 +10,6 @@ from linksim.receiver.pilots import PilotLayout
 class ReceiverSettings:
     """The same for every terminal and frame of a link."""
 
-    modulation: Modulation
     combiner: Combiner = equal_weights
     layout: PilotLayout | None = None
     """None for the ideal receiver, which has no pilots."""

@@ -121,11 +121,14 @@ def _receive(
 def _receiver(fields: UserFields, sent: np.ndarray, extensions: Extensions) -> Receiver:
     combiner = extensions.combiner(fields.combiner) if fields.snapshots > 1 else equal_weights
     layout = PilotLayout(fields.symbols, fields.pilot_spacing) if fields.pilot_spacing else None
-    settings = ReceiverSettings(
-        Modulation(fields.modulation), combiner, layout, fields.equalizer_taps
-    )
+    settings = ReceiverSettings(combiner, layout, fields.equalizer_taps)
     terminal = settings, fields.clock, fields.ephemeris
     if layout:
-        return PilotReceiver(*terminal, layout, sent[:, layout.pilot_positions])
+        return PilotReceiver(
+            *terminal,
+            layout,
+            sent[:, layout.pilot_positions],
+            {Modulation(fields.modulation): slice(None)},
+        )
     doppler = np.array([fields.residual_doppler_hz / fields.symbol_rate_hz])
     return IdealReceiver(*terminal, Truth(doppler, noise_variance=np.array([1e-12])))

@@ -152,6 +152,9 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
     frame, link, users = seen.frame, seen.frame.link, seen.frame.group.users
     clock, first, names = frame.clock, frame.group.first, []
     assert isinstance(link.waveform, SingleCarrier)
+    modulations = np.empty(len(users.true), object)
+    for modulation, some in frame.modulations.items():
+        modulations[some] = modulation.name
     about = "What leaves each antenna element; x runs fastest"
     shape, toml = [link.array.nx, link.array.ny], to_toml(scenario)
     writer.write("antennas", "antennas", seen.antenna_samples, about, array=shape, scenario=toml)
@@ -171,7 +174,7 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
             samples_per_symbol=clock.samples_per_symbol,
             rolloff=link.waveform.pulse.rolloff,
             span_symbols=link.waveform.pulse.span_symbols,
-            modulation=link.modulation.name,
+            modulation=modulations[row],
             pilot_spacing=link.receiver.layout.spacing if link.receiver.layout else 0,
             combiner=next(scenario.points())[1].receiver.combiner,
             equalizer_taps=link.receiver.equalizer_taps,

@@ -11,12 +11,13 @@ _HEADINGS = {
     "Channel and receiver": "fading|k_factor|spread|shadow|csi_|receiver|pilot",
     "Load and regime": "bin|regime|exponent|candidates|served|repetitions|slots|alpha",
     "Cost": "frame|memory|total",
-    "Doppler and timing": "doppler|snapshot|floor",
+    "Doppler and timing": "doppler|snapshot|floor|symbol_rate",
     "Link budget": "_db|atmosphere",
     "Geometry": "",
 }
 _UNITS = {
     "_hz_s": "Hz/s",
+    "_mhz": "MHz",
     "_hz": "Hz",
     "_dbm": "dBm",
     "_dbi": "dBi",

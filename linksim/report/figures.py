@@ -17,6 +17,7 @@ CAPTIONS = {
     "ber": "Counted bit error rate. A point without errors is an upper bound.",
     "bler": "Counted block error rate. A point without errors is an upper bound.",
     "goodput": "Information in correctly decoded codewords, over all users.",
+    "throughput": "Delivered information per second, over all users.",
     "powers": "Each part sent alone, over the nominal noise. A power of zero is not drawn.",
     "pass": "The pass: elevation and Doppler at the cell centre, SINR and Shannon sum rate.",
     "user_sinr": "Each user's measured SINR against its prediction, in the first drops.",
@@ -34,6 +35,7 @@ _SWEEPS = {
     "ber": [Quantity("Bit error rate", "ber", "ber_analytic", "ber_semi_analytic", "log")],
     "bler": [Quantity("Block error rate", "bler", scale="log")],
     "goodput": [Quantity("Goodput (bit/s/Hz)", "goodput")],
+    "throughput": [Quantity("Throughput (Mbit/s)", "throughput_mbps")],
     "powers": [
         Quantity(f"{part.title()} power (dB)", f"{part}_power", scale="dB", convert=decibels)
         for part in ("signal", "interference", "noise")

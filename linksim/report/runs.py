@@ -106,7 +106,8 @@ class Point:
 
     @property
     def coded(self) -> bool:
-        return self.setting("coding.code") != "none"
+        implied = any(self.setting(f"coding.{key}") is not None for key in ("rate", "mcs"))
+        return (self.setting("coding.code") or ("ldpc" if implied else "none")) == "ldpc"
 
     def users(self, fields: Sequence[str], limit: int) -> np.ndarray:
         """[field, served user] of the first drops: at most `limit` users, or one drop."""

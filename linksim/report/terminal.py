@@ -86,6 +86,8 @@ def _contents(points: Sequence[Point]) -> Iterator[tuple[str, dict[str, Cell]]]:
         yield "BER after decoding", ber
         yield "BLER", counted("bler", "block_errors", "blocks")
         yield "Goodput, bit/s/Hz", {_MEASURED: measured("goodput", 3)}
+        yield "Throughput, Mbit/s", {_MEASURED: measured("throughput_mbps", 1)}
+        yield "MCS", {"mean": lambda p: fixed(p["mcs_mean"], 1)}
     else:
         yield "BER", {_MEASURED: ber[_MEASURED]} | predicted | ber
     yield "Uncoded BER", {"semi-analytic": _semi_analytic} | (predicted if coded else {})

@@ -41,6 +41,10 @@ CODED = {
     "block_errors": ("1", "codewords with a wrong information bit"),
     **_with_interval("bler", "1", "counted block error rate"),
     **_with_interval("goodput", RATE, "information in correct codewords, over all users"),
+    **_with_interval(
+        "throughput_mbps", "Mbit/s", "delivered information per second, over all users"
+    ),
+    "mcs_mean": ("1", "mean MCS index of the users that have one"),
 }
 SEMI_ANALYTIC = _with_interval(
     "ber_semi_analytic", "1", "semi-analytic uncoded bit error rate: noise integrated, not counted"

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from channels.errors import InputError, InputWarning
-from linksim.records import USER_DTYPE
 from linksim.results import layout, netcdf
 from linksim.results.faults import Unreadable, reading, reason
 from linksim.results.inputs import differences
@@ -75,7 +74,7 @@ class Folder:
                 if path.relative_to(self.path).as_posix() not in copies:
                     path.unlink(missing_ok=True)
         self._journal = self._journal or Journal(self.path / layout.JOURNAL, self._lock.require)
-        self._journal.set_header(self._header | {"records": str(USER_DTYPE.descr)})
+        self._journal.set_header(self._header)
         for name, content in (
             copies | {layout.SCENARIO: self._header["scenario"].encode()}
         ).items():
@@ -110,7 +109,7 @@ class Folder:
                 if not self._journal.is_empty():  # a run that stored nothing binds nobody
                     header = self._journal.header()
                     netcdf.require_format(header["format_version"], path)
-                    if header["records"] != str(USER_DTYPE.descr):
+                    if not self._journal.adopt_stored_records():
                         raise InputError(
                             f"{self.path} was started by a release of linksim that stores other "
                             "records. Finish it with that release, or choose another folder."

@@ -3,6 +3,7 @@
 A commit is atomic, so a kill or a full disk leaves every earlier commit readable.
 """
 
+import ast
 import json
 import sqlite3
 import zlib
@@ -12,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from linksim.records import USER_DTYPE
+from linksim.records import USER_DTYPE, blank_records
 from linksim.results.lock import has_record_locks
 
 Index = tuple[int, ...]
@@ -35,7 +36,7 @@ class Journal:
     def __init__(
         self, path: Path | None = None, before_write: Callable[[], None] = lambda: None
     ) -> None:
-        self._before_write, address = before_write, ""
+        self._before_write, self._dtype, address = before_write, USER_DTYPE, ""
         if path:
             # The folder's lock keeps other runs out. SQLite's own is against other programs.
             address = path.absolute().as_uri() + (
@@ -59,7 +60,20 @@ class Journal:
         """What the run is of. It is set before any record is added."""
         return json.loads(self._db.execute("SELECT json FROM header").fetchone()[0])
 
+    def adopt_stored_records(self) -> bool:
+        """Read the records as the release that began the run wrote them; False if it is later."""
+        self._dtype = np.dtype(ast.literal_eval(self.header()["records"]))
+        return set(self._dtype.descr) <= set(USER_DTYPE.descr)
+
     def set_header(self, header: dict[str, Any]) -> None:
+        """In the same commit, bring any records of an earlier release up to date."""
+        if self._dtype != USER_DTYPE:
+            for (row,) in self._db.execute("SELECT rowid FROM batches").fetchall():
+                query = "SELECT records FROM batches WHERE rowid = ?"
+                blob = self._records(self._db.execute(query, [row]).fetchone()[0]).tobytes()
+                update = "UPDATE batches SET records = ?, checksum = ? WHERE rowid = ?"
+                self._db.execute(update, [blob, zlib.crc32(blob), row])
+        self._dtype, header = USER_DTYPE, header | {"records": str(USER_DTYPE.descr)}
         self._db.execute("DELETE FROM header")
         self._db.execute("INSERT INTO header VALUES (?)", [json.dumps(header)])
         self.commit()
@@ -90,7 +104,7 @@ class Journal:
             if row is None or row[0] > start or zlib.crc32(row[3]) != row[2]:
                 raise sqlite3.DatabaseError(f"drop {start} is missing or fails its checksum")
             first, last, _, blob = row
-            records = np.frombuffer(blob, USER_DTYPE).reshape(last - first, -1)
+            records = self._records(blob).reshape(last - first, -1)
             yield records[start - first : stop - first]
             start = last
 
@@ -99,3 +113,12 @@ class Journal:
         for checksum, blob in self._db.execute("SELECT checksum, records FROM batches"):
             if zlib.crc32(blob) != checksum:
                 raise sqlite3.DatabaseError("a batch fails its checksum")
+
+    def _records(self, blob: bytes) -> np.ndarray:
+        stored = np.frombuffer(blob, self._dtype)
+        if self._dtype == USER_DTYPE:
+            return stored
+        records = blank_records(len(stored))
+        for name, *_ in self._dtype.descr:
+            records[name] = stored[name]
+        return records

@@ -11,7 +11,7 @@ SUMMARY = "summary.csv"
 REPORT = "report.html"
 PLOTS = "plots"
 PLOT_NAMES = (
-    *("sum_rate", "sinr", "ber", "bler", "goodput", "powers", "pass"),
+    *("sum_rate", "sinr", "ber", "bler", "goodput", "throughput", "powers", "pass"),
     *("user_sinr", "user_rates", "constellations", "doppler_phase"),
 )
 LOCK = ".linksim.lock"

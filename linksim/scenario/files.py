@@ -15,6 +15,11 @@ from linksim.scenario.model import Scenario, setting_keys
 PRESETS = Path(__file__).parents[1] / "presets"
 FILE_KEYS = ("users.file", "geometry.elements", "hardware.amplifier_table")
 _TEXT_KEYS = (*FILE_KEYS, "geometry.satellite", "geometry.time")
+# A key, and those whose defaults it replaces. Spelt out, they would contradict it.
+_IMPLIED = {
+    "coding.rate": ("coding.code", "coding.info_bits"),
+    "coding.mcs": ("coding.code", "coding.info_bits", "waveform.modulation"),
+}
 
 
 def preset_names() -> list[str]:
@@ -69,6 +74,11 @@ def to_toml(scenario: Scenario) -> str:
         "users.served" not in scenario.given()
     ):
         del tables["users"]["served"]  # its default follows the length of the file
+    named = mentioned | {key for key, value in scenario.given().items() if value is not None}
+    for key, implied in _IMPLIED.items():
+        for section, _, name in (one.partition(".") for one in implied if key in named):
+            if f"{section}.{name}" not in scenario.given():
+                tables[section].pop(name, None)
     return tomli_w.dumps({name: table for name, table in tables.items() if table != {}})
 
 

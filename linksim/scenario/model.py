@@ -10,13 +10,14 @@ from pydantic import Field, ValidationError
 
 from channels.errors import InputError
 from linksim.scenario.base import AnyCase, Int, Section
+from linksim.scenario.coding import Coding, Format, formats
 from linksim.scenario.fading import Fading
 from linksim.scenario.hardware import Hardware
 from linksim.scenario.keys import flatten, nest, plain
 from linksim.scenario.messages import explain, require_known
 from linksim.scenario.place import Csi, Geometry, Link, Users
 from linksim.scenario.running import Run, Tuning
-from linksim.scenario.signal import Array, Coding, Receiver, Selection, Stab, Waveform
+from linksim.scenario.signal import Array, Receiver, Selection, Stab, Waveform
 
 CASE_AXIS = "case"
 MAX_POINTS = 10_000
@@ -110,6 +111,11 @@ class Scenario(Section):
             values = {key: axes[key][i] for key, i in zip(axes, index, strict=True)}
             case = self.cases[values.pop(CASE_AXIS)] if self.cases else {}
             yield index, Scenario(**(given | case | values))
+
+    @property
+    def formats(self) -> list[Format]:
+        """How bits are sent: one way or, under `coding.mcs = "auto"`, one for each MCS."""
+        return formats(self.coding, self.waveform)
 
     @property
     def symbols_per_snapshot(self) -> int:

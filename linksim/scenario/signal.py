@@ -54,19 +54,6 @@ class Waveform(Section):
     """Pulse length. A short pulse caps the SINR."""
 
 
-class Coding(Section):
-    code: Annotated[Literal["none", "ldpc"], AnyCase] = "none"
-    """Channel code; "ldpc" is Sionna's 5G NR code."""
-    info_bits: Count = 512
-    """Information bits in a codeword."""
-    coded_bits: Count = 1024
-    """Transmitted bits in a codeword."""
-    iterations: Int = Field(20, ge=1, le=1000)
-    """Decoder iterations."""
-    decoder: Annotated[Literal["sum-product", "min-sum"], AnyCase] = "sum-product"
-    """Check-node rule."""
-
-
 class Receiver(Section):
     sync: Annotated[Literal["ideal", "pilots"], AnyCase] = "ideal"
     """Whether a terminal is told its Doppler and gain, or estimates them."""

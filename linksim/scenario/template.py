@@ -26,6 +26,8 @@ _EXAMPLES: dict[str, Any] = {
     "hardware.amplifier_table": "amplifier.csv",
     "hardware.element_limit_db": 3.0,
     "hardware.converter_bits": 8,
+    "coding.rate": "3/4",
+    "coding.mcs": "auto",
     "run.min_errors": 200,
     "run.precision": 0.1,
 }

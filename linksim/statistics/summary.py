@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from linksim.scenario import Scenario
-from linksim.scenario.signal import BITS_PER_SYMBOL
 from linksim.statistics.averages import Histogram, Mean
 from linksim.statistics.intervals import LEVEL, detectable
 from linksim.statistics.tally import ERROR_RATES, Counts, Tally
@@ -32,7 +31,7 @@ def summarise(
     outage, singular, under_edge, under_median = Counts(), Counts(), Counts(), Counts()
     for records in chunks():
         served = records["candidate"] >= 0
-        for name, terms in _terms(records, sinr_floor, frames).items():
+        for name, terms in _terms(records, point, sinr_floor, frames).items():
             means[name].add(*terms)
         tally.add(records)
         rates.add(records["rate"][served])
@@ -43,7 +42,7 @@ def summarise(
     edge_bin, median_bin = rates.bin_at(_EDGE), evms.bin_at(0.5)
     for records in chunks():
         served = records["candidate"] >= 0
-        for name, terms in _terms(records, sinr_floor, frames).items():
+        for name, terms in _terms(records, point, sinr_floor, frames).items():
             means[name].revisit(*terms)
         under = served & (rates.bins(records["rate"]) <= edge_bin)
         under_edge.add(under.sum(axis=1), served.sum(axis=1))
@@ -53,6 +52,7 @@ def summarise(
     row: dict[str, Any] = {"drops": singular.drops, "users_served": outage.trials / singular.drops}
     for name in ("sum_rate_analytic", "sum_rate_ideal", "ber_analytic"):
         row[name] = means[name].value
+    row["mcs_mean"] = means["mcs"].value
     for name in ("sinr_analytic", "sinr_ideal"):
         row[f"{name}_db"] = float(_decibels(means[name].value))
     estimates = {
@@ -71,7 +71,8 @@ def summarise(
         row[events], row[trials] = counts.events, counts.trials
         seen = counts.events / counts.trials if counts.events else math.nan
         estimates[rate] = np.array([seen, *tally.interval(rate)])
-    estimates["goodput"] = _goodput(means, estimates["bler"], point)
+    estimates["goodput"] = _goodput(means, estimates["bler"])
+    estimates["throughput_mbps"] = estimates["goodput"] * point.link.symbol_rate_mhz
     for name, values in estimates.items():
         row[name], row[f"{name}_low"], row[f"{name}_high"] = map(float, values)
     return row
@@ -82,7 +83,9 @@ def drop_sums(records: np.ndarray, field: str) -> np.ndarray:
     return np.where(records["candidate"] >= 0, records[field], 0).sum(axis=1, dtype=float)
 
 
-def _terms(records: np.ndarray, floor: float, frames: int) -> dict[str, tuple[Any, Any]]:
+def _terms(
+    records: np.ndarray, point: Scenario, floor: float, frames: int
+) -> dict[str, tuple[Any, Any]]:
     """For each mean, every drop's weighted sum and its weight."""
     served = records["candidate"] >= 0
     users = served.sum(axis=1)
@@ -101,8 +104,13 @@ def _terms(records: np.ndarray, floor: float, frames: int) -> dict[str, tuple[An
         terms[f"sum_{name}"] = drop_sums(records, name), np.ones(len(records))
     for name in ("ber_analytic", "ber_semi_analytic"):
         terms[name] = over_users(records[name], records["symbols"])
-    for name in ("goodput", "time_share"):
-        terms[name] = drop_sums(records, name), np.ones(len(records))
+    terms["goodput"] = drop_sums(records, "goodput"), np.ones(len(records))
+    efficiency = np.array([one.efficiency for one in point.formats])
+    if point.coding.mcs == "auto":
+        efficiency = np.where(records["mcs"] < 0, 0, efficiency[records["mcs"]])
+    offered = np.where(served, records["time_share"] * efficiency, 0)
+    terms["offered"] = offered.sum(axis=1), np.ones(len(records))
+    terms["mcs"] = over_users(records["mcs"].astype(float), records["mcs"] >= 0)
     terms["user_rate_mean"] = terms["sum_rate"][0], users
     terms["evm"] = over_users(records["evm"].astype(float) ** 2)
     # Where nobody gets a measurable signal, the index would only describe estimation noise.
@@ -121,15 +129,12 @@ def _sinr_db(sinr: Mean, floor: float, frames: int) -> np.ndarray:
     return _decibels(np.array([0, 0, np.fmax(high, value + limit)]))
 
 
-def _goodput(means: dict[str, Mean], bler: np.ndarray, point: Scenario) -> np.ndarray:
+def _goodput(means: dict[str, Mean], bler: np.ndarray) -> np.ndarray:
     """While no block has failed, all drops have the same goodput: the BLER holds the doubt."""
     value, low, high = means["goodput"].estimate()
-    code_rate = point.coding.info_bits / point.coding.coded_bits
-    peak = means["time_share"].value * BITS_PER_SYMBOL[point.waveform.modulation] * code_rate
+    peak, _, most_offered = means["offered"].estimate()
     at_best, at_worst = value + peak * (np.nan_to_num(bler[0]) - bler[1:])
-    # Groups that take turns can share the time otherwise in drops not yet seen.
-    ceiling = peak * np.fmax(means["time_share"].estimate()[2] / means["time_share"].value, 1)
-    high = np.clip(np.fmax(high, at_best), value, max(ceiling, value))
+    high = np.clip(np.fmax(high, at_best), value, np.nanmax([most_offered, peak, value]))
     return np.array([value, np.maximum(np.fmin(low, at_worst), 0), high])
 
 

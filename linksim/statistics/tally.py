@@ -75,8 +75,8 @@ class Tally:
 
     def __init__(self, point: Scenario) -> None:
         self.counts = {rate: Counts() for rate in ERROR_RATES}
-        self._bits_per_symbol = BITS_PER_SYMBOL[point.waveform.modulation]
-        self._coding = point.coding if point.coding.code != "none" else None
+        self._format, self._adapts = point.formats[-1], point.coding.mcs == "auto"
+        self._bits_per_symbol = BITS_PER_SYMBOL[self._format.modulation]
         # [drop, rank]: the lowest SINRs met by a drop's worst user, its second worst, and so on.
         self._worst_sinr = np.empty((0, 0))
 
@@ -98,9 +98,9 @@ class Tally:
         if not counts.trials:
             return math.nan, math.nan
         unseen = self._rise_past_worst(rate) * counts.trials / counts.drops
-        if self._coding and rate == "ber":
+        if self._format.coded_bits and rate == "ber":
             # Decoded bits go wrong a block at a time. Until some have, assume half a block.
-            block = self._coding.info_bits / 2 / (1 + self.counts["bler"].events)
+            block = self._format.info_bits / 2 / (1 + self.counts["bler"].events)
             unseen = max(unseen, block)
         return counts.interval(unseen)
 
@@ -113,7 +113,7 @@ class Tally:
         user and a collapsing precoder hits all.
         """
         levels = np.log(self._worst_sinr[:, ~np.isnan(self._worst_sinr[-1])])
-        if len(levels) < 2 or not levels.size:
+        if len(levels) < 2 or not levels.size or self._adapts:  # the MCS would fall with the SINR
             return 0.0
         spread = _TAIL_MARGIN * np.sum(levels[-1] - levels[:-1], axis=0)
         depth = _SURVIVAL ** (-1 / (len(levels) - 1)) - 1
@@ -126,9 +126,10 @@ class Tally:
         Good enough to size an unseen drop; it never enters an estimate.
         """
         bits = self._bits_per_symbol
-        if self._coding and rate != "ser":
-            efficiency = bits * self._coding.info_bits / self._coding.coded_bits
-            fails = sinr < np.minimum(_CODE_GAP * (2**efficiency - 1), sinr[0] / _WATERFALL)
+        if self._format.coded_bits and rate != "ser":
+            fails = sinr < np.minimum(
+                _CODE_GAP * (2**self._format.efficiency - 1), sinr[0] / _WATERFALL
+            )
             counts = self.counts[rate]
             worst = counts.most * counts.drops / counts.trials
             return fails * max((1.0 if rate == "bler" else 0.25) - worst, 0)

@@ -48,6 +48,9 @@ MAJOR = {
     "hardware.amplifier": ["none", "none", "rapp", "saleh"],
 }
 MINOR = {
+    "coding.rate": [0.48],
+    "coding.mcs": [7],
+    "coding.target_bler": [0.01],
     "seed": [1, 2**62],
     "array.nx": [1, 2, 9],
     "array.ny": [1, 2],
@@ -140,6 +143,8 @@ def random_settings(rng):
         chosen |= {key: value for key, value in picks.items() if rng.random() < chance}
     if "hardware.amplifier_table" in chosen:
         chosen["hardware.amplifier"] = "table"
+    if {"coding.rate", "coding.mcs"} & set(chosen):
+        return {key: SMALL[key] for key in SMALL if key != "coding.info_bits"} | chosen
     return SMALL | chosen
 
 

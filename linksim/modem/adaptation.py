@@ -1,0 +1,79 @@
+"""Link adaptation: the highest MCS that a measured SINR allows."""
+
+import threading
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from linksim.modem.coding import Code
+from linksim.modem.modulation import Modulation
+from linksim.scenario.coding import MCS_TABLE, mcs_format
+
+_LOCK = threading.Lock()
+_SAFETY = 0.9
+"""The curves are simulated, so aim this far under the target."""
+
+
+@dataclass(frozen=True)
+class Adaptation:
+    coded_bits: int
+    iterations: int
+    decoder_name: str
+    target_bler: float
+    sounding_symbols: int
+
+    def link(self, index: int) -> tuple[Modulation, Code]:
+        """The constellation and code of an MCS."""
+        modulation, *lengths = mcs_format(index, self.coded_bits)
+        return Modulation(modulation), Code(
+            lengths[0], lengths[1], self.iterations, self.decoder_name
+        )
+
+    @property
+    def thresholds_db(self) -> np.ndarray:
+        """[MCS]: the least measured SINR at which each is chosen."""
+        with _LOCK:  # other threads wait for the curves, rather than simulate them again
+            return _thresholds_db(self)
+
+    def choose(self, sinr: np.ndarray) -> np.ndarray:
+        """The MCS for each linear SINR; −1 under the lowest."""
+        # An MCS that needs more than a higher one is never the highest that fits.
+        floors = np.minimum.accumulate(self.thresholds_db[::-1])[::-1]
+        return np.searchsorted(10 ** (floors / 10), sinr, "right") - 1
+
+    def efficiency(self, sinr: np.ndarray) -> np.ndarray:
+        """A prediction: the information bits per symbol of the MCS for each SINR."""
+        return efficiencies(self.coded_bits)[self.choose(sinr)]
+
+
+@cache
+def efficiencies(coded_bits: int) -> np.ndarray:
+    """[MCS]: information bits per symbol; and 0 at index −1."""
+    return np.array([*(mcs_format(i, coded_bits).efficiency for i in range(len(MCS_TABLE))), 0])
+
+
+@cache
+def _thresholds_db(adaptation: Adaptation) -> np.ndarray:
+    from linksim.modem.waterfall import waterfall
+
+    target, spread_db = adaptation.target_bler, 10 / np.log(10) / adaptation.sounding_symbols**0.5
+    curves = (waterfall(*adaptation.link(index), target / 3) for index in range(len(MCS_TABLE)))
+    return np.array([threshold_db(*curve, _SAFETY * target, spread_db) for curve in curves])
+
+
+def threshold_db(snr_db: np.ndarray, bler: np.ndarray, target: float, spread_db: float) -> float:
+    """Where a curve meets `target`, raised if a measurement's error would let too much through.
+
+    At any true SNR, the chance of choosing this MCS, times its BLER there, must meet the target.
+    """
+    from scipy.special import ndtr, ndtri
+
+    fine_db = np.linspace(snr_db[0] - 6 * spread_db, snr_db[-1], 2000)
+    # A waterfall is nearly straight on the normal scale.
+    depth = np.interp(
+        fine_db, snr_db, ndtri(np.minimum.accumulate(np.clip(bler, 1e-5, 0.999))), left=9
+    )
+    too_many = depth > ndtri(target)
+    allowed = target / np.maximum(ndtr(depth[too_many]), target)
+    return float(np.max(fine_db[too_many] - spread_db * np.minimum(ndtri(allowed), 0)))

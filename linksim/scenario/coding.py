@@ -1,0 +1,109 @@
+"""The scenario section for the channel code, and the formats that its keys stand for."""
+
+from contextlib import suppress
+from fractions import Fraction
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import BeforeValidator, Field
+
+from channels.errors import InputError
+from linksim.scenario.base import AnyCase, Auto, Count, Int, Section
+from linksim.scenario.signal import BITS_PER_SYMBOL, Waveform
+
+# TS 38.214 Table 5.1.3.1-1, as Sionna has it: each index's modulation, and 1024 × its code rate.
+MCS_TABLE = (
+    *(("qpsk", rate) for rate in (120, 157, 193, 251, 308, 379, 449, 526, 602, 679)),
+    *(("16qam", rate) for rate in (340, 378, 434, 490, 553, 616, 658)),
+    *(("64qam", rate) for rate in (438, 466, 517, 567, 616, 666, 719, 772, 822, 873, 910, 948)),
+)
+
+
+def _fraction(value: Any) -> Any:
+    with suppress(ValueError, ZeroDivisionError, OverflowError):
+        return (
+            float(Fraction(value.replace(" ", "")[:40]))
+            if isinstance(value, str) and "e" not in value.lower()
+            else value
+        )
+    return value
+
+
+class Coding(Section):
+    code: Annotated[Literal["none", "ldpc"], AnyCase] = "none"
+    """Channel code; "ldpc" is the 5G NR code, which a rate or an MCS also turns on."""
+    info_bits: Count = 512
+    """Information bits in a codeword."""
+    coded_bits: Count = 1024
+    """Transmitted bits in a codeword."""
+    rate: Annotated[float, Field(gt=0, lt=1), BeforeValidator(_fraction)] | None = None
+    """Code rate, such as 0.75 or "3/4", in place of info_bits."""
+    mcs: Annotated[Int, Field(ge=0, le=len(MCS_TABLE) - 1)] | Auto | None = None
+    """Index of NR's MCS table 1, which sets modulation and rate; "auto" adapts it to each user."""
+    target_bler: float = Field(0.1, ge=1e-3, le=0.5)
+    """The most block errors that mcs = "auto" allows."""
+    iterations: Int = Field(20, ge=1, le=1000)
+    """Most decoder iterations."""
+    decoder: Annotated[Literal["sum-product", "min-sum", "layered", "sionna"], AnyCase] = (
+        "sum-product"
+    )
+    """Flooding sum-product or min-sum, layered sum-product, or Sionna's own flooding decoder."""
+
+    @property
+    def is_on(self) -> bool:
+        implied = self.rate is not None or self.mcs is not None
+        return self.code == "ldpc" or (implied and "code" not in self.model_fields_set)
+
+
+class Format(NamedTuple):
+    """How a user's bits are sent. Without a code, both lengths are 0."""
+
+    modulation: str
+    info_bits: int = 0
+    coded_bits: int = 0
+
+    @property
+    def efficiency(self) -> float:
+        """Information bits per symbol."""
+        rate = self.info_bits / self.coded_bits if self.coded_bits else 1
+        return BITS_PER_SYMBOL[self.modulation] * rate
+
+
+def mcs_format(index: int, coded_bits: int) -> Format:
+    """The codeword is cut to whole symbols, and its information rounded down."""
+    modulation, rate = MCS_TABLE[index]
+    coded_bits -= coded_bits % BITS_PER_SYMBOL[modulation]
+    return Format(modulation, coded_bits * rate // 1024, coded_bits)
+
+
+def formats(coding: Coding, waveform: Waveform) -> list[Format]:
+    """The one format of a link or, under mcs = "auto", that of each index."""
+    if not coding.is_on:
+        return [Format(waveform.modulation)]
+    if coding.mcs is not None:
+        indices = range(len(MCS_TABLE)) if coding.mcs == "auto" else [coding.mcs]
+        return [mcs_format(index, coding.coded_bits) for index in indices]
+    info_bits = coding.info_bits if coding.rate is None else round(coding.rate * coding.coded_bits)
+    return [Format(waveform.modulation, info_bits, coding.coded_bits)]
+
+
+def refuse_contradictions(coding: Coding, waveform: Waveform) -> None:
+    """Two keys must not set one thing differently."""
+    given, chosen = coding.model_fields_set, formats(coding, waveform)
+    if coding.mcs is not None:
+        key = f"coding.mcs = {coding.mcs!r}".replace("'", '"')
+        if not coding.is_on:
+            raise InputError(f'{key} needs a code, but coding.code = "none". Remove one of them.')
+        if "modulation" in waveform.model_fields_set and any(
+            one.modulation != waveform.modulation for one in chosen
+        ):
+            raise InputError(f"{key} and waveform.modulation both set the modulation. Keep one.")
+        if coding.rate is not None:
+            raise InputError(f"{key} and coding.rate both set the code rate. Keep one.")
+    else:
+        key = f"coding.rate = {coding.rate or 0:.4g}"
+    if (
+        coding.is_on
+        and "info_bits" in given
+        and any(f.info_bits != coding.info_bits for f in chosen)
+    ):
+        raise InputError(f"{key} and coding.info_bits both set the code rate. Keep one.")

@@ -1,0 +1,141 @@
+"""Code rates, fixed MCSs and link adaptation, sent and decoded."""
+
+import tomllib
+
+import numpy as np
+import pytest
+from links import LINE_OF_SIGHT, job_of, records
+
+import linksim
+from channels.sionna_adapter import load_sionna
+from linksim.modem import adaptation, waterfall
+from linksim.plan import make_plan
+from linksim.recording import measure_recording, record
+from linksim.scenario import to_toml
+from linksim.scenario.coding import MCS_TABLE
+from linksim.scenario.signal import BITS_PER_SYMBOL
+
+AUTO = {"coding.mcs": "auto"}
+# Eight users in turn, each alone at the cell centre: every SINR is link.esn0_db.
+ALONE = {"schemes": ["tdma"], "users.served": 8, "geometry.cell_half_width_km": 0}
+ALONE |= {"waveform.samples_per_symbol": 1, "array.nx": 1, "array.ny": 1}
+
+
+def test_the_mcs_table_is_sionnas():
+    orders, rates = load_sionna()[1].nr.utils.decode_mcs_index(np.arange(29), is_pusch=False)
+    assert [BITS_PER_SYMBOL[name] for name, _ in MCS_TABLE] == orders.numpy().tolist()
+    assert [rate for _, rate in MCS_TABLE] == (1024 * rates.numpy()).round().tolist()
+
+
+@pytest.mark.parametrize("rate", [0.75, "3/4", " 3 / 4", "0.75"])
+def test_a_rate_stands_for_information_bits(rate):
+    assert job_of({"coding.rate": rate}).link.code.info_bits == 768
+
+
+@pytest.mark.parametrize("mcs", [0, 2, 10, 28])
+def test_a_fixed_mcs_delivers_its_rate(mcs):
+    changes = {"coding.mcs": mcs, "link.esn0_db": 25, "run.drops": 2}
+    results = linksim.run(LINE_OF_SIGHT.replace(ALONE | changes)).squeeze()
+    name, rate = MCS_TABLE[mcs]
+    expected = 6 * BITS_PER_SYMBOL[name] * rate / 1024
+    assert results["throughput_mbps"] == pytest.approx(expected, rel=0.002)
+    assert (
+        results["throughput_mbps_low"] < results["throughput_mbps"] and results["mcs_mean"] == mcs
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        (
+            {"coding.mcs": 20, "waveform.modulation": "qpsk"},
+            "coding.mcs = 20 and waveform.modulation",
+        ),
+        (AUTO | {"waveform.modulation": "16qam"}, "waveform.modulation"),
+        ({"coding.mcs": 3, "coding.rate": 0.5}, "coding.mcs = 3 and coding.rate"),
+        ({"coding.mcs": 3, "coding.info_bits": 512}, "coding.mcs = 3 and coding.info_bits"),
+        ({"coding.rate": 0.25, "coding.info_bits": 512}, "coding.rate = 0.25 and coding.info_bits"),
+        ({"coding.mcs": 3, "coding.code": "none"}, "coding.mcs = 3 needs a code"),
+        (AUTO | {"link.ebn0_db": 3}, "link.ebn0_db"),
+        (AUTO | {"coding.coded_bits": 50}, "coding.coded_bits = 50 and coding.mcs"),
+        ({"coding.rate": 0.99}, "coding.rate gives"),
+        ({"coding.rate": "1/0"}, "coding.rate"),
+        ({"coding.mcs": 29}, "coding.mcs"),
+    ],
+)
+def test_contradictions_are_refused_by_name(changes, words):
+    with pytest.raises(linksim.InputError, match=words):
+        job_of(changes)
+
+
+@pytest.mark.parametrize(
+    "changes", [AUTO, {"sweep.coding.mcs": [4, "auto"]}, {"coding.rate": "1/3"}]
+)
+def test_a_stored_scenario_means_the_same(changes):
+    scenario = LINE_OF_SIGHT.replace(changes)
+    stored = linksim.Scenario(**tomllib.loads(to_toml(scenario)))
+    assert [job.link.code for job in make_plan(stored).jobs()] == [
+        job.link.code for job in make_plan(scenario).jobs()
+    ]
+
+
+def adapted(snr_db, changes=AUTO):
+    found = records(ALONE | changes | {"link.esn0_db": snr_db, "run.frames_per_drop": 4}, 25)
+    return (
+        found["block_errors"].sum(),
+        found["blocks"].sum(),
+        found["goodput"].sum(axis=2).mean(),
+        found,
+    )
+
+
+@pytest.mark.parametrize("snr_db", [-5, -1.2, 6, 13.3, 25])
+def test_auto_meets_its_target_and_nears_the_best_fixed_mcs(snr_db):
+    errors, blocks, goodput, found = adapted(snr_db)
+    assert errors < 0.1 * blocks + 3 * np.sqrt(0.09 * blocks)
+    near = range(max(found["mcs"].min() - 1, 0), min(found["mcs"].max() + 2, 29))
+    assert goodput > 0.9 * max(adapted(snr_db, {"coding.mcs": int(mcs)})[2] for mcs in near)
+
+
+def test_thresholds_that_are_1_db_too_low_miss_the_target(monkeypatch):
+    right = adaptation._thresholds_db
+    monkeypatch.setattr(adaptation, "_thresholds_db", lambda own: right(own) - 1)
+    errors, blocks, *_ = adapted(6)
+    assert errors > 0.1 * blocks + 3 * np.sqrt(0.09 * blocks)
+
+
+def test_a_user_under_the_lowest_mcs_is_delivered_nothing():
+    results = linksim.run(
+        LINE_OF_SIGHT.replace(ALONE | AUTO | {"link.esn0_db": -10, "run.drops": 3})
+    )
+    assert (results["user_mcs"] == -1).all() and results["blocks"] == 0
+    assert results["throughput_mbps"] == 0 and results["users_served"] == 8
+
+
+@pytest.mark.parametrize("sync", ["ideal", "pilots"])
+def test_users_of_one_frame_have_their_own_constellations(sync, tmp_path):
+    uneven = {"fading.environment": "urban", "schemes": ["rzf"], "users.served": 6}
+    scenario = LINE_OF_SIGHT.replace(AUTO | uneven | {"receiver.sync": sync, "run.drops": 10})
+    results = linksim.run(scenario).squeeze()
+    sent = [{MCS_TABLE[mcs][0] for mcs in drop if mcs >= 0} for drop in results["user_mcs"].values]
+    drop = max(range(10), key=lambda number: len(sent[number]))
+    assert len(sent[drop]) > 1
+    assert results["bler"] < 0.15
+    record(scenario, tmp_path, drop=drop)
+    assert len({reading.bits for reading in measure_recording(tmp_path)}) == len(sent[drop])
+
+
+@pytest.mark.parametrize(("index", "name"), [(1, "layered"), (14, "min-sum"), (26, "sum-product")])
+def test_a_stored_curve_is_what_the_decoder_gives(index, name):
+    link = waterfall._default_link(index, name)
+    snr_db, bler = waterfall.waterfall(*link, 0.01)
+    at = np.abs(bler - 0.2).argmin()
+    # Each rests on 100 errors or more.
+    assert waterfall.block_error_rate(*link, snr_db[at], 1e4) == pytest.approx(bler[at], rel=0.1)
+
+
+def test_the_margin_grows_where_a_curve_is_steeper_than_the_measurement():
+    snr_db, bler = np.array([0, 0.1, 0.2]), np.array([0.999, 0.5, 0.001])
+    assert adaptation.threshold_db(snr_db, bler, 0.1, 1e-6) == pytest.approx(0.1415, abs=1e-3)
+    # Under 0 dB every block fails, and a tenth of the measurements are 1.28 deviations high.
+    assert adaptation.threshold_db(snr_db, bler, 0.1, 1) == pytest.approx(1.28, abs=0.06)
