@@ -23,6 +23,7 @@ from linksim.results.store import Store
 from linksim.scenario import Scenario
 from linksim.statistics.summary import summarise
 from linksim.study import workers
+from linksim.study.assistants import PROCESS_GB
 from linksim.study.audit import Audit
 from linksim.study.cluster import dask_cluster
 from linksim.study.dispatch import dispatch
@@ -99,13 +100,16 @@ class Study:
             return dask_cluster(self.client)
         if self.processes > 1:
             return workers.local_processes(self.processes)
-        # Unasked, start no more threads than fit in the memory limit together.
-        fitting = min(
-            cell.point.run.memory_limit_gb / float(cell.facts["drop_memory_gb"])
-            for job in jobs
-            for cell in job.cells
-        )
-        return workers.local_threads(self.threads or int(max(1, min(workers.cores(), fitting))))
+        if self.threads:
+            return workers.local_threads(self.threads)
+        # Unasked, start no more threads and processes than fit in the memory limit together.
+        cells = [cell for job in jobs for cell in job.cells]
+        sizes_gb = [(c.point.run.memory_limit_gb, float(c.facts["drop_memory_gb"])) for c in cells]
+        threads = int(max(1, min(workers.cores(), *(limit / drop for limit, drop in sizes_gb))))
+        room = min(limit - threads * drop for limit, drop in sizes_gb) // PROCESS_GB
+        # A user's function may count on sharing its caller's memory.
+        assistants = 0 if any(vars(self.own).values()) else int(max(min(threads - 1, room), 0))
+        return workers.local_threads(threads, assistants)
 
     def _simulate(self, jobs: Sequence["Job"], pool: workers.Pool, store: Store) -> "xr.Dataset":
         cells = [cell for job in jobs for cell in job.cells]
@@ -147,7 +151,7 @@ def _best_place(rows: Mapping[Index, Mapping[str, Any]]) -> Index:
 
 def _columns_in_use(points: Sequence[Scenario]) -> list[str]:
     optional = (
-        (columns.CODED, any(point.coding.code != "none" for point in points)),
+        (columns.CODED, any(point.coding.is_on for point in points)),
         (columns.SEMI_ANALYTIC, any(point.run.semi_analytic for point in points)),
         (columns.SPLIT_POWERS, any(point.run.split_powers for point in points)),
     )

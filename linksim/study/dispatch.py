@@ -1,5 +1,6 @@
 """Handing batches of drops to a pool, and taking their records back in order."""
 
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -83,6 +84,22 @@ class _Feed:
         return np.sum([(s.drops, s.expected_drops()) for s in self.stoppers], axis=0, dtype=object)
 
 
+class _Pace:
+    """The speed of a run, from its first results on: they wait for imports and compilation."""
+
+    def __init__(self, done: int) -> None:
+        self._done, self._since = done, 0.0
+
+    def seconds_left(self, done: int, total: int) -> float:
+        """0 until there is enough to go by."""
+        if not self._since:
+            if done > self._done:
+                self._done, self._since = done, time.monotonic()
+            return 0.0
+        elapsed = time.monotonic() - self._since
+        return elapsed * (total - done) / max(done - self._done, 1) if elapsed > _BATCH_S else 0.0
+
+
 def dispatch(
     jobs: Sequence["Job"], pool: Pool, store: Store, progress: Callable[[int, int], None]
 ) -> dict[Index, Stopper]:
@@ -92,6 +109,7 @@ def dispatch(
     waiting = deque(feed for feed in feeds if feed.wanting())
     live: list[_Feed] = []
     progress(*work)
+    pace = _Pace(work[0])
     while live or waiting:
         _top_up(live, waiting, pool)
         futures = [future for feed in live for *_, future in feed.batches]
@@ -105,6 +123,8 @@ def dispatch(
                 work += feed.work()
         store.journal.commit()
         live = [feed for feed in live if feed.batches or feed.wanting()]
+        if live:
+            pool.expect(pace.seconds_left(*work), live[0].job)
         progress(*work)
     return {
         cell.index: stopper

@@ -20,7 +20,7 @@ class Stopper:
         self.cap = point.run.drops
         self.has_rule = bool(point.run.min_errors or point.run.precision)
         self._run = point.run
-        self._rate = "ber" if point.coding.code == "none" else "bler"
+        self._rate = "bler" if point.coding.is_on else "ber"
         self._tally = Tally(point)
         self._counts = self._tally.counts[self._rate]
         self._next_check = point.run.min_drops

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from typing import Any
@@ -20,6 +20,10 @@ from channels.errors import InputError
 from linksim.extensions.failure import FunctionError, summary
 from linksim.extensions.pickling import dumps
 from linksim.results.dataset import versions
+from linksim.study.assistants import Assistants, Call
+
+_WORTH_PROCESSES_S = 6.0
+"""About twice what a process takes to load TensorFlow."""
 
 
 @dataclass
@@ -30,18 +34,28 @@ class Pool:
     slots: Callable[[], int]
     """How many calls can run at once just now."""
     remote: bool = True
+    assistants: Assistants = field(default_factory=lambda: Assistants(0))
     _pickles: dict[int, tuple[Any, bytes]] = field(default_factory=dict)
     """Each with its job, whose id another could take if it were freed."""
 
     def submit(self, job: Any, method: str, *args: Any) -> Future:
-        if not self.remote:
-            return self.executor.submit(_call, job, method, *args)
+        if self.remote:
+            function, arguments = self._packed(job, method, *args)
+            return self.executor.submit(function, *arguments)
+        return self.executor.submit(self._call_nearby, job, method, *args)
+
+    def expect(self, seconds: float, job: Any) -> None:
+        """This much more work is coming, `job` among it."""
+        if seconds > _WORTH_PROCESSES_S and self.assistants.can_start:
+            self.assistants.start(self._packed(job, "simulate", range(1), [0]))
+
+    def _call_nearby(self, *call: Any) -> tuple[Any, float]:
+        return self.assistants.try_call(lambda: self._packed(*call)) or _call(*call)
+
+    def _packed(self, job: Any, method: str, *args: Any) -> Call:
         if id(job) not in self._pickles:
             self._pickles[id(job)] = job, dumps(job)
-        release = versions().get("linksim")
-        return self.executor.submit(
-            _call_pickled, release, self._pickles[id(job)][1], method, *args
-        )
+        return _call_pickled, (versions().get("linksim"), self._pickles[id(job)][1], method, *args)
 
 
 def one_blas_thread() -> AbstractContextManager:
@@ -63,12 +77,14 @@ def check_choice(workers: int, threads: int | None, client: Any) -> None:
 
 
 @contextmanager
-def local_threads(count: int) -> Iterator[Pool]:
+def local_threads(count: int, assistants: int = 0) -> Iterator[Pool]:
+    """In a long run, up to `assistants` of the threads hand their work to processes."""
     executor = ThreadPoolExecutor(count, "linksim")
-    try:
-        yield Pool(executor, lambda: count, remote=False)
-    finally:
-        executor.shutdown(cancel_futures=True)
+    with closing(Assistants(assistants)) as processes:
+        try:
+            yield Pool(executor, lambda: count, False, processes)
+        finally:
+            executor.shutdown(cancel_futures=True)
 
 
 @contextmanager
