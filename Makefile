@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 LOWEST := .venv-lowest
 
-.PHONY: demo test test-lowest bench
+.PHONY: demo test test-lowest bench bench-short
 
 demo: $(INSTALLED)
 	$(BIN)/linksim run demo --out results/demo --overwrite
@@ -21,6 +21,9 @@ test-lowest: $(LOWEST)/installed
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks
+
+bench-short: $(INSTALLED)
+	$(BIN)/python -m benchmarks coded-memory targets
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(MAKE_VENV) .venv $(PYTHON)

@@ -5,18 +5,19 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
-from benchmarks import footprint, release, speed, stages
+from benchmarks import footprint, release, speed, stages, targets
 from benchmarks.timing import on_cores
 
 # A child's peak memory starts at its parent's, so memory comes before TensorFlow is loaded here.
 PARTS = {
     "start": footprint.start_up,
     "memory": footprint.memory,
+    "coded-memory": footprint.coded_memory,
+    "targets": targets.targets,
     "peers": speed.against_peers,
     "release": release.against_release,
     "options": speed.options,
     "profile": stages.profile,
-    "coded": speed.coded,
 }
 
 

@@ -64,6 +64,13 @@ def memory() -> Iterator[Row]:
         yield f"{name}: MB above the imports", grown["mb"], ""
 
 
+def coded_memory() -> Iterator[Row]:
+    coded = {"coding.code": "ldpc", "run.engine": "beam", "run.drops": 20}
+    for frames in (10, 100):
+        found = _measured(coded | {"run.frames_per_drop": frames})
+        yield f"MB above the imports: coded, {frames} frames a drop", found["mb"], "<= 300"
+
+
 def _measure_here(changes: dict) -> dict[str, float]:
     import h5netcdf  # noqa: F401
     import xarray  # noqa: F401

@@ -44,10 +44,9 @@ def sionna_frame(drop: Drop, xla: bool, dense_channel: bool = True) -> Callable[
     return lambda: int(frame(taps))
 
 
-def sionna_decoder(codewords: int) -> Callable[[], object]:
-    """A function that only decodes this many (1024, 512) codewords, under XLA."""
+def sionna_decoder(xla: bool) -> Callable[[np.ndarray], np.ndarray]:
+    """[codeword, LLR] → [codeword, bit], for the (1024, 512) code with 20 iterations."""
     tf, phy = load_sionna()
     decoder = phy.fec.ldpc.LDPC5GDecoder(phy.fec.ldpc.LDPC5GEncoder(512, 1024), num_iter=20)
-    decode = tf.function(decoder, jit_compile=True)
-    llrs = tf.constant(np.random.default_rng(0).normal(-3, 2.4, (codewords, 1024)), tf.float32)
-    return lambda: decode(llrs).numpy()
+    decode = tf.function(decoder, jit_compile=xla)
+    return lambda llrs: decode(tf.constant(llrs)).numpy()

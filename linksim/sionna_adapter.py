@@ -109,24 +109,25 @@ def hard_detector(bits_per_symbol: int, points: tuple[complex, ...] | None) -> C
 def soft_demapper(bits_per_symbol: int, points: tuple[complex, ...] | None) -> Compiled:
     """[symbol, (real, imaginary, noise variance)] → [symbol, bit] LLRs, positive for a 1."""
     tf, phy = load_sionna()
+    # With one point on each side of a bit, max-log is exact, and several times faster.
+    method = "maxlog" if bits_per_symbol == (1 if points else 2) else "app"
     if points is not None:
-        demapper = phy.mapping.Demapper(
-            "app", constellation=_constellation(bits_per_symbol, points), precision="single"
-        )
+        constellation = _constellation(bits_per_symbol, points)
+        demapper = phy.mapping.Demapper(method, constellation=constellation, precision="single")
         return _compile(
             lambda rows: demapper(tf.complex(rows[:, :1], rows[:, 1:2]), rows[:, 2:]),
             (_symbols_per_batch(bits_per_symbol) // 8, 3),
             np.float32,
         )
 
-    axis = phy.mapping.Demapper("app", "pam", bits_per_symbol // 2, precision="single")
+    axis = phy.mapping.Demapper(method, "pam", bits_per_symbol // 2, precision="single")
 
     def demap(rows: Any) -> Any:
-        parts = rows[:, :1], rows[:, 1:2]
-        llrs = [axis(tf.complex(part * 2**0.5, 0.0), 2 * rows[:, 2:]) for part in parts]
-        return tf.reshape(tf.stack(llrs, axis=2), [-1, bits_per_symbol])  # the axes alternate
+        llrs = axis(tf.complex(rows[:, :2] * 2**0.5, 0.0), 2 * rows[:, 2:])
+        by_axis = tf.reshape(llrs, [-1, 2, bits_per_symbol // 2])
+        return tf.reshape(tf.transpose(by_axis, [0, 2, 1]), [-1, bits_per_symbol])  # they alternate
 
-    return _compile(demap, (_symbols_per_batch(bits_per_symbol // 2) // 8, 3), np.float32)
+    return _compile(demap, (2**16 if method == "maxlog" else 2**13, 3), np.float32)
 
 
 @cache
