@@ -4,6 +4,11 @@ import numpy as np
 
 from channels.kernels.jit import kernel
 
+# The constellation's margin over the noise variance. Above the first, about 5 % of decisions are
+# wrong and they help the fit. Above the second, too few are wrong to hide any noise.
+HELP = 2.0
+SHOW_NOISE = 4.0
+
 
 def margin(constellation: np.ndarray) -> float:
     """The squared distance from a point to the nearest decision boundary."""

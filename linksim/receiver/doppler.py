@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-_PADDING = 8
+PADDING = 8
 
 
 def search(products: np.ndarray, spacing: int) -> np.ndarray:
@@ -13,7 +13,7 @@ def search(products: np.ndarray, spacing: int) -> np.ndarray:
     The range is half a cycle either way between two pilots.
     """
     pilots = products.shape[1]
-    cycles = np.fft.fftfreq(_PADDING * pilots)
+    cycles = np.fft.fftfreq(PADDING * pilots)
     periodogram = np.abs(np.fft.fft(products, len(cycles))) ** 2
     # In deep noise a far peak is more often chance than Doppler. The prior is a Cauchy law, one
     # cycle per snapshot wide; it is weighed against the power that the best peak leaves over.

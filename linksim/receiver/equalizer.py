@@ -4,8 +4,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 # A tap is used if it explains this many times what a tap fitted to noise would.
-_THRESHOLD = 3.0
-_KNOWN_PER_TAP = 3
+THRESHOLD = 3.0
+KNOWN_PER_TAP = 3
 
 
 def equalize(
@@ -17,7 +17,7 @@ def equalize(
     The input has about unit gain; the output's gain is for the caller to restore.
     """
     rows = sent.shape[1]
-    taps = min(taps, rows // _KNOWN_PER_TAP)
+    taps = min(taps, rows // KNOWN_PER_TAP)
     if taps < 2:
         return np.empty(0, int), received[:0]
     neighbours = _neighbours(received, taps)
@@ -27,7 +27,7 @@ def equalize(
     # Most users have no echo to speak of: their error is not correlated with any neighbour.
     chance = error_energy * np.mean(np.abs(received) ** 2, axis=1)
     strongest = np.abs(correlation[:, 1:, 0]).max(axis=1) ** 2
-    users = np.flatnonzero(strongest > _THRESHOLD * chance)
+    users = np.flatnonzero(strongest > THRESHOLD * chance)
     neighbours, error, correlation = neighbours[users], error[users], correlation[users]
 
     training = np.ascontiguousarray(neighbours[:, :, known])
@@ -39,7 +39,7 @@ def equalize(
     explained = np.abs(coefficient) ** 2
     noise = np.maximum(error_energy[users] - explained.sum(axis=1), 0)[:, None] / (rows - taps)
     # The non-negative garrote (Breiman, 1995): drop the weak taps and shrink the doubtful.
-    keep = np.maximum(1 - _THRESHOLD * noise / (explained + 1e-30), 0)
+    keep = np.maximum(1 - THRESHOLD * noise / (explained + 1e-30), 0)
     keep[:, 0] = 1
 
     basis = whitener.conj().astype(np.complex64) @ neighbours

@@ -9,7 +9,7 @@ import numpy as np
 
 from channels.kernels.jit import kernel
 
-_UNKNOWN = 1e8  # the gain's variance before the first observation
+UNKNOWN = 1e8  # the gain's variance before the first observation
 
 
 @kernel
@@ -58,12 +58,12 @@ def smooth_from_others(product: np.ndarray, weight: np.ndarray, wander: np.ndarr
     """[symbol, row]: the gain at each symbol from all observations but its own. `wander`: [row]."""
     count, rows = product.shape
     out, forward_variance = np.empty((count, rows)), np.empty((count, rows))
-    mean, variance = np.zeros(rows), np.full(rows, _UNKNOWN)
+    mean, variance = np.zeros(rows), np.full(rows, UNKNOWN)
     for n in range(count):
         for r in range(rows):
             out[n, r], forward_variance[n, r] = mean[r], variance[r]
         _observe(mean, variance, product[n], weight[n], wander)
-    mean[:], variance[:] = 0, _UNKNOWN
+    mean[:], variance[:] = 0, UNKNOWN
     for n in range(count - 1, -1, -1):
         for r in range(rows):
             share = forward_variance[n, r] / (forward_variance[n, r] + variance[r])

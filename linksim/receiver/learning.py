@@ -13,11 +13,12 @@ from linksim.receiver.combiners import Combiner, mmse
 from linksim.receiver.moments import block_moments, scale_and_try, statistics_from_others
 
 _BLOCK_SYMBOLS = 6
-_MEMORIES = (16, 5, 1.6)
+MEMORIES = (16.0, 5.0, 1.6)
 """The windows that can follow a moving channel: their 1/e lengths, in known symbols per weight."""
-_PENALTY = 2.0
+PENALTY = 2.0
 """Each shorter window must raise the log likelihood by this much: following noise costs SINR."""
 _FOLDS = 13
+MIX_PADDING = 4
 
 
 def unit_weights(combiner: Combiner, gains: np.ndarray, covariance: np.ndarray) -> np.ndarray:
@@ -69,7 +70,7 @@ def following_weights(
     # Turning what was sent leaves the same fit as turning every copy back.
     turned = doppler.derotate(sent, -cycles * known.step)
     moments, counts = _moments(copies[:, :, known], turned, positions, count, blocks)
-    memories = [size * memory for memory in _MEMORIES if 2 * size * memory < len(positions)]
+    memories = [size * memory for memory in MEMORIES if 2 * size * memory < len(positions)]
     best, least = np.empty((*moments.shape[:2], size), complex), np.full(users, np.inf)
     for rank, memory in enumerate([math.inf, *memories]):
         decay = math.exp(-len(positions) / blocks / memory)
@@ -79,7 +80,7 @@ def following_weights(
             trials.insert(0, np.ones_like(gains))
         for learnt, weights in enumerate(trials):
             error = scale_and_try(weights, gains, covariance, moments)
-            error *= math.exp(_PENALTY * (rank + (rank > 0 or learnt)) / len(positions))
+            error *= math.exp(PENALTY * (rank + (rank > 0 or learnt)) / len(positions))
             better = ~(error >= least)
             best[better], least[better] = weights[better], error[better]
     return best
@@ -96,7 +97,9 @@ def find_doppler(copies: np.ndarray, pilots: np.ndarray, at_pilots: slice) -> np
     heard = copies[:, :, at_pilots]
     white = np.linalg.inv(np.linalg.cholesky(power)) @ heard
     plain = heard.sum(axis=1) / np.sqrt(power.sum(axis=(1, 2)).real)[:, None]
-    spectrum = np.fft.fft(np.hstack([plain[:, None], white]) * pilots.conj()[:, None], 4 * count)
+    spectrum = np.fft.fft(
+        np.hstack([plain[:, None], white]) * pilots.conj()[:, None], MIX_PADDING * count
+    )
     energy = np.abs(spectrum) ** 2 / count
     mixed = energy[:, 1:].sum(axis=1)
     mix = np.take_along_axis(spectrum[:, 1:], mixed.argmax(axis=1)[:, None, None], axis=2)

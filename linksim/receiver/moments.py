@@ -4,7 +4,7 @@ import numpy as np
 
 from channels.kernels.jit import brief, kernel
 
-_PIVOT_FLOOR = 1e-14
+PIVOT_FLOOR = 1e-14
 """A pivot under this share of the trace is rounding: interference can be 160 dB over the noise."""
 
 
@@ -17,7 +17,7 @@ def solve_hermitian(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     for row in range(rows):
         floor = 1e-300
         for i in range(size):
-            floor += _PIVOT_FLOOR * matrices[row, i, i].real
+            floor += PIVOT_FLOOR * matrices[row, i, i].real
         for i in range(size):  # L D Lᴴ, with the forward substitution
             diagonal, x = matrices[row, i, i].real, vectors[row, i] + 0j
             for j in range(i):

@@ -5,17 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from linksim.receiver import decisions, doppler
-from linksim.receiver.combiners import Combiner, equal_weights
+from linksim.receiver.combiners import Combiner, equal_weights, mmse
 from linksim.receiver.equalizer import equalize
 from linksim.receiver.kernels import weigh
+from linksim.receiver.lanes.passes import grids_for, run
 from linksim.receiver.learning import find_doppler, following_weights, weight_blocks
 from linksim.receiver.pilots import PilotLayout
 from linksim.receiver.tracking import remove_gain
 
-# The constellation's margin over the noise variance. Above the first, about 5 % of decisions are
-# wrong and they help the fit. Above the second, too few are wrong to hide any noise.
-_DECISIONS_HELP = 2.0
-_DECISIONS_SHOW_NOISE = 4.0
 # Keeps a soft demapper finite on a noiseless signal.
 _MIN_NOISE_VARIANCE = 1e-12
 
@@ -49,6 +46,41 @@ def estimate(
     `copies` is the matched filter's output, not derotated. With a unit-power `constellation`
     [point], users with few errors refine the fit on their decisions.
     """
+    if combiner not in (equal_weights, mmse):  # a kernel cannot call it
+        return estimate_numpy(copies, pilots, layout, equalizer_taps, constellation, combiner)
+    (users, size, count), adapts = copies.shape, combiner is mmse
+    weights = np.ones((users, weight_blocks(count) if adapts else 1, size), complex)
+    if not adapts and size > 1:
+        copies = copies.sum(axis=1, keepdims=True)
+    points = np.array(() if constellation is None else constellation, np.complex64)
+    data, figures = (
+        np.empty((users, count - layout.pilots), np.complex64),
+        np.empty((3, users), complex),
+    )
+    run(
+        np.ascontiguousarray(copies, np.complex64),
+        np.ascontiguousarray(pilots, np.complex64),
+        grids_for(layout),
+        equalizer_taps,
+        points,
+        decisions.margin(points) if len(points) else 0.0,
+        weights if adapts else None,
+        data,
+        figures,
+    )
+    noise, cycles, gain = figures
+    return Estimate(data, np.maximum(noise.real, _MIN_NOISE_VARIANCE), cycles.real, gain, weights)
+
+
+def estimate_numpy(
+    copies: np.ndarray,
+    pilots: np.ndarray,
+    layout: PilotLayout,
+    equalizer_taps: int,
+    constellation: np.ndarray | None = None,
+    combiner: Combiner = equal_weights,
+) -> Estimate:
+    """The twin of `estimate`, and the route for any other combiner."""
     adapts = combiner is not equal_weights
     weights = np.ones(
         (len(copies), weight_blocks(layout.symbols) if adapts else 1, copies.shape[1]), complex
@@ -79,7 +111,7 @@ def estimate(
     if constellation is not None:
         points = np.asarray(constellation, np.complex64)
         margin = decisions.margin(points)
-        users = np.flatnonzero(margin > _DECISIONS_HELP * noise)
+        users = np.flatnonzero(margin > decisions.HELP * noise)
         if len(users):
             sent = points[decisions.nearest(symbols[users], points)]
             sent[:, at_pilots] = pilots[users]
@@ -89,7 +121,7 @@ def estimate(
             )
             error = symbols[users] - sent
             everywhere = _mean_power(error)
-            trusted = margin > _DECISIONS_SHOW_NOISE * everywhere
+            trusted = margin > decisions.SHOW_NOISE * everywhere
             noise[users] = np.where(trusted, everywhere, _mean_power(error[:, at_pilots]))
 
     data = symbols.take(layout.data_positions, axis=1)

@@ -11,7 +11,8 @@ from channels.errors import InputError
 from channels.streams import Streams
 from linksim.measurement import measure
 from linksim.receiver import decisions, kalman
-from linksim.receiver.passes import Estimate, estimate
+from linksim.receiver.combiners import equal_weights, mmse
+from linksim.receiver.passes import Estimate, estimate, estimate_numpy
 from linksim.receiver.pilots import PilotLayout, pilot_symbols
 
 LAYOUT = PilotLayout(312, 12)
@@ -50,7 +51,17 @@ class Trial:
         return np.mean(np.abs(self.estimate.symbols - self.data) ** 2)
 
 
-def trial(snr_db, side=2, users=400, taps=15, echoes=(1,), walk_rad=0.0, turns=0.75, signal=1):
+def trial(
+    snr_db,
+    side=2,
+    users=400,
+    taps=15,
+    echoes=(1,),
+    walk_rad=0.0,
+    turns=0.75,
+    signal=1,
+    receiver=estimate,
+):
     """`side` gives square QAM, or Gaussian symbols if it is None."""
     rng, shape = np.random.default_rng(1), (users, LAYOUT.symbols)
     gaussian, noise = rng.normal(size=(2, *shape, 2)).view(complex)[..., 0] / np.sqrt(2)
@@ -66,7 +77,7 @@ def trial(snr_db, side=2, users=400, taps=15, echoes=(1,), walk_rad=0.0, turns=0
     arriving = signal * np.array([np.convolve(row, echoes, "same") for row in sent])
     combined = (gain[:, None] * np.exp(1j * phase) * (arriving + noise)).astype(np.complex64)
     data = LAYOUT.data_positions
-    result = estimate(combined[:, None], pilots, LAYOUT, taps, points)
+    result = receiver(combined[:, None], pilots, LAYOUT, taps, points)
     return Trial(result, sent[:, data], (sent + noise)[:, data], cycles, gain)
 
 
@@ -106,8 +117,9 @@ def test_doppler_and_gain_reach_the_cramer_rao_bound(side, known):
 
 
 @pytest.mark.parametrize("snr_db", [-10, -3, 3, 6, 7, 9, 12])
-def test_decisions_never_raise_the_measured_sinr_above_the_truth(snr_db):
-    run = trial(snr_db, users=1000)
+@pytest.mark.parametrize("receiver", [estimate, estimate_numpy])
+def test_decisions_never_raise_the_measured_sinr_above_the_truth(snr_db, receiver):
+    run = trial(snr_db, users=1000, receiver=receiver)
     excess = run.sinr - run.ideal_sinr
     assert excess.mean() < 4.5 * excess.std() / np.sqrt(len(excess))
 
@@ -120,7 +132,7 @@ def test_a_tracker_that_saw_its_own_symbol_would_be_caught(monkeypatch):
         return gain + 0.02 * (product - weight * gain)
 
     monkeypatch.setattr(kalman, "smooth_from_others", leaky)
-    run = trial(9, users=1000)
+    run = trial(9, users=1000, receiver=estimate_numpy)  # compiled code cannot be patched
     excess = run.sinr - run.ideal_sinr
     assert excess.mean() > 4.5 * excess.std() / np.sqrt(len(excess))
 
@@ -157,8 +169,9 @@ def test_the_equaliser_nears_the_linear_mmse_bound(echoes):
     st.integers(1, 63),
     st.sampled_from(["silence", "noise", "clean", "tone", "spike"]),
     st.sampled_from([1e-30, 1.0, 1e30]),
+    st.sampled_from([(equal_weights, 1), (mmse, 1), (mmse, 3)]),
 )
-def test_any_input_gives_finite_output(seed, pilot_count, spacing, taps, kind, scale):
+def test_any_input_gives_finite_output(seed, pilot_count, spacing, taps, kind, scale, combining):
     rng = np.random.default_rng(seed)
     layout = PilotLayout(pilot_count * spacing + int(rng.integers(spacing)), spacing)
     pilots, shape = pilot_symbols(layout, np.arange(3), Streams(seed), 0), (3, layout.symbols)
@@ -171,9 +184,9 @@ def test_any_input_gives_finite_output(seed, pilot_count, spacing, taps, kind, s
         "tone": np.ones(shape),
         "spike": np.eye(*shape),
     }[kind]
-    result = estimate(
-        (scale * combined).astype(np.complex64)[:, None], pilots, layout, taps, qam(2)
-    )
+    combiner, snapshots = combining
+    copies = (scale * combined).astype(np.complex64)[:, None].repeat(snapshots, axis=1)
+    result = estimate(copies, pilots, layout, taps, qam(2), combiner)
     assert all(np.isfinite(value).all() for value in vars(result).values())
     assert (result.noise_variance > 0).all()
     if kind == "clean":
