@@ -1,6 +1,7 @@
 """The receiver that knows only its pilots and its constellation."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -19,10 +20,8 @@ class PilotReceiver(Receiver):
     modulations: Modulations
 
     def insert_pilots(self, data: np.ndarray) -> np.ndarray:
-        symbols = np.empty((len(data), self.layout.symbols), np.complex64)
-        symbols[:, self.layout.data_positions] = data
-        symbols[:, self.layout.pilot_positions] = self.pilots
-        return symbols
+        both = np.concatenate([data, self.pilots], axis=1, dtype=np.complex64)
+        return both.take(_sending_order(self.layout), axis=1)
 
     def recover(self, copies: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
         settings, (levels, users, snapshots, _) = self.settings, copies.shape
@@ -43,3 +42,9 @@ class PilotReceiver(Receiver):
                 symbols[level, some], variance[level, some] = found.symbols, found.noise_variance
                 weights[level, some] = found.weights
         return Reception(symbols, variance, weights)
+
+
+@cache
+def _sending_order(layout: PilotLayout) -> np.ndarray:
+    """[symbol] indices into the data followed by the pilots. A gather is faster than a scatter."""
+    return np.concatenate([layout.data_positions, layout.pilot_positions]).argsort()
