@@ -1,13 +1,15 @@
 """The channel from the array's elements to some terminals: for one drop, and for one frame."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.fading import apply_taps, require_fit
+from channels.fading.apply import gain_shape
+from channels.fading.rings import RingModel, Rings, RingTaps
 from channels.fading.scattering import FadingModel, Scattering, Taps
 from channels.streams import Streams
 
@@ -25,6 +27,9 @@ class Channel:
     """[user]: the amplitude of the line of sight, against the cell centre's."""
     scattering: Scattering
     doppler: Doppler
+    _rings: dict[FrameClock, Rings] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     def take(self, users: np.ndarray) -> "Channel":
         """The channel to the users with these indices."""
@@ -35,9 +40,17 @@ class Channel:
         self, clock: FrameClock, steering: np.ndarray, impair: Impairment | None = None
     ) -> "FrameChannel":
         """The channel in one frame, from elements with the phases `steering` [user, element]."""
-        taps = self.fading(self.scattering, clock, self.streams)
+        taps = self._taps(clock)
         require_fit(taps, len(self.gain), clock)
         return FrameChannel(clock, steering, impair, taps, self.gain, self.doppler)
+
+    def _taps(self, clock: FrameClock) -> Taps | RingTaps:
+        if not isinstance(self.fading, RingModel):
+            return self.fading(self.scattering, clock, self.streams)
+        timing = replace(clock, frame=0)
+        if timing not in self._rings:
+            self._rings[timing] = self.fading.draw(self.scattering, timing, self.streams)
+        return RingTaps(self._rings[timing], clock)
 
 
 @dataclass(frozen=True)
@@ -47,7 +60,7 @@ class FrameChannel:
     clock: FrameClock
     steering: np.ndarray
     impair: Impairment | None
-    taps: Taps
+    taps: Taps | RingTaps
     gain: np.ndarray
     doppler: Doppler
 
@@ -69,4 +82,4 @@ class FrameChannel:
     @property
     def is_held(self) -> bool:
         """Whether its fading stands still within each snapshot."""
-        return self.taps.gain.shape[2] == self.clock.snapshots
+        return gain_shape(self.taps)[2] == self.clock.snapshots

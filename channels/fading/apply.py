@@ -4,15 +4,23 @@ import numpy as np
 
 from channels.clock import FrameClock
 from channels.errors import InputError
+from channels.fading.rings import RingTaps
 from channels.fading.scattering import Taps
 
 MOST_LOST_ECHO = 0.25
 """Past this `lost_echo_share`, a SINR can be over 1.2 dB too high, and the link is refused."""
 
 
-def require_fit(taps: Taps, users: int, clock: FrameClock) -> None:
+def gain_shape(taps: Taps | RingTaps) -> tuple[int, ...]:
+    """The shape of `taps.gain`, without forming it."""
+    if isinstance(taps, RingTaps):
+        return *taps.delay_s.shape, taps.clock.samples
+    return np.shape(taps.gain)
+
+
+def require_fit(taps: Taps | RingTaps, users: int, clock: FrameClock) -> None:
     """Refuse taps of the wrong shape, past whose end a kernel would read."""
-    shape, lengths = np.shape(taps.gain), (clock.snapshots, clock.samples)
+    shape, lengths = gain_shape(taps), (clock.snapshots, clock.samples)
     fits = len(shape) == 3 and shape[0] == users and shape[1] and shape[2] in lengths
     if not fits or np.shape(taps.delay_s) != shape[:2]:
         raise InputError(
@@ -22,9 +30,11 @@ def require_fit(taps: Taps, users: int, clock: FrameClock) -> None:
         )
 
 
-def apply_taps(samples: np.ndarray, taps: Taps, clock: FrameClock) -> np.ndarray:
+def apply_taps(samples: np.ndarray, taps: Taps | RingTaps, clock: FrameClock) -> np.ndarray:
     """The faded complex64 `samples` [user, sample]. The input may be overwritten."""
     require_fit(taps, len(samples), clock)
+    if isinstance(taps, RingTaps):
+        return taps.apply(samples)
     if taps.gain.shape[1] == 1 and not taps.delay_s.any():
         return _scale(samples, taps.gain[:, 0], clock)
 
@@ -37,11 +47,13 @@ def apply_taps(samples: np.ndarray, taps: Taps, clock: FrameClock) -> np.ndarray
     return faded
 
 
-def snapshot_gains(taps: Taps, clock: FrameClock) -> np.ndarray:
+def snapshot_gains(taps: Taps | RingTaps, clock: FrameClock) -> np.ndarray:
     """Complex [user, snapshot]: the response averaged over each snapshot and the symbol band.
 
     What varies inside a snapshot, or across the band, is left out.
     """
+    if isinstance(taps, RingTaps):
+        return taps.snapshot_gains()
     gain = taps.gain
     if gain.shape[-1] != clock.snapshots:
         step = clock.samples_per_symbol

@@ -170,3 +170,47 @@ def aligned_empty(floats: int) -> np.ndarray:
     spare = np.empty(floats + 16, np.float32)
     start = -np.intp(spare.ctypes.data) % 64 // 4
     return spare[start : start + floats]
+
+
+def _shuffled(builder: Any, vector: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), len(lanes))(lanes))
+
+
+def _fused(builder: Any, a: Any, b: Any, total: Any) -> Any:
+    shape, name = ir.FunctionType(a.type, [a.type] * 3), f"llvm.fmuladd.v{a.type.count}f32"
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), [a, b, total])
+
+
+@intrinsic
+def load_pair(_: Any, array: Any, index: Any) -> Any:
+    """Two floats from a flat index on, repeated over `LANES`: one complex number in every pair."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, signature, arguments, _WIDE)
+        # As one double, so that it becomes a single broadcast from memory.
+        pair = builder.bitcast(address, ir.VectorType(ir.DoubleType(), 1).as_pointer())
+        pairs = _shuffled(builder, builder.load(pair, align=4), [0] * (LANES // 2))
+        return builder.bitcast(pairs, _WIDE.ir)
+
+    return _WIDE(array, types.intp), generate
+
+
+@intrinsic
+def lanes_multiply_add(_: Any, a: Any, b: Any, total: Any) -> Any:
+    """a × b + total, lane by lane."""
+    return a(a, a, a), lambda context, builder, signature, arguments: _fused(builder, *arguments)
+
+
+@intrinsic
+def complex_multiply_add(_: Any, a: Any, b: Any, total: Any) -> Any:
+    """a × b + total, for vectors of (real, imaginary) pairs."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (x, y, start), lanes = arguments, range(a.lanes)
+        real = _shuffled(builder, x, [n & ~1 for n in lanes])
+        imag = _shuffled(builder, x, [n | 1 for n in lanes])
+        cross = builder.fmul(imag, _shuffled(builder, y, [n ^ 1 for n in lanes]))
+        signs = a.ir([-1.0, 1.0] * (a.lanes // 2))
+        return _fused(builder, cross, signs, _fused(builder, real, y, start))
+
+    return a(a, a, a), generate

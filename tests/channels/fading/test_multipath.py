@@ -8,7 +8,13 @@ from hypothesis import strategies as st
 from channels.clock import FrameClock
 from channels.fading import apply_taps, kernels, snapshot_gains
 from channels.fading.scattering import Taps
-from channels.kernels.delay import delay, filter_rows, filter_rows_numpy
+from channels.kernels.delay import (
+    delay,
+    filter_rows,
+    filter_rows_numpy,
+    windowed_sinc,
+    windowed_sinc_numpy,
+)
 
 SEEDS = st.integers(0, 2**32)
 
@@ -91,6 +97,13 @@ def test_the_filter_matches_its_twin(seed, length, count):
     weights = rng.normal(size=(3, count)).astype(np.float32)
     arguments = noise(rng, 3, length), weights, rng.integers(-length - 20, length + 20, 3)
     np.testing.assert_allclose(filter_rows(*arguments), filter_rows_numpy(*arguments), atol=1e-4)
+
+
+@given(SEEDS, st.integers(1, 80), st.floats(0, 9))
+def test_the_interpolator_matches_its_twin(seed, half, beta):
+    arguments = np.append(np.random.default_rng(seed).uniform(-half, half, 50), 0), half, beta
+    twin = windowed_sinc_numpy(*arguments)
+    np.testing.assert_allclose(windowed_sinc(*arguments), twin, atol=1e-7)
 
 
 @given(SEEDS, st.integers(1, 3000), st.integers(1, 8))
