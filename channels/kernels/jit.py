@@ -45,6 +45,15 @@ def inline(function: F) -> F:
     return numba.njit(forceinline=True, fastmath=_FASTMATH, error_model="numpy")(function)
 
 
+def borrowing(function: F) -> F:
+    """`inline`, for a hot function that neither makes nor returns an array.
+
+    It counts no references to its arrays. Each count is a call that spills the vector registers.
+    """
+    options: dict[str, Any] = {"forceinline": True, "_nrt": False}
+    return numba.njit(fastmath=_FASTMATH, error_model="numpy", **options)(function)
+
+
 def _cached(dispatcher: Any) -> Any:
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = cache_for(dispatcher)  # where cache=True would put Numba's own

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from channels.kernels.jit import brief, inline, kernel, widest_vectors
+from channels.kernels.jit import borrowing, brief, inline, kernel, widest_vectors
 from channels.kernels.vectors import LANES, aligned_empty, load, multiply_add, store, zeros
-from linksim.waveform.products import weighted_sums
+from linksim.waveform.mirror import mirror_weights, pulse_vectors
 
 BLOCK_SYMBOLS = 64
 """Kernels work on whole blocks of this many symbols; 256 antennas' worth fits the L2 cache."""
@@ -24,13 +24,25 @@ def interpolate_block(
     """block[s, p, n] = Σ_j phases[p, j] × symbols[s, first + n + span − j], for a block of n.
 
     `symbols` is [stream, 2 × symbol] and `block` is [stream, phase, 2 × BLOCK_SYMBOLS].
+    `phases` are a `Pulse`'s, here and below: its symmetry is relied on.
     """
-    count, taps = phases.shape
+    _interpolate_block(symbols, first, BLOCK_SYMBOLS, phases, mirror_weights(phases), block)
+
+
+@borrowing
+def _interpolate_block(
+    symbols: np.ndarray,
+    first: int,
+    periods: int,
+    phases: np.ndarray,
+    mirrored: np.ndarray,
+    block: np.ndarray,
+) -> None:
     width = 2 * BLOCK_SYMBOLS
     for stream in range(symbols.shape[0]):
-        newest = stream * symbols.shape[1] + 2 * (first + taps - 1)
-        for i in range(0, width, LANES):
-            weighted_sums(phases, symbols, newest + i, -2, block, stream * count * width + i, width)
+        at, to = stream * symbols.shape[1] + 2 * first, stream * len(phases) * width
+        for i in range(0, 2 * min(periods, BLOCK_SYMBOLS), LANES):
+            pulse_vectors(symbols, at + i, phases, mirrored, block, to + i, width)
 
 
 @kernel
@@ -69,8 +81,10 @@ def _split(samples: np.ndarray, count: int, symbols: int, phases: np.ndarray) ->
 def interpolate(symbols: np.ndarray, phases: np.ndarray, samples: np.ndarray) -> None:
     """`interpolate_block` and `interleave_block` over a whole frame."""
     block = empty_block(len(symbols), len(phases))
-    for first in range(0, samples.shape[1] // len(phases), BLOCK_SYMBOLS):
-        interpolate_block(symbols, first, phases, block.view(np.float32))
+    rails, mirrored = block.view(np.float32), mirror_weights(phases)
+    periods = samples.shape[1] // len(phases)
+    for first in range(0, periods, BLOCK_SYMBOLS):
+        _interpolate_block(symbols, first, periods - first, phases, mirrored, rails)
         interleave_block(block, first, samples)
 
 

@@ -5,11 +5,11 @@ These products are thin, and BLAS runs them well under its peak.
 
 import numpy as np
 
-from channels.kernels.jit import inline
+from channels.kernels.jit import borrowing
 from channels.kernels.vectors import load, multiply_add, store, zeros
 
 
-@inline
+@borrowing
 def weighted_sums(
     weights: np.ndarray,
     source: np.ndarray,

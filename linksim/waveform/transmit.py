@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from channels.errors import InputError
-from linksim.waveform.aperture import folded_sum, interpolate_and_sum, is_symmetric
+from linksim.waveform.aperture import folded_sum, is_symmetric, transmit_and_sum
 from linksim.waveform.joint import Drive
 from linksim.waveform.polyphase import (
     BLOCK_SYMBOLS,
@@ -14,7 +14,7 @@ from linksim.waveform.polyphase import (
     interpolate,
     interpolate_block,
 )
-from linksim.waveform.precode import precode_padded
+from linksim.waveform.precode import advance_window, empty_window, precode_padded
 from linksim.waveform.pulse import Pulse
 
 
@@ -43,24 +43,25 @@ def transmit(
         )
     snapshots, elements, _ = precoder.shape
     symbols, precoder = (np.ascontiguousarray(a, np.complex64) for a in (symbols, precoder))
-    precoded, phases = precode_padded(symbols, precoder, 2 * pulse.tail_symbols), pulse.phases
-    periods = snapshots * symbols.shape[1] + 2 * pulse.tail_symbols
+    phases, margin = pulse.phases, 2 * pulse.tail_symbols
+    periods = snapshots * symbols.shape[1] + margin
     if steering is not None:
         steering = np.ascontiguousarray(steering, np.complex64)
     symmetric = steering is not None and is_symmetric(steering)
     rows = elements if steering is None else len(steering)
     samples = np.empty((rows, periods * len(phases)), np.complex64)
     if drive is None and steering is None:
-        interpolate(precoded, phases, samples)
+        interpolate(precode_padded(symbols, precoder, margin), phases, samples)
     elif drive is None and steering is not None and symmetric:
-        interpolate_and_sum(precoded, phases, steering, samples)
+        transmit_and_sum(symbols, precoder, phases, steering, samples)
     else:
-        block = empty_block(elements, len(phases))
+        window, block = empty_window(elements, margin), empty_block(elements, len(phases))
         steered = block if steering is None else empty_block(rows, len(phases))
         steer: Callable = folded_sum if symmetric else np.matmul
         # A block at a time, so that the antennas' samples never leave the cache.
         for first in range(0, periods, BLOCK_SYMBOLS):
-            interpolate_block(precoded, first, phases, block.view(np.float32))
+            advance_window(symbols, precoder, margin, first, window)
+            interpolate_block(window, 0, phases, block.view(np.float32))
             if drive is not None:
                 drive(block)
             if steering is not None:

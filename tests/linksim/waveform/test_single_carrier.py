@@ -47,6 +47,17 @@ def test_the_folded_array_sum_is_the_matrix_product(seed, nx, ny, users):
         np.testing.assert_allclose(arrived, expected, atol=5e-5)
 
 
+@given(seeds, st.integers(1, 5), st.sampled_from([2, 6, 32, 80]), st.integers(1, 200))
+def test_blocks_join_for_any_pulse_and_length_of_snapshot(seed, samples_per_symbol, span, length):
+    rng, pulse = np.random.default_rng(seed), Pulse(samples_per_symbol, 0.3, span)
+    symbols, precoder = normal(rng, 2, length), normal(rng, rng.integers(1, 6), 9, 2)
+    steering = crowd(seed, 2, 3, 3).steering
+    expected = steering @ transmit_numpy(symbols, precoder, pulse)
+    for drive in (None, lambda block: None):
+        arrived = stages.transmit(symbols, precoder, pulse, steering, drive)
+        np.testing.assert_allclose(arrived, expected, atol=5e-5)
+
+
 def test_sionnas_pulse_is_the_closed_form():
     np.testing.assert_allclose(root_raised_cosine(32, 4, 0.2), closed_form_taps(Pulse()), atol=1e-6)
 
