@@ -13,7 +13,7 @@ from linksim.link.simulate import simulate
 from linksim.plan import make_plan
 from linksim.probe import probe
 from linksim.waveform.polyphase import BLOCK_SYMBOLS, empty_block, interpolate_block
-from linksim.waveform.precode import precode_padded
+from linksim.waveform.precode import empty_window, precode_padded
 
 
 def profile() -> Iterator[Row]:
@@ -22,16 +22,17 @@ def profile() -> Iterator[Row]:
     link, data = element.frame.link, element.data
     pulse, weights = link.waveform.pulse, element.precoder.astype(np.complex64, "C")
     precode = partial(precode_padded, data, weights, 2 * pulse.tail_symbols)
-    precoded = precode()
-    block, detector = empty_block(len(precoded), 4).view(np.float32), link.modulation.hard_detector
+    window = empty_window(len(weights[0]), 2 * pulse.tail_symbols)
+    window[:] = 1
+    block, detector = empty_block(len(window), 4).view(np.float32), link.modulation.hard_detector
     batch = np.resize(data, detector.shape)
     (job,) = make_plan(
         SCENARIO.replace({"run.engine": "beam", "run.frames_per_drop": frames})
     ).jobs()
 
     def shape() -> None:
-        for first in range(0, element.clock.samples // 4, BLOCK_SYMBOLS):
-            interpolate_block(precoded, first, pulse.phases, block)
+        for _ in range(0, element.clock.samples // 4, BLOCK_SYMBOLS):
+            interpolate_block(window, 0, pulse.phases, block)
 
     stages = {
         "element: precoding": precode,

@@ -24,9 +24,14 @@ class Measurement:
     @property
     def rate(self) -> np.ndarray:
         """log2(1 + SINR) in bits per symbol, with the bias that the logarithm adds taken out."""
-        sinr = np.maximum(self.sinr, -0.5)
-        variance = (sinr * (sinr + 2) + 1 / self.symbols) / self.symbols
-        return (np.log1p(sinr) + variance / (2 * (1 + sinr) ** 2)) / np.log(2)
+        return unbiased_rate(self.sinr, self.symbols)
+
+
+def unbiased_rate(sinr: np.ndarray, symbols: int) -> np.ndarray:
+    """`Measurement.rate`, for SINRs that were each measured on this many symbols."""
+    sinr = np.maximum(sinr, -0.5)
+    variance = (sinr * (sinr + 2) + 1 / symbols) / symbols
+    return (np.log1p(sinr) + variance / (2 * (1 + sinr) ** 2)) / np.log(2)
 
 
 def measure(received: np.ndarray, sent: np.ndarray) -> Measurement:
@@ -41,25 +46,22 @@ def measure(received: np.ndarray, sent: np.ndarray) -> Measurement:
             f"axes, with at least {MIN_SYMBOLS} symbols."
         )
     planes = np.ascontiguousarray(received, np.complex64).view(np.float32)
-    sums = _fit(
+    sinr, gain, error_power = _fit(
         planes.reshape(-1, len(sent), 2 * symbols),
         np.ascontiguousarray(sent, np.complex64).view(np.float32),
     )
-    real, imag, energy, residual = sums.reshape(4, *received.shape[:-1])
-    gain = real + 1j * imag
-    power = real**2 + imag**2
-    # The fit takes one degree of freedom, inverting the residual another, and |gain|² holds
-    # noise / energy. The floor is float32's own rounding.
-    noise = np.maximum(residual, 1e-15 * power * energy + 1e-300) / (symbols - 2)
-    error_power = (residual + np.abs(gain - 1) ** 2 * energy) / symbols
-    return Measurement(power / noise - 1 / energy, gain, error_power, symbols)
+    shape = received.shape[:-1]
+    return Measurement(
+        sinr.reshape(shape), gain.reshape(shape), error_power.reshape(shape), symbols
+    )
 
 
 @brief
-def _fit(received: np.ndarray, sent: np.ndarray) -> np.ndarray:
-    """[(gain's real part, its imaginary part, sent energy, residual energy), block, user]"""
+def _fit(received: np.ndarray, sent: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The SINR, gain and error power, each [block, user]."""
     widest_vectors()
-    sums = np.empty((4, received.shape[0], received.shape[1]))
+    shape, symbols = received.shape[:2], sent.shape[1] // 2
+    sinr, gain, error_power = np.empty(shape), np.empty(shape, np.complex128), np.empty(shape)
     for block in range(received.shape[0]):
         for user in range(received.shape[1]):
             y, s = received[block, user], sent[user]
@@ -74,9 +76,13 @@ def _fit(received: np.ndarray, sent: np.ndarray) -> np.ndarray:
                 sr, si = np.float64(s[2 * n]), np.float64(s[2 * n + 1])
                 residual += (y[2 * n] - (real * sr - imag * si)) ** 2
                 residual += (y[2 * n + 1] - (real * si + imag * sr)) ** 2
-            sums[0, block, user], sums[1, block, user] = real, imag
-            sums[2, block, user], sums[3, block, user] = energy, residual
-    return sums
+            # The fit takes one degree of freedom, inverting the residual another, and |gain|² holds
+            # noise / energy. The floor is float32's own rounding.
+            power = real**2 + imag**2
+            noise = max(residual, 1e-15 * power * energy + 1e-300) / (symbols - 2)
+            sinr[block, user], gain[block, user] = power / noise - 1 / energy, complex(real, imag)
+            error_power[block, user] = (residual + ((real - 1) ** 2 + imag**2) * energy) / symbols
+    return sinr, gain, error_power
 
 
 def sinr_numpy(received: np.ndarray, sent: np.ndarray) -> np.ndarray:

@@ -11,20 +11,19 @@ from linksim.schemes.occasion import Occasion
 from linksim.theory.error_rates import awgn_ber
 
 
-def analytic(frame: Frame) -> dict[str, np.ndarray]:
-    """[level, user] each, under the frame's fading and CSI errors. The rate is per symbol."""
-    sinr = _analytic_sinr(frame)
-    predicted = {"sinr_analytic": sinr, "rate_analytic": bits_per_symbol(sinr)}
-    if frame.link.modulation.bits_per_symbol and not frame.link.code:
-        predicted["ber_analytic"] = awgn_ber(frame.link.modulation.name, sinr)
+def from_sinr(link: Link, sinr: np.ndarray) -> dict[str, np.ndarray]:
+    """The rate per symbol and any BER that follow from `analytic_sinr`."""
+    predicted = {"rate_analytic": bits_per_symbol(sinr)}
+    if link.modulation.bits_per_symbol and not link.code:
+        predicted["ber_analytic"] = awgn_ber(link.modulation.name, sinr)
     return predicted
 
 
 def predicted_rate(frame: Frame) -> np.ndarray:
     """[level, user]: what tuning maximises: the analytic rate, or that of its MCS, per symbol."""
     if frame.link.adaptation:
-        return frame.link.adaptation.efficiency(_analytic_sinr(frame))
-    return bits_per_symbol(_analytic_sinr(frame))
+        return frame.link.adaptation.efficiency(analytic_sinr(frame))
+    return bits_per_symbol(analytic_sinr(frame))
 
 
 def ideal_sinr(link: Link, group: Group) -> np.ndarray:
@@ -43,7 +42,8 @@ def bits_per_symbol(sinr: np.ndarray) -> np.ndarray:
     return np.log1p(sinr) / np.log(2)
 
 
-def _analytic_sinr(frame: Frame) -> np.ndarray:
+def analytic_sinr(frame: Frame) -> np.ndarray:
+    """[level, user], under the frame's fading and CSI errors."""
     return _sinr(frame.path_gain, frame.group.beams, frame.matrix_weights, frame.noise_variance)
 
 

@@ -12,10 +12,12 @@ from linksim.link.model import Level, Link
 from linksim.link.payload import Payload
 from linksim.link.routes import Route
 from linksim.link.sounding import open_traffic
-from linksim.measurement import measure
+from linksim.measurement import measure, unbiased_rate
 from linksim.modem.adaptation import efficiencies
-from linksim.modem.traffic import Modem
+from linksim.modem.traffic import Modem, Traffic
 from linksim.records import blank_records
+
+_FRAMES_AT_ONCE = 16
 
 
 def simulate(link: Link, levels: list[Level], drops: Sequence[int]) -> np.ndarray:
@@ -23,11 +25,10 @@ def simulate(link: Link, levels: list[Level], drops: Sequence[int]) -> np.ndarra
     records = blank_records(len(levels), len(drops), link.request.served)
     modem = Modem()
     for position, drop in enumerate(drops):
-        groups, first = draw_groups(link, levels, drop), 0
+        groups = draw_groups(link, levels, drop)
         for group in groups:
-            rows = records[:, position, first : first + len(group.users.true)]
+            rows = records[:, position, group.first : group.first + len(group.users.true)]
             _serve(link, group, modem, link.time_share(len(groups)), rows)
-            first += rows.shape[1]
     modem.flush()
     if link.code:
         delivered = 1 - records["block_errors"] / np.maximum(records["blocks"], 1)
@@ -39,24 +40,17 @@ def simulate(link: Link, levels: list[Level], drops: Sequence[int]) -> np.ndarra
 
 
 def _serve(link: Link, group: Group, modem: Modem, time_share: float, rows: np.ndarray) -> None:
-    payload = Payload(link, group)
-    route = Route(payload)
+    route = Route(Payload(link, group))
     traffic = open_traffic(modem, route, rows)
     sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(rows.shape))
-    for number in range(link.frames):
-        frame, data = Frame(payload, number, traffic.modulations), traffic.send(number)
-        reception = route.send(frame, data)
-        traffic.receive(reception.symbols, reception.noise_variance)
-        measured = measure(reception.symbols, data)
-        found = {"sinr": measured.sinr, "rate": measured.rate, "evm": measured.error_power}
-        found |= prediction.analytic(frame)
-        if link.split_powers:
-            found |= diagnostics.split_powers(route, frame, data, reception)
-        if link.semi_analytic:
-            ber = diagnostics.semi_analytic_ber(frame, reception, traffic.labels)
-            found["ber_semi_analytic"] = ber
-        for name, values in found.items():
-            sums[name] += values
+    # What follows from the SINRs is worked out for many frames at once, which spares Python's lock.
+    for first in range(0, link.frames, _FRAMES_AT_ONCE):
+        numbers = range(first, min(first + _FRAMES_AT_ONCE, link.frames))
+        frames = [_send(route, traffic, number) for number in numbers]
+        found = {name: np.array([frame[name] for frame in frames]) for name in frames[0]}
+        found["rate"] = unbiased_rate(found["sinr"], link.data_symbols)
+        for name, values in (found | prediction.from_sinr(link, found["sinr_analytic"])).items():
+            sums[name] += values.sum(axis=0)
 
     means = {name: total / link.frames for name, total in sums.items()}
     means["evm"] = np.sqrt(means["evm"])
@@ -66,3 +60,18 @@ def _serve(link: Link, group: Group, modem: Modem, time_share: float, rows: np.n
         rows[name] = values * time_share if name.startswith("rate") else values
     rows["candidate"], rows["singular"] = group.users.candidates, group.singular
     rows["time_share"], rows["symbols"] = time_share, link.frames * link.data_symbols
+
+
+def _send(route: Route, traffic: Traffic, number: int) -> dict[str, np.ndarray]:
+    """One frame's figures, [level, user] each."""
+    frame, data = Frame(route.payload, number, traffic.modulations), traffic.send(number)
+    reception = route.send(frame, data)
+    traffic.receive(reception.symbols, reception.noise_variance)
+    measured = measure(reception.symbols, data)
+    found = {"sinr": measured.sinr, "evm": measured.error_power}
+    found["sinr_analytic"] = prediction.analytic_sinr(frame)
+    if frame.link.split_powers:
+        found |= diagnostics.split_powers(route, frame, data, reception)
+    if frame.link.semi_analytic:
+        found["ber_semi_analytic"] = diagnostics.semi_analytic_ber(frame, reception, traffic.labels)
+    return found

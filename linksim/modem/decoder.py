@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy import float32 as f32
 
-from channels.kernels.jit import inline, kernel, widest_vectors
+from channels.kernels.jit import borrowing, inline, kernel, widest_vectors
 from channels.kernels.vectors import (
     LINE_LANES,
     aligned_empty,
@@ -45,13 +45,31 @@ def decode(
     """
     bits = np.empty((len(llrs), graph.info_bits), np.uint8)
     shape = graph.variables, graph.starts, graph.variable
-    _decode(_ratios(llrs), place, shape, iterations, layered, min_sum, bits)
+    _decode(np.ascontiguousarray(llrs, f32), place, shape, iterations, layered, min_sum, bits)
     return bits
 
 
-def _ratios(llrs: np.ndarray) -> np.ndarray:
-    ratios = np.clip(llrs, -MOST_LLR, MOST_LLR, dtype=f32)
-    return np.exp(ratios, out=ratios)
+@inline
+def _ratio(llr: np.float32) -> np.float32:
+    """e to the clipped `llr`, to 3e-7, in a form that vectorises."""
+    clipped = min(max(llr, f32(-MOST_LLR)), f32(MOST_LLR))
+    octaves = np.rint(clipped * f32(1 / np.log(2)))
+    x = clipped - octaves * f32(np.log(2))
+    series = f32(1 / 24) + x * (f32(1 / 120) + x * f32(1 / 720))
+    series = f32(1) + x * (f32(1) + x * (f32(1 / 2) + x * (f32(1 / 6) + x * series)))
+    return series * np.int32(np.int32(np.int32(octaves) + 127) << 23).view(f32)
+
+
+@inline
+def _hear(llrs: np.ndarray, place: np.ndarray, ratios: np.ndarray, heard: np.ndarray) -> None:
+    """Fill `heard` [variable] with the product of the ratios of each one's copies."""
+    for n in range(len(place)):
+        ratios[n] = _ratio(llrs[n])
+    heard[:] = 1
+    for n in range(len(place)):
+        heard[place[n]] *= ratios[n]
+    for v in range(len(heard)):
+        heard[v] = min(max(heard[v], f32(1) / _CHANNEL), _CHANNEL)
 
 
 @inline
@@ -65,7 +83,7 @@ def _join(a: Any, b: Any, min_sum: bool) -> Any:
     return larger(smaller(a, b), larger(a, b) * f32(-1)) if min_sum else a * b
 
 
-@inline
+@borrowing
 def _sweep(state: tuple[np.ndarray, ...], layered: bool, min_sum: bool) -> None:
     """One iteration. `limits` holds a new lane's messages at 1; `held` is room for one check."""
     widest_vectors()
@@ -77,11 +95,15 @@ def _sweep(state: tuple[np.ndarray, ...], layered: bool, min_sum: bool) -> None:
         for edge in range(first, last):
             old = smaller(larger(load_line(message, edge * _W), low), high)
             total = load_line(belief, np.intp(variable[np.uintp(edge)]) * _W)
-            lean, at = (old - total) / (old + total), 3 * _W * (edge - first)
+            at = 3 * _W * (edge - first)
+            if layered:  # it keeps each message's inverse, which saves a division
+                own = total * old
+                store(held, at + 2 * _W, own)
+                lean = (one - own) / (one + own)
+            else:
+                lean = (old - total) / (old + total)
             store(held, at, lean)
             store(held, at + _W, before)
-            if layered:
-                store(held, at + 2 * _W, total / old)
             before = _join(before, lean, min_sum)
         after = one
         for edge in range(last - 1, first - 1, -1):
@@ -96,7 +118,7 @@ def _sweep(state: tuple[np.ndarray, ...], layered: bool, min_sum: bool) -> None:
                 # A full belief takes no more, or taking the message back would drain it.
                 total = _within(own * new, _BELIEF)
                 store(belief, to, total)
-                new = total / own
+                new = own / total
             else:
                 store(updated, to, _within(load_line(updated, to) * new, _BELIEF))
             store(message, edge * _W, new)
@@ -118,7 +140,7 @@ def _unmet(starts: np.ndarray, variable: np.ndarray, hard: np.ndarray, busy: int
 
 @kernel
 def _decode(
-    ratios: np.ndarray,
+    llrs: np.ndarray,
     place: np.ndarray,
     graph: tuple[int, np.ndarray, np.ndarray],
     iterations: int,
@@ -132,20 +154,18 @@ def _decode(
     updated, message = aligned_empty(variables * _W), aligned_empty(len(variable) * _W)
     held, limits = aligned_empty(3 * _W * np.diff(starts).max()), aligned_empty(3 * _W)
     channel[:] = belief[:] = message[:] = limits[:] = 1
-    hard, heard = np.empty(variables, np.uint32), np.empty(variables, f32)
+    hard, heard = np.empty(variables, np.uint16), np.empty(variables, f32)
+    ratios = np.empty(len(place), f32)
     word, age, taken, busy = np.zeros(_W, np.int64), np.zeros(_W, np.int64), 0, 0
     while True:
         for lane in range(_W):
             limits[lane], limits[_W + lane] = 0, np.inf
-            if not busy >> lane & 1 and taken < len(ratios):
-                heard[:] = 1
-                for n in range(len(place)):
-                    heard[place[n]] = min(
-                        max(heard[place[n]] * ratios[taken, n], f32(1) / _CHANNEL), _CHANNEL
-                    )
-                start = belief if layered else channel
+            if not busy >> lane & 1 and taken < len(llrs):
+                _hear(llrs[taken], place, ratios, heard)
                 for v in range(variables):
-                    start[np.uintp(v * _W + lane)] = belief[np.uintp(v * _W + lane)] = heard[v]
+                    belief[np.uintp(v * _W + lane)] = heard[v]
+                for v in range(0 if layered else variables):
+                    channel[np.uintp(v * _W + lane)] = heard[v]
                 limits[lane] = limits[_W + lane] = 1
                 word[lane], age[lane], taken, busy = taken, 0, taken + 1, busy | 1 << lane
         if not busy:

@@ -42,7 +42,9 @@ def fair(results: xr.Dataset, scenario: Scenario, by: list[str]) -> Drawing:
             bars = rate - rows["sum_rate_low"], rows["sum_rate_high"] - rate
             colour = COLOURS[(5, 3, 2, 4, 8, 11)[index % 6]]  # pale enough for black marks
             legend[case] = axes.barh(y, rate, height, color=colour)
-            axes.errorbar(rate, y, xerr=bars, ls="", color="black", elinewidth=0.7)
+            axes.errorbar(
+                rate.to_numpy(), y, xerr=np.array(bars), ls="", color="black", elinewidth=0.7
+            )
             axes.plot(rows["sum_rate_analytic"], y, **_KEY["predicted"])
             for place, row in zip(y, rows.itertuples(), strict=True):
                 axes.annotate(

@@ -70,7 +70,9 @@ def curve(axes: Axes, x: Any, rows: pd.DataFrame, style: dict[str, Any]) -> Erro
     x, rate = np.asarray(x), rows["sum_rate"].to_numpy()
     axes.plot(x, rows["sum_rate_analytic"], color=style["color"])
     bars = rate - rows["sum_rate_low"], rows["sum_rate_high"] - rate
-    return axes.errorbar(x, rate, bars, ls="", elinewidth=0.8, mfc="none", **style)
+    return axes.errorbar(
+        np.asarray(x), rate.to_numpy(), np.array(bars), ls="", elinewidth=0.8, mfc="none", **style
+    )
 
 
 def _title(key: str, value: Any) -> str:

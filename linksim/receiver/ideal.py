@@ -1,20 +1,16 @@
 """The receiver that is told its Doppler and its gains."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
 from linksim.measurement import measure
 from linksim.receiver.doppler import derotate
 from linksim.receiver.joint import Receiver, Reception, Truth
-from linksim.receiver.kernels import gain_control, residual_power, weigh
+from linksim.receiver.kernels import correct_gain, residual_power, weigh
 from linksim.receiver.learning import steady_weights, unit_weights
 from linksim.receiver.moments import matrix_statistics
 from linksim.receiver.settings import ReceiverSettings
-
-MAX_CORRECTION = 1e4
-"""A terminal that gets no signal scales its noise to at most this RMS, so nothing overflows."""
 
 
 def matrix_weights(
@@ -37,31 +33,35 @@ class IdealReceiver(Receiver):
 
     def recover(self, copies: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
         truth = self.truth
-        turn, variance = truth.doppler_cycles_per_symbol, truth.noise_variance[:, None]
-        weights, gain = self._weights_and_gain(noiseless, data)
-        clean = cache(lambda: weigh(noiseless[None], weights, turn))
-        if gain is None:
-            gain = measure(clean(), data).gain
-        if self.settings.counts_interference:
-            variance = variance + residual_power(clean(), np.atleast_2d(gain), data)
-        # 1 / gain, bounded where the gain is lost in the noise.
-        size = np.maximum(np.abs(gain), np.sqrt(variance) / MAX_CORRECTION)
-        correction = np.exp(-1j * np.angle(gain)) / size
-        scale = correction.conj() / gain_control(truth.noise_variance)[:, None]
-        symbols = weigh(copies, weights * scale[:, :, None, None], turn)
+        turn, (weights, gain) = (
+            truth.doppler_cycles_per_symbol,
+            self._weights_and_gain(noiseless, data),
+        )
+        interference = np.zeros((1, len(data)))
+        if gain is None or self.settings.counts_interference:
+            clean = weigh(noiseless[None], weights, turn)
+            gain = measure(clean, data).gain if gain is None else gain
+            if self.settings.counts_interference:
+                interference = residual_power(clean, gain, data)
+        corrected, controlled, variance = correct_gain(
+            weights, gain, truth.noise_variance, interference
+        )
+        symbols = weigh(copies, controlled, turn)
         return Reception(
-            symbols, variance / size**2, weights, lambda: correction[..., None] * clean()
+            symbols, variance, weights, lambda: weigh(noiseless[None], corrected, turn)
         )
 
     def _weights_and_gain(
         self, noiseless: np.ndarray, data: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray | None]:
-        """Weights of unit norm [level, user, block, snapshot], and their gain if that is told."""
+        """Weights of unit norm [level, user, block, snapshot], and any told gain [level, user]."""
         truth, (users, count, _) = self.truth, noiseless.shape
         gains = truth.gains
         if self.settings.sums:
             weights = np.full((1, users, 1, count), count**-0.5, complex)
-            return weights, None if gains is None else gains.sum(axis=1) / gains.shape[1] ** 0.5
+            return weights, None if gains is None else gains.sum(axis=1)[None] / gains.shape[
+                1
+            ] ** 0.5
         if gains is not None and truth.weights is not None:
             return truth.weights[:, :, None], np.vecdot(truth.weights, gains)
         turned = derotate(data, -truth.doppler_cycles_per_symbol)

@@ -2,10 +2,14 @@
 
 import numpy as np
 
-from channels.kernels.jit import brief, widest_vectors
+from channels.kernels.jit import brief, inline, widest_vectors
 from channels.kernels.phasor import unit_phasor
 
+MAX_CORRECTION = 1e4
+"""A terminal that gets no signal scales its noise to at most this RMS, so nothing overflows."""
 
+
+@inline
 def gain_control(noise_variance: np.ndarray) -> np.ndarray:
     """[level]: a gain, common to the users, that keeps any level within float32's range."""
     return (1 + noise_variance) ** -0.5
@@ -14,18 +18,17 @@ def gain_control(noise_variance: np.ndarray) -> np.ndarray:
 def add_noise(signal: np.ndarray, noise: np.ndarray, variance: np.ndarray) -> np.ndarray:
     """[level, ...]: `gain_control` × (`signal` + √variance[level] × `noise`), all complex64."""
     first, second = (part.reshape(-1).view(np.float32) for part in (signal, noise))
-    mixed = _mix(first, second, gain_control(variance), variance)
+    mixed = _mix(first, second, variance)
     return mixed.view(np.complex64).reshape(-1, *signal.shape)
 
 
 @brief
-def _mix(
-    signal: np.ndarray, noise: np.ndarray, gain: np.ndarray, variance: np.ndarray
-) -> np.ndarray:
+def _mix(signal: np.ndarray, noise: np.ndarray, variance: np.ndarray) -> np.ndarray:
     widest_vectors()
     out = np.empty((len(variance), len(signal)), np.float32)
     for level in range(len(out)):
-        a, b = np.float32(gain[level]), np.float32(gain[level] * np.sqrt(variance[level]))
+        gain = gain_control(variance[level])
+        a, b = np.float32(gain), np.float32(gain * np.sqrt(variance[level]))
         for n in range(len(signal)):
             out[level, n] = a * signal[n] + b * noise[n]
     return out
@@ -96,3 +99,27 @@ def residual_power(received: np.ndarray, gain: np.ndarray, sent: np.ndarray) -> 
             total += rest.real**2 + rest.imag**2
         power[level, user] = total / sent.shape[1]
     return power
+
+
+@brief
+def correct_gain(
+    weights: np.ndarray, gain: np.ndarray, noise_variance: np.ndarray, interference: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """`weights` at unit gain; the same after `gain_control`; the variance left [level, user].
+
+    `gain` and `interference` are [level, user]. All but `noise_variance` may have one level.
+    """
+    levels, (_, users, blocks, snapshots) = len(noise_variance), weights.shape
+    corrected = np.empty((levels, users, blocks, snapshots), np.complex128)
+    controlled, variance = np.empty_like(corrected), np.empty((levels, users))
+    for level, user in np.ndindex(levels, users):
+        total = noise_variance[level] + interference[level % len(interference), user]
+        own = gain[level % len(gain), user]
+        size = max(abs(own), np.sqrt(total) / MAX_CORRECTION)
+        factor = (own * (1 / abs(own)) if abs(own) > 1e-300 else 1 + 0j) * (1 / size)
+        variance[level, user], control = total / size**2, 1 / gain_control(noise_variance[level])
+        for block, snapshot in np.ndindex(blocks, snapshots):
+            weight = weights[level % len(weights), user, block, snapshot] * factor
+            corrected[level, user, block, snapshot] = weight
+            controlled[level, user, block, snapshot] = weight * control
+    return corrected, controlled, variance

@@ -96,7 +96,11 @@ def test_amplifier_kernel_is_within_70_db_of_its_twin(curve, backoff_db, count):
 @given(st.integers(1, 16), st.floats(-20, 60), st.integers(1, 3000))
 def test_converter_kernel_matches_its_twin(bits, headroom_db, count):
     converter, x = Converter(bits, headroom_db, 1.0), gaussian(count)
-    np.testing.assert_allclose(through(converter, x), converter.exact(x), rtol=1e-6)
+    found = through(converter, x)
+    # Rounding may carry a sample that lies on a threshold to either side of it.
+    for part in (np.real, np.imag):
+        sides = [part(converter.exact(x.astype(complex) * (1 + e))) for e in (-3e-7, 3e-7)]
+        assert np.isclose(part(found), sides, rtol=1e-6, atol=0).any(axis=0).all()
 
 
 def test_a_nan_sample_stays_nan():

@@ -47,7 +47,8 @@ def facts(tmp_path):
 def test_every_file_gives_the_same_link(facts, text):
     found = facts(text, satellite=NAME, time=TOP)
     assert found["slant_range_km"] == pytest.approx(1742.26, abs=0.005)
-    assert found["satellite_doppler_hz"] == pytest.approx(-2023, abs=0.5)
+    # Skyfield's table of the Earth's rotation moves it by a hertz; 37 s would move it by 68 kHz.
+    assert found["satellite_doppler_hz"] == pytest.approx(-2023, abs=2)
 
 
 def test_a_tle_without_checksums_is_used_with_a_warning(facts):

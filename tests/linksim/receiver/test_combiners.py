@@ -43,7 +43,7 @@ def test_predictions_are_the_matrix_formula():
     link = found.true.channel(), found.precoder, found.frame.noise_variance[0]
     best = theory.matrix_sinr(*link, combiner="mmse")
     for name in ("user_sinr_analytic", "user_sinr_ideal"):
-        np.testing.assert_allclose(results[name].squeeze(), best, rtol=1e-5)
+        np.testing.assert_allclose(results[name].values.ravel(), best, rtol=1e-5)
     assert (best > theory.matrix_sinr(*link)).all()
 
 
@@ -155,7 +155,9 @@ def test_a_recording_is_measured_with_its_combiner(sync, tmp_path):
     record(scenario, tmp_path)
     read = np.array([reading.sinr for reading in measure_recording(tmp_path)])
     # The ideal receiver is told nothing about a capture, and learns its weights from the symbols.
-    np.testing.assert_allclose(db(read), db(linksim.run(scenario)["user_sinr"].squeeze()), atol=0.3)
+    np.testing.assert_allclose(
+        db(read), db(linksim.run(scenario)["user_sinr"].values.ravel()), atol=0.3
+    )
 
 
 def test_a_combiner_without_snapshots_is_named_as_idle():
@@ -179,6 +181,6 @@ def test_your_own_combiner_runs_records_and_is_measured(sync, tmp_path):
     np.testing.assert_allclose(mine["user_sinr_analytic"], built_in["user_sinr_analytic"], 1e-5)
     record(scenario, tmp_path, **own)
     read = [reading.sinr for reading in measure_recording(tmp_path, **own)]
-    np.testing.assert_allclose(read, mine["user_sinr"].squeeze(), rtol=0.07)
+    np.testing.assert_allclose(read, mine["user_sinr"].values.ravel(), rtol=0.07)
     with pytest.raises(linksim.InputError, match=r'no combiner "mine".*--plugin'):
         measure_recording(tmp_path)
