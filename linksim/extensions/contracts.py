@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from channels.clock import FrameClock
+from channels.fading.apply import MOST_LOST_ECHO, lost_echo_share
 from channels.fading.scattering import Scattering, Taps
 from channels.streams import Streams
 from linksim.schemes.signatures import Request, Signatures
@@ -63,6 +64,14 @@ def fading_model(
             "and each tap, give a real delay, and a gain for each of the frame's "
             f"{clock.snapshots} snapshots or for each of its {clock.samples} samples."
         )
+    if delay_s.any():
+        power = np.mean(np.abs(gain[..., :: -(-gain.shape[2] // 16)]) ** 2, axis=2)
+        if (share := lost_echo_share(power, delay_s, clock)) > MOST_LOST_ECHO:
+            raise Breach(
+                f"returned echoes up to {np.abs(delay_s).max():.3g} s late. Each frame is sent "
+                f"alone, so {share:.0%} of their interference would be missing. Give delays in "
+                "seconds, or raise stab.snapshot_us."
+            )
     return Taps(gain, delay_s)
 
 

@@ -2,9 +2,11 @@
 
 import warnings
 
+import numpy as np
 import pytest
 
-from linksim import InputError, InputWarning, Scenario
+from channels import Taps
+from linksim import InputError, InputWarning, Scenario, run
 from linksim.plan import make_plan
 
 ALONE = {"schemes": ["mrt"], "users.served": 1, "link.esn0_db": 30, "fading.model": "ntn-tdl-a"}
@@ -68,3 +70,12 @@ def test_a_model_in_its_range_is_quiet(changes):
     with warnings.catch_warnings():
         warnings.simplefilter("error", InputWarning)
         plan(changes)
+
+
+def test_your_own_echoes_past_the_frame_are_refused():
+    def in_nanoseconds(scattering, clock, streams):
+        return Taps(np.ones((1, 2, clock.snapshots)), np.array([[0, 50.0]]))
+
+    scenario = Scenario().replace(ALONE | {"fading.model": "mine", "run.drops": 1})
+    with pytest.raises(InputError, match=r"in_nanoseconds.*delays in seconds"):
+        run(scenario, fading_models={"mine": in_nanoseconds})
