@@ -45,7 +45,8 @@ class Channel:
         return FrameChannel(clock, steering, impair, taps, self.gain, self.doppler)
 
     def _taps(self, clock: FrameClock) -> Taps | RingTaps:
-        if not isinstance(self.fading, RingModel):
+        # The shortcut's delays are filters, which would smear across a prefix.
+        if not isinstance(self.fading, RingModel) or clock.guard_s:
             return self.fading(self.scattering, clock, self.streams)
         timing = replace(clock, frame=0)
         if timing not in self._rings:

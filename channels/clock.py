@@ -22,8 +22,18 @@ class FrameClock:
     frame: int = 0
 
     @property
+    def oversampling(self) -> float:
+        """The sample rate over the noise bandwidth."""
+        return self.samples_per_symbol
+
+    @property
     def sample_rate_hz(self) -> float:
-        return self.symbol_rate_hz * self.samples_per_symbol
+        return self.symbol_rate_hz * self.oversampling
+
+    @property
+    def guard_s(self) -> float:
+        """How late an echo can be without meeting another symbol."""
+        return 0.0
 
     @property
     def snapshot_s(self) -> float:
@@ -55,3 +65,13 @@ class FrameClock:
         edges = first_symbols * self.samples_per_symbol - self.samples_per_symbol // 2
         edges[0], edges[-1] = 0, self.samples
         return edges
+
+    def snapshot_means(self, values: np.ndarray) -> np.ndarray:
+        """[..., sample] → [..., snapshot]: the mean where each snapshot's symbols are read."""
+        step = self.samples_per_symbol
+        at_symbols = values[..., self.tail_symbols * step :: step][
+            ..., : self.snapshots * self.symbols
+        ]
+        return at_symbols.reshape(*values.shape[:-1], self.snapshots, -1).mean(
+            axis=-1, dtype=complex
+        )

@@ -136,6 +136,7 @@ def _pulse_problem(points: Sequence[Point]) -> str | None:
     """Name the point whose predicted SINR is nearest its pulse's own ceiling, if it is near."""
     from linksim.waveform.pulse import Pulse
 
+    points = [p for p in points if p.setting("waveform.type") in (None, "single-carrier")]
     keys = ("samples_per_symbol", "rolloff", "span_symbols")
     pulses = [Pulse(*(point.setting(f"waveform.{key}") for key in keys)) for point in points]
     ceilings_db = {pulse: pulse.sinr_ceiling_db for pulse in set(pulses)}

@@ -6,6 +6,7 @@ from channels.clock import FrameClock
 from channels.errors import InputError
 from channels.fading.rings import RingTaps
 from channels.fading.scattering import Taps
+from channels.ofdm_clock import OfdmClock
 
 MOST_LOST_ECHO = 0.25
 """Past this `lost_echo_share`, a SINR can be over 1.2 dB too high, and the link is refused."""
@@ -38,13 +39,34 @@ def apply_taps(samples: np.ndarray, taps: Taps | RingTaps, clock: FrameClock) ->
     if taps.gain.shape[1] == 1 and not taps.delay_s.any():
         return _scale(samples, taps.gain[:, 0], clock)
 
-    from channels.kernels.delay import delay
-
     faded = np.zeros_like(samples)
     for tap, delay_samples in enumerate(taps.delay_s.T * clock.sample_rate_hz):
-        echo = delay(samples, delay_samples, clock.samples_per_symbol)
+        echo = delayed(samples, delay_samples, clock)
         faded += _scale(echo, taps.gain[:, tap], clock)
     return faded
+
+
+def delayed(samples: np.ndarray, delay_samples: np.ndarray, clock: FrameClock) -> np.ndarray:
+    """A new complex64 [user, sample]: each row later by `delay_samples` [user], or earlier."""
+    from channels.kernels.cyclic import delay_symbols
+    from channels.kernels.delay import delay
+
+    if isinstance(clock, OfdmClock):
+        return delay_symbols(samples, delay_samples, clock)
+    return delay(samples, delay_samples, clock.samples_per_symbol)
+
+
+def frequency_response(
+    taps: Taps | RingTaps, clock: FrameClock, offsets_hz: np.ndarray
+) -> np.ndarray:
+    """Complex [user, frequency, snapshot]: the response averaged over each snapshot."""
+    return np.exp(-2j * np.pi * offsets_hz[:, None] * taps.delay_s[:, None]) @ _held(
+        taps.gain, clock
+    )
+
+
+def _held(gain: np.ndarray, clock: FrameClock) -> np.ndarray:
+    return gain if gain.shape[-1] == clock.snapshots else clock.snapshot_means(gain)
 
 
 def snapshot_gains(taps: Taps | RingTaps, clock: FrameClock) -> np.ndarray:
@@ -54,13 +76,7 @@ def snapshot_gains(taps: Taps | RingTaps, clock: FrameClock) -> np.ndarray:
     """
     if isinstance(taps, RingTaps):
         return taps.snapshot_gains()
-    gain = taps.gain
-    if gain.shape[-1] != clock.snapshots:
-        step = clock.samples_per_symbol
-        at_symbols = gain[:, :, clock.tail_symbols * step :: step]
-        at_symbols = at_symbols[:, :, : clock.snapshots * clock.symbols]
-        shape = (*gain.shape[:2], clock.snapshots, clock.symbols)
-        gain = at_symbols.reshape(shape).mean(axis=3, dtype=complex)
+    gain = _held(taps.gain, clock)
     if taps.delay_s.any():
         gain = gain * np.sinc(taps.delay_s * clock.symbol_rate_hz)[:, :, None]
     return gain.sum(axis=1)
@@ -81,6 +97,8 @@ def lost_echo_share(power: np.ndarray, delay_s: np.ndarray, clock: FrameClock) -
 
     Each frame is sent alone, so that part of the interference is missing.
     """
-    late = np.minimum(np.abs(delay_s) / (clock.snapshots * clock.snapshot_s), 1)
-    echoes = np.sum(power * (late > 0))
+    late = np.minimum(
+        np.maximum(np.abs(delay_s) - clock.guard_s, 0) / (clock.snapshots * clock.snapshot_s), 1
+    )
+    echoes = np.sum(power * (delay_s != 0))
     return float(np.sum(power * late) / echoes) if echoes else 0.0

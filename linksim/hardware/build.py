@@ -11,7 +11,7 @@ from linksim.hardware.calibration import Calibration, PowerLimit
 from linksim.hardware.chain import Hardware, Timing
 from linksim.hardware.converter import Converter, best_headroom_db
 from linksim.hardware.curves import Curve
-from linksim.hardware.oscillator import MASKS, Oscillator
+from linksim.hardware.oscillator import MASKS, Oscillator, ka_band_mask
 from linksim.hardware.registry import AMPLIFIERS, CurveMaker
 from linksim.hardware.rules import check_combination
 from linksim.hardware.squint import MAX_TERMS, Squint
@@ -66,17 +66,13 @@ def _amplifier(point: Scenario, elements: int, curve: Curve | None) -> Amplifier
     return Amplifier(curve, keys.backoff_db, 1 / elements, gain)
 
 
-def _sample_rate_hz(point: Scenario) -> float:
-    return point.link.symbol_rate_mhz * 1e6 * point.waveform.samples_per_symbol
-
-
 def _squint(point: Scenario) -> Squint:
-    oversampling = point.waveform.samples_per_symbol
+    oversampling, rolloff = point.clock().oversampling, point.waveform.rolloff * (not point.is_ofdm)
     squint = Squint(
         point.array.nx,
         point.array.ny,
-        samples_per_cycle=_sample_rate_hz(point) / (point.link.carrier_ghz * 1e9),
-        band_edge=(1 + point.waveform.rolloff) / (2 * oversampling),
+        samples_per_cycle=point.clock().sample_rate_hz / (point.link.carrier_ghz * 1e9),
+        band_edge=(1 + rolloff) / (2 * oversampling),
     )
     # Beyond half a pulse's tail, a symbol's main lobes would slide off the end of the waveform.
     most = min(squint.reach(MAX_TERMS) / oversampling, point.waveform.span_symbols / 4)
@@ -94,9 +90,11 @@ def _oscillator(point: Scenario, prefix: str) -> Oscillator | None:
     if mask == "none" and not linewidth_hz:
         return None
     points = MASKS.get(mask, ()) if isinstance(mask, str) else _mask_points(key, mask)
+    if mask == "3gpp-ka":
+        points = ka_band_mask(point.link.carrier_ghz)
     shift_db = point.get(f"{key}_shift_db")
     shifted = tuple((offset_hz, level + shift_db) for offset_hz, level in points)
-    oscillator = Oscillator(_sample_rate_hz(point), shifted, linewidth_hz)
+    oscillator = Oscillator(point.clock().sample_rate_hz, shifted, linewidth_hz)
     if not isinstance(mask, str):
         _warn_if_too_sharp(key, oscillator)
     return oscillator

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from channels.clock import FrameClock
+from channels.fading.apply import delayed
 from channels.streams import Streams
 from linksim.hardware.amplifier import Amplifier, rails
 from linksim.hardware.calibration import Calibration, PowerLimit
@@ -74,14 +75,13 @@ class Hardware:
 
         `candidates` [user] are the terminals' numbers in the drop. `samples` is left as it was.
         """
-        from channels.kernels.delay import delay
         from linksim.hardware.phase_kernels import turn
 
         if self.squint:
             samples = self.squint.fold(samples, len(candidates))
         if self.timing:
-            late = self.timing.delays_symbols(streams, candidates) * clock.samples_per_symbol
-            samples = delay(samples, late, clock.samples_per_symbol)
+            late = self.timing.delays_symbols(streams, candidates) * clock.oversampling
+            samples = delayed(samples, late, clock)
         if self.satellite_oscillator or self.terminal_oscillator:
             samples = np.array(samples, np.complex64, order="C")
             window = clock.first_sample, samples.shape[1]

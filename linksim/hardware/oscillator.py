@@ -15,11 +15,23 @@ MASKS = {
     "dvb-s2-typical": ((1e2, -25), (1e3, -50), (1e4, -73), (1e5, -93), (1e6, -103), (1e7, -114)),
     "dvb-s2-critical": ((1e2, -25), (1e3, -50), (1e4, -73), (1e5, -85), (1e6, -103), (1e7, -114)),
 }
+_KA_ZEROS = (3e3, 2.37), (550e3, 2.7), (280e6, 2.53)
+_KA_POLES = (1, 3.3), (1.6e6, 3.3), (30e6, 1)
 LINEWIDTH_FLOOR_HZ = 0.1
 TAPS = 64
 # Lagrange's midpoint rule. Its eightfold zero keeps strong slow noise from leaving images.
 MIDPOINT = np.array([-5, 49, -245, 1225, 1225, -245, 49, -5]) / 2048
 _DESIGN_POINTS = 1024
+
+
+def ka_band_mask(carrier_ghz: float) -> tuple[tuple[float, float], ...]:
+    """The pole-zero model of 3GPP TR 38.803 at 29.55 GHz, scaled to the carrier, as points."""
+    offset_hz = np.geomspace(0.25, 2.5e10, 111)
+    level_db = np.full(len(offset_hz), 32 + 20 * math.log10(carrier_ghz / 29.55))
+    for sign, corners in ((1, _KA_ZEROS), (-1, _KA_POLES)):
+        for corner_hz, order in corners:
+            level_db += sign * 10 * np.log10(1 + (offset_hz / corner_hz) ** order)
+    return tuple(zip(offset_hz.tolist(), level_db.tolist(), strict=True))
 
 
 @dataclass(frozen=True)

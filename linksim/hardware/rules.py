@@ -36,7 +36,7 @@ _ADJUSTMENTS = {
 
 def check_combination(point: Scenario) -> None:
     """Raise `InputError` for keys that cannot combine; warn of those that may mislead."""
-    keys, oversampling = point.hardware, point.waveform.samples_per_symbol
+    keys, oversampling = point.hardware, point.clock().oversampling
     changed = {name for name, value in keys if value != Hardware.model_fields[name].default}
     for name in _NEED_ELEMENTS:
         if name in changed and point.run.engine == "beam":
@@ -45,7 +45,7 @@ def check_combination(point: Scenario) -> None:
                 'antennas\' samples. Set run.engine = "element".'
             )
     for name in _NEED_PULSES:
-        if name in changed and oversampling < 2:
+        if name in changed and oversampling < 2 and not point.is_ofdm:
             raise InputError(
                 f"hardware.{name} delays pulses, and waveform.samples_per_symbol = 1 has none. "
                 "Set it to 2 or more."
@@ -62,8 +62,8 @@ def check_combination(point: Scenario) -> None:
         warn_unused(keys, f'with hardware.amplifier = "{keys.amplifier}"', *_CURVE_KEYS)
     if "amplifier" in changed and oversampling < 3:
         _warn(
-            f"At waveform.samples_per_symbol = {oversampling}, distortion that hardware.amplifier "
-            "would put outside the band folds into it. Use 4 or more."
+            f"At waveform.samples_per_symbol = {point.waveform.samples_per_symbol}, distortion "
+            "that hardware.amplifier would put outside the band folds into it. Use 4 or more."
         )
 
 

@@ -35,5 +35,5 @@ def split_powers(
 def semi_analytic_ber(frame: Frame, reception: Reception, labels: np.ndarray) -> np.ndarray:
     """[level, user]: the BER of the noiseless received symbols, with the noise integrated."""
     assert reception.noiseless is not None
-    symbols, variance = reception.noiseless(), reception.noise_variance[:, :, None]
+    symbols, variance = reception.noiseless(), reception.noise_variance
     return bit_error_probability(frame.link.modulation, symbols, labels, variance).mean(axis=2)

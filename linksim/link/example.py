@@ -13,12 +13,15 @@ _TRACE_POINTS_PER_SNAPSHOT = 24
 def example(probe: Probe) -> Example:
     """The first user's constellation before and after combining, and some users' Doppler phase."""
     frame, clock = probe.frame, probe.clock
-    copies = frame.link.waveform.demodulate(frame.receiver.tune(probe.user_samples.copy()))
-    before = rotate(copies[:1, 0], -frame.doppler_cycles_per_symbol[:1])[0].astype(complex)
+    waveform, doppler = frame.link.waveform, frame.doppler_cycles_per_symbol
+    copies = waveform.demodulate(frame.receiver.tune(probe.user_samples.copy(), doppler))
+    before = rotate(copies[:1, 0], -doppler[:1] * waveform.leaves_turn)[0].astype(complex)
 
     # The phase is read off samples: a carrier is sent through the channel's Doppler.
     carrier = np.ones((len(copies), clock.samples), np.complex64)
-    carrier = frame.receiver.tune(frame.channel.doppler.apply(carrier, clock))
+    carrier = (-frame.group.users.ephemeris).apply(
+        frame.channel.doppler.apply(carrier, clock), clock
+    )
     spread = np.linspace(0, len(carrier) - 1, min(len(carrier), _TRACED_USERS)).round().astype(int)
     traced = np.argsort(frame.group.users.residual.frequency_hz)[spread]
     first = clock.tail_symbols * clock.samples_per_symbol

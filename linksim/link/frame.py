@@ -5,13 +5,16 @@ from functools import cached_property
 import numpy as np
 
 from channels.fading import snapshot_gains
+from channels.fading.apply import frequency_response
 from channels.kernels.noise import white_noise
 from linksim.link.payload import Payload
 from linksim.modem.modulation import Modulations
+from linksim.receiver.choice import pilot_receiver
 from linksim.receiver.ideal import IdealReceiver, matrix_weights
+from linksim.receiver.ideal_subcarriers import SubcarrierReceiver
 from linksim.receiver.joint import Receiver, Truth
-from linksim.receiver.piloted import PilotReceiver
 from linksim.receiver.pilots import pilot_symbols
+from linksim.waveform.ofdm import CpOfdm
 
 
 class Frame:
@@ -30,18 +33,25 @@ class Frame:
 
     @cached_property
     def receiver(self) -> Receiver:
-        settings, users = self.link.receiver, self.group.users
-        if layout := settings.layout:
-            pilots = pilot_symbols(layout, users.candidates, self.group.streams, self.clock.frame)
-            return PilotReceiver(
-                settings, self.clock, users.ephemeris, layout, pilots, self.modulations
-            )
+        link, users, clock = self.link, self.group.users, self.clock
+        terminals = link.receiver, link.waveform, clock, users.ephemeris
+        if layout := link.receiver.layout:
+            pilots = pilot_symbols(layout, users.candidates, self.group.streams, clock.frame)
+            return pilot_receiver(*terminals, pilots, self.modulations)
         gains = weights = None
-        if self.channel.is_flat and not self.link.hardware:
+        if self.channel.is_flat and link.waveform.keeps_gain and not link.hardware:
             gains = self.path_gain * self.group.beams.diagonal(axis1=1, axis2=2).T
             weights = self.matrix_weights if self.channel.is_held else None
         truth = Truth(self.doppler_cycles_per_symbol, self.noise_variance, gains, weights)
-        return IdealReceiver(settings, self.clock, users.ephemeris, truth)
+        if self.channel.is_flat or not isinstance(link.waveform, CpOfdm):
+            return IdealReceiver(*terminals, truth)
+        response = frequency_response(
+            self.channel.taps, clock, link.waveform.clock().subcarriers_hz()
+        )
+        path_gain = response * self._line_of_sight[:, None]
+        return SubcarrierReceiver(
+            link.receiver, link.waveform, *terminals[2:], truth, path_gain, self.group.beams
+        )
 
     @property
     def noise_key(self) -> np.ndarray:
@@ -50,7 +60,7 @@ class Frame:
     def noise(self) -> np.ndarray:
         """[user, sample] of white noise whose variance is 1 once demodulated."""
         shape = len(self.group.users.true), self.clock.samples
-        return white_noise(self.noise_key, shape, self.clock.samples_per_symbol)
+        return white_noise(self.noise_key, shape, self.clock.oversampling)
 
     @cached_property
     def doppler_cycles_per_symbol(self) -> np.ndarray:
@@ -62,10 +72,13 @@ class Frame:
     @cached_property
     def path_gain(self) -> np.ndarray:
         """[user, snapshot]: the channel from the array's centre, at snapshot rate."""
-        clock, channel = self.clock, self.channel
-        starts_s = clock.start_s + clock.snapshot_s * np.arange(clock.snapshots)
+        return snapshot_gains(self.channel.taps, self.clock) * self._line_of_sight
+
+    @cached_property
+    def _line_of_sight(self) -> np.ndarray:
+        starts_s = self.clock.start_s + self.clock.snapshot_s * np.arange(self.clock.snapshots)
         turn = np.exp(2j * np.pi * self.group.users.residual.phase_cycles(starts_s))
-        return channel.gain[:, None] * snapshot_gains(channel.taps, clock) * turn
+        return self.channel.gain[:, None] * turn
 
     @cached_property
     def matrix_weights(self) -> np.ndarray:

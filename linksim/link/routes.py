@@ -33,8 +33,14 @@ class Route:
 
     def send(self, frame: Frame, data: np.ndarray) -> Reception:
         """`path.send`"""
-        signal, noise = self.copies(frame, frame.receiver.insert_pilots(data))
-        return frame.receiver.recover(add_noise(signal, noise, frame.noise_variance), signal, data)
+        receiver, variance = frame.receiver, frame.noise_variance
+        symbols = receiver.insert_pilots(data)
+        if receiver.listens_first:
+            heard = add_noise(frame.channel.arrive(self.radiate(symbols)), frame.noise(), variance)
+            copies = self._waveform.demodulate(receiver.tune(heard), self._summed)
+            return receiver.recover(copies, copies[0], data)  # it is told nothing
+        signal, noise = self.copies(frame, symbols)
+        return receiver.recover(add_noise(signal, noise, variance), signal, data)
 
     def copies(self, frame: Frame, symbols: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What is demodulated of `symbols`, and of unit noise: [user, snapshot, symbol] each."""
@@ -55,4 +61,5 @@ class Route:
         return self._waveform.transmit(symbols, self._weights, self._steering, self.payload.drive)
 
     def _demodulate(self, frame: Frame, samples: np.ndarray) -> np.ndarray:
-        return self._waveform.demodulate(frame.receiver.tune(samples), self._summed)
+        tuned = frame.receiver.tune(samples, frame.doppler_cycles_per_symbol)
+        return self._waveform.demodulate(tuned, self._summed)

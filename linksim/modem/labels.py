@@ -80,10 +80,11 @@ def add_rows(bits: np.ndarray, rows: np.ndarray, length: int) -> np.ndarray:
 
 @brief
 def with_variance(symbols: np.ndarray, noise_variance: np.ndarray) -> np.ndarray:
-    """The demapper's rows [symbol, (real, imaginary, variance)], from [user, symbol] and [user]."""
-    rows = np.empty((*symbols.shape, 3), np.float32)
+    """The demapper's rows [symbol, (real, imaginary, variance)], from [user, symbol or 1]."""
+    rows, varies = np.empty((*symbols.shape, 3), np.float32), noise_variance.shape[1] > 1
     for user in range(len(rows)):
-        variance, row = np.float32(min(max(noise_variance[user], 1e-12), 1e12)), rows[user]
+        row = rows[user]
         for n in range(len(row)):
-            row[n, 0], row[n, 1], row[n, 2] = symbols[user, n].real, symbols[user, n].imag, variance
+            row[n, 0], row[n, 1] = symbols[user, n].real, symbols[user, n].imag
+            row[n, 2] = min(max(noise_variance[user, n * varies], 1e-12), 1e12)
     return rows.reshape(-1, 3)

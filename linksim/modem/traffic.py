@@ -94,7 +94,7 @@ class Traffic:
         return white_noise(key, (self.users, self.load.symbols))
 
     def receive(self, symbols: np.ndarray, noise_variance: np.ndarray) -> None:
-        """Take the last frame: [level, user, symbol] at unit gain, with [level, user] noise."""
+        """Take the last frame: [level, user, symbol] at unit gain, with its noise variance."""
 
 
 class UncodedTraffic(Traffic):
@@ -162,7 +162,10 @@ class CodedTraffic(UncodedTraffic):
 
     def receive(self, symbols: np.ndarray, noise_variance: np.ndarray) -> None:
         super().receive(symbols, noise_variance)
-        rows = with_variance(symbols.reshape(-1, symbols.shape[2]), noise_variance.reshape(-1))
+        rows = with_variance(
+            symbols.reshape(-1, symbols.shape[2]),
+            noise_variance.reshape(-1, noise_variance.shape[2]),
+        )
         self.modem.demappings(self.modulation).submit(rows, self._gather)
 
     def _gather(self, llrs: np.ndarray) -> None:

@@ -67,7 +67,7 @@ def block_error_rate(
         load, counts = Load(symbols, 1, streams, (0,)), Counts(records, slice(None))
         traffic = modem.open(modulation, code, load, counts)
         noise = white_noise(streams.key("waterfall"), (words, symbols), variance)
-        traffic.receive((traffic.send(0) + noise)[None], np.full((1, words), variance))
+        traffic.receive((traffic.send(0) + noise)[None], np.full((1, words, 1), variance))
         modem.flush()
         blocks, errors = blocks + words, errors + int(records["block_errors"].sum())
         if errors == blocks or errors >= _ERRORS or blocks >= most_blocks:

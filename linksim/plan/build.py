@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from channels.array import PlanarArray
-from channels.clock import FrameClock
 from channels.csi import CsiErrors
 from channels.downlink import Downlink
 from channels.errors import InputError
@@ -16,19 +15,15 @@ from linksim.modem.adaptation import Adaptation
 from linksim.plan.cost import require_within_memory
 from linksim.plan.modem import build_modem
 from linksim.plan.site import Site, link_budget
+from linksim.plan.waveform import build_waveform
 from linksim.receiver.combiners import equal_weights
-from linksim.receiver.pilots import PilotLayout
 from linksim.receiver.settings import ReceiverSettings
 from linksim.scenario import Scenario
 from linksim.schemes.precoders import zero_forcing
 from linksim.schemes.scheme import Scheme
 from linksim.schemes.signatures import Request
-from linksim.waveform.pulse import Pulse
-from linksim.waveform.single_carrier import SingleCarrier
 
 MAX_AUTO_REPETITIONS = 32
-MIN_SNAPSHOT_SYMBOLS = 8
-"""Under this, the SINR estimate of one frame has too wide a spread to turn into a rate."""
 LEVEL_KEYS = tuple(
     f"link.{name}"
     for name in (
@@ -46,19 +41,9 @@ def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extens
     snapshots = repetitions if scheme.precoder.space_time else 1
     alpha = 1.0 if point.selection.alpha == "auto" else point.selection.alpha
     array = PlanarArray(point.array.nx, point.array.ny, point.array.element)
-    waveform, csi, fading, coding = point.waveform, point.csi, point.fading, point.coding
-    pulse = Pulse(waveform.samples_per_symbol, waveform.rolloff, waveform.span_symbols)
-    clock = FrameClock(
-        point.link.symbol_rate_mhz * 1e6,
-        _snapshot_symbols(point),
-        snapshots,
-        pulse.samples_per_symbol,
-        pulse.tail_symbols,
-    )
-    modulation, code = build_modem(point)
-    layout = adaptation = None
-    if point.receiver.sync == "pilots":
-        layout = PilotLayout(clock.symbols, point.receiver.pilot_spacing)
+    csi, fading, coding = point.csi, point.fading, point.coding
+    waveform, layout = build_waveform(point, snapshots)
+    (modulation, code), clock, adaptation = build_modem(point), waveform.clock(), None
     combiner = extensions.combiner(point.receiver.combiner)
     if snapshots == 1:  # nothing to weight
         combiner = equal_weights
@@ -94,7 +79,7 @@ def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extens
             site.reported_geometry,
         ),
         hardware=hardware,
-        waveform=SingleCarrier(pulse, clock),
+        waveform=waveform,
         receiver=receiver,
         modulation=modulation,
         code=code,
@@ -128,17 +113,6 @@ def build_level(point: Scenario, site: Site, link: Link) -> Level:
             )
         return Level(point.link.ebn0_db + 10 * math.log10(bits), per_user=True)
     return Level(budget.snr_db + link.array.element_gain_db(site.centre.spatial_frequency)[0])
-
-
-def _snapshot_symbols(point: Scenario) -> int:
-    if point.symbols_per_snapshot < MIN_SNAPSHOT_SYMBOLS:
-        shortest_us = MIN_SNAPSHOT_SYMBOLS / point.link.symbol_rate_mhz
-        raise InputError(
-            f"stab.snapshot_us = {point.stab.snapshot_us:g} holds {point.symbols_per_snapshot} "
-            f"symbols, and a measurement needs {MIN_SNAPSHOT_SYMBOLS}. Raise it to "
-            f"{shortest_us:.3g} or more, or raise link.symbol_rate_mhz."
-        )
-    return point.symbols_per_snapshot
 
 
 def _served(point: Scenario, site: Site) -> int:
@@ -181,9 +155,4 @@ def _refuse_clashes(point: Scenario, nonlinear: bool) -> None:
         raise InputError(
             "run.split_powers sends each user's signal alone, which would drive "
             "hardware.amplifier and hardware.converter_bits differently. Turn it off."
-        )
-    if point.fading.model.startswith("ntn-tdl") and point.waveform.samples_per_symbol < 2:
-        raise InputError(
-            f'fading.model = "{point.fading.model}" has delays between symbols. '
-            "Set waveform.samples_per_symbol to 2 or more."
         )

@@ -12,23 +12,22 @@ def memory_gb(link: Link, levels: int = 1) -> float:
     design = 16 * users * (7 * elements * snapshots + 3 * users * snapshots)
     schedule = 8 * candidates * (64 + (candidates if link.scheme.scheduler is icibs else users))
     streams = elements if link.engine == "element" else users
-    precoded = 8 * streams * (clock.samples // clock.samples_per_symbol + 64 * 64)
+    precoded = 8 * streams * (clock.snapshots * clock.symbols + 64 * 64)
     # Signal and noise, with room for a fading model's taps and their echoes.
     received = (
         8 * users * (8 * clock.samples + (12 if link.semi_analytic else 4) * levels * clock.symbols)
     )
+    if clock.guard_s:  # weights and covariances for each subcarrier
+        received += 32 * users * levels * clock.symbols * (snapshots + 1) ** 2
     return (design + schedule + precoded + received) / 1e9
 
 
 def frame_gflop(link: Link) -> float:
-    """The arithmetic of one frame's precoding, pulse shaping, steering and matched filters."""
+    """The arithmetic of one frame's precoding, modulation, steering and demodulation."""
     clock, users = link.waveform.clock(), link.request.served
     streams = link.array.elements if link.engine == "element" else users
-    symbols = clock.snapshots * clock.symbols
-    taps = 2 * clock.tail_symbols * clock.samples_per_symbol + 1
     steering = 8 * users * streams * clock.samples if link.engine == "element" else 0
-    filters = 4 * taps * (streams * symbols + 2 * users * clock.symbols)
-    return (8 * streams * users * symbols + filters + steering) / 1e9
+    return link.waveform.gflop(users, streams) + steering / 1e9
 
 
 def require_within_memory(link: Link, limit_gb: float) -> None:

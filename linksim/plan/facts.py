@@ -41,7 +41,7 @@ def link_facts(point: Scenario, site: Site, link: Link, level: Level, levels: in
         "space_doppler_regime": regime.space_doppler_regime,
         "users_per_spatial_bin": regime.spatial_load,
         "users_per_space_doppler_bin": regime.space_doppler_load,
-        "symbol_rate_mhz": clock.symbol_rate_hz / 1e6,
+        **link.waveform.facts(),
         "symbols_per_snapshot": clock.symbols,
         "snapshot_us": clock.snapshot_s * 1e6,
         "pilot_overhead": 1 - link.data_symbols / clock.symbols,

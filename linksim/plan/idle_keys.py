@@ -4,6 +4,7 @@ import warnings
 
 from channels.errors import InputWarning
 from channels.fading import FADING_MODELS
+from channels.ofdm_clock import OfdmClock
 from linksim.scenario import Scenario
 from linksim.scenario.idle import warn_unused
 
@@ -14,7 +15,17 @@ def warn_of_idle_choices(point: Scenario) -> None:
         warn_unused(point.coding, 'without coding.code = "ldpc"', *keys)
     if point.coding.mcs != "auto":
         warn_unused(point.coding, 'without coding.mcs = "auto"', "target_bler")
-    if point.waveform.samples_per_symbol == 1:
+    when = f'with waveform.type = "{point.waveform.type}"'
+    if point.is_ofdm:
+        warn_unused(point.waveform, when, "rolloff", "span_symbols")
+        warn_unused(point.receiver, when, "equalizer_taps")
+        if point.hardware.amplifier == "none" and point.hardware.converter_bits is None:
+            warn_unused(point.waveform, f"{when} and linear hardware", "samples_per_symbol")
+        if point.ofdm.resource_blocks is not None:
+            warn_unused(point.link, "with ofdm.resource_blocks", "symbol_rate_mhz")
+    else:
+        warn_unused(point.ofdm, when, *type(point.ofdm).model_fields)
+    if point.waveform.samples_per_symbol == 1 and not point.is_ofdm:
         warn_unused(point.waveform, "at one sample per symbol", "rolloff", "span_symbols")
     if all(name.partition("+")[2] in ("", "icibs", "saug") for name in point.schemes):
         warn_unused(point.selection, "without +sds, +sus or +slots", "alpha")
@@ -41,6 +52,15 @@ def warn_of_fading_and_pilots(point: Scenario, max_doppler_hz: float) -> None:
         warn_unused(point.receiver, when, "pilot_spacing", "equalizer_taps")
         return
     doppler_hz = max_doppler_hz + 3 * point.csi.ephemeris_error_hz
+    if isinstance(clock := point.clock(), OfdmClock):
+        if doppler_hz > (most_hz := clock.ofdm_symbols / clock.snapshot_s / 2):
+            warnings.warn(
+                f"Pilots find a Doppler of up to {most_hz:,.0f} Hz, but a terminal can have "
+                f"{doppler_hz:,.0f} Hz and would lose its data. Raise ofdm.subcarrier_spacing_khz.",
+                InputWarning,
+                stacklevel=2,
+            )
+        return
     nyquist_hz, spacing = point.link.symbol_rate_mhz * 1e6 / 2, point.receiver.pilot_spacing
     if doppler_hz * spacing > nyquist_hz:
         widest = int(nyquist_hz / doppler_hz)

@@ -40,13 +40,18 @@ def _echoes(point: Scenario, link: Link) -> Iterator[str]:
     median = link.downlink.surroundings.facts(float(link.downlink.centre.elevation_deg[0]))
     k_factor = profile.k_factors(np.array([10 ** (median["k_factor_db"] / 10)]), drawn)
     power, delay_s = profile.scaled(k_factor, np.array([median["delay_spread_ns"] * 1e-9]))
-    if (share := lost_echo_share(power, delay_s, clock)) < 0.025:
-        return
     key = (
         "fading.environment"
         if drawn
         else f"fading.delay_spread_ns = {point.fading.delay_spread_ns:g}"
     )
+    if 0 < clock.guard_s < delay_s.max():
+        yield (
+            f"{key} gives echoes up to {1e9 * delay_s.max():.0f} ns late, past the prefix of "
+            f"{1e9 * clock.guard_s:.0f} ns, so they interfere. Lower ofdm.subcarrier_spacing_khz."
+        )
+    if (share := lost_echo_share(power, delay_s, clock)) < 0.025:
+        return
     problem = (
         f"{key} gives echoes up to {1e6 * delay_s.max():.3g} µs late, and a frame of "
         f"{link.scheme.name} lasts {1e6 * clock.snapshots * clock.snapshot_s:.3g} µs. Each frame "
@@ -81,10 +86,10 @@ def _tables(point: Scenario, site: Site) -> Iterator[str]:
             yield f'fading.model = "{fading.model}" is stated for 0.5 to 100 GHz, but {carrier}.'
         if point.array.element == "3gpp":
             yield f'array.element = "3gpp" is stated for 0.5 to 100 GHz, but {carrier}.'
-    if fading.model in PROFILES and point.link.symbol_rate_mhz > 2000:
+    if fading.model in PROFILES and (width_mhz := point.clock().symbol_rate_hz / 1e6) > 2000:
         yield (
             f'fading.model = "{fading.model}" is stated for up to 2 GHz of bandwidth, but '
-            f"link.symbol_rate_mhz = {point.link.symbol_rate_mhz:g}."
+            f"the link has {width_mhz:g} MHz. Lower link.symbol_rate_mhz or ofdm.resource_blocks."
         )
 
 

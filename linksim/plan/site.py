@@ -87,7 +87,7 @@ def link_budget(point: Scenario, site: Site) -> Budget:
         tx_power_dbm=float(link.tx_power_dbm),
         path_loss_db=free_space_loss_db(site.centre.slant_range_m[0], site.geometry.wavelength_m),
         rx_gain_dbi=link.rx_gain_dbi,
-        noise_dbm=density_dbm_hz + 10 * math.log10(link.symbol_rate_mhz * 1e6),
+        noise_dbm=density_dbm_hz + 10 * math.log10(point.clock().symbol_rate_hz),
         atmosphere_loss_db=site.atmosphere.loss_db if site.atmosphere else 0.0,
         extra_loss_db=link.extra_loss_db,
     )

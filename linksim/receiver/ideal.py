@@ -29,14 +29,19 @@ class IdealReceiver(Receiver):
     truth: Truth
 
     def insert_pilots(self, data: np.ndarray) -> np.ndarray:
-        return data
+        return self.waveform.spread(data)
+
+    def own_doppler(self, samples: np.ndarray) -> np.ndarray:
+        return self.truth.doppler_cycles_per_symbol
+
+    @property
+    def _turn(self) -> np.ndarray:
+        return self.truth.doppler_cycles_per_symbol * self.waveform.leaves_turn
 
     def recover(self, copies: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
-        truth = self.truth
-        turn, (weights, gain) = (
-            truth.doppler_cycles_per_symbol,
-            self._weights_and_gain(noiseless, data),
-        )
+        truth, despread, data = self.truth, self.waveform.despread, self.waveform.spread(data)
+        weights, gain = self._weights_and_gain(noiseless, data)
+        turn = self._turn
         interference = np.zeros((1, len(data)))
         if gain is None or self.settings.counts_interference:
             clean = weigh(noiseless[None], weights, turn)
@@ -48,7 +53,10 @@ class IdealReceiver(Receiver):
         )
         symbols = weigh(copies, controlled, turn)
         return Reception(
-            symbols, variance, weights, lambda: weigh(noiseless[None], corrected, turn)
+            despread(symbols),
+            variance[..., None],
+            weights,
+            lambda: despread(weigh(noiseless[None], corrected, turn)),
         )
 
     def _weights_and_gain(
@@ -59,10 +67,9 @@ class IdealReceiver(Receiver):
         gains = truth.gains
         if self.settings.sums:
             weights = np.full((1, users, 1, count), count**-0.5, complex)
-            return weights, None if gains is None else gains.sum(axis=1)[None] / gains.shape[
-                1
-            ] ** 0.5
+            summed = None if gains is None else gains.sum(axis=1)[None] / gains.shape[1] ** 0.5
+            return weights, summed
         if gains is not None and truth.weights is not None:
             return truth.weights[:, :, None], np.vecdot(truth.weights, gains)
-        turned = derotate(data, -truth.doppler_cycles_per_symbol)
+        turned = derotate(data, -self._turn)
         return steady_weights(self.settings.combiner, noiseless, turned, truth.noise_variance), None

@@ -3,12 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from channels.clock import FrameClock
 from channels.doppler import Doppler
 from linksim.receiver.settings import ReceiverSettings
+from linksim.waveform.joint import Waveform
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Reception:
     symbols: np.ndarray
     """[level, user, data symbol] at unit gain."""
     noise_variance: np.ndarray
-    """[level, user]: the noise and interference that the terminals reckon with, on that scale."""
+    """[level, user, data symbol or 1]: the noise and interference that terminals reckon with."""
     weights: np.ndarray
     """[level, user, block, snapshot] at any scale, as `kernels.weigh` takes them."""
     noiseless: Callable[[], np.ndarray] | None = None
@@ -44,17 +46,31 @@ class Receiver(ABC):
     """The terminals of one group, in one frame."""
 
     settings: ReceiverSettings
+    waveform: Waveform
     clock: FrameClock
     ephemeris: Doppler
     """The satellite's Doppler, as each terminal works it out."""
 
-    def tune(self, samples: np.ndarray) -> np.ndarray:
-        """[..., user, sample] without the satellite's Doppler. The input may be overwritten."""
-        if not self.ephemeris:
-            return samples
+    listens_first: ClassVar[bool] = False
+    """Whether `tune` depends on the samples, so that signal and noise cannot pass it apart."""
+
+    def tune(self, samples: np.ndarray, doppler: np.ndarray | None = None) -> np.ndarray:
+        """[..., user, sample] without the satellite's Doppler, and derotated for the waveform.
+
+        `doppler` [user], in cycles per symbol, replaces the terminals' own idea of theirs. The
+        input may be overwritten.
+        """
         if samples.ndim > 2:
-            return np.stack([self.tune(part) for part in samples])
-        return (-self.ephemeris).apply(samples, self.clock)
+            return np.stack([self.tune(part, doppler) for part in samples])
+        if self.ephemeris:
+            samples = (-self.ephemeris).apply(samples, self.clock)
+        return self.waveform.derotate(
+            samples, self.own_doppler(samples) if doppler is None else doppler
+        )
+
+    def own_doppler(self, samples: np.ndarray) -> np.ndarray:
+        """[user] cycles per symbol: what the terminals know of it before they demodulate."""
+        return np.zeros(len(samples))
 
     @abstractmethod
     def insert_pilots(self, data: np.ndarray) -> np.ndarray:

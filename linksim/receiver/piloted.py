@@ -20,7 +20,7 @@ class PilotReceiver(Receiver):
     modulations: Modulations
 
     def insert_pilots(self, data: np.ndarray) -> np.ndarray:
-        both = np.concatenate([data, self.pilots], axis=1, dtype=np.complex64)
+        both = np.concatenate([self.waveform.spread(data), self.pilots], axis=1, dtype=np.complex64)
         return both.take(_sending_order(self.layout), axis=1)
 
     def recover(self, copies: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
@@ -41,7 +41,7 @@ class PilotReceiver(Receiver):
                 found = estimate(copies[level, some], *known)
                 symbols[level, some], variance[level, some] = found.symbols, found.noise_variance
                 weights[level, some] = found.weights
-        return Reception(symbols, variance, weights)
+        return Reception(symbols, variance[..., None], weights)
 
 
 @cache

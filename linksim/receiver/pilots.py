@@ -48,6 +48,43 @@ class PilotLayout:
         return np.delete(np.arange(self.symbols), self.pilot_positions)
 
 
+@dataclass(frozen=True)
+class GridLayout(PilotLayout):
+    """One subcarrier in every `spacing` is a pilot, at another place in each OFDM symbol."""
+
+    subcarriers: int
+
+    def __post_init__(self) -> None:
+        if self.symbols < 2 * self.subcarriers:
+            raise InputError(
+                "stab.snapshot_us holds one OFDM symbol, and pilots need two to show the Doppler. "
+                "Double it, or ofdm.subcarrier_spacing_khz."
+            )
+        if self.pilots < MIN_PILOTS:
+            widest = self.subcarriers // -(-MIN_PILOTS // self.ofdm_symbols)
+            raise InputError(
+                f"receiver.pilot_spacing = {self.spacing} leaves {self.pilots} of the {MIN_PILOTS} "
+                f"pilots that the receiver needs. Lower it to {widest}, or raise "
+                "ofdm.resource_blocks."
+            )
+
+    @property
+    def ofdm_symbols(self) -> int:
+        return self.symbols // self.subcarriers
+
+    @property
+    def pilots(self) -> int:
+        return self.ofdm_symbols * (self.subcarriers // self.spacing)
+
+    @property
+    def pilot_positions(self) -> np.ndarray:
+        symbol = np.arange(self.ofdm_symbols)[:, None]
+        # Steps of the golden ratio fill the gaps evenly, for any number of symbols.
+        offset = ((0.5 + 0.382 * symbol) % 1 * self.spacing).astype(int)
+        comb = self.spacing * np.arange(self.subcarriers // self.spacing)
+        return (symbol * self.subcarriers + offset + comb).ravel()
+
+
 def pilot_symbols(
     layout: PilotLayout, candidates: np.ndarray, streams: Streams, frame: int
 ) -> np.ndarray:

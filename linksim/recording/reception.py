@@ -122,7 +122,7 @@ def _receiver(fields: UserFields, sent: np.ndarray, extensions: Extensions) -> R
     combiner = extensions.combiner(fields.combiner) if fields.snapshots > 1 else equal_weights
     layout = PilotLayout(fields.symbols, fields.pilot_spacing) if fields.pilot_spacing else None
     settings = ReceiverSettings(combiner, layout, fields.equalizer_taps)
-    terminal = settings, fields.clock, fields.ephemeris
+    terminal = settings, SingleCarrier(fields.pulse, fields.clock), fields.clock, fields.ephemeris
     if layout:
         return PilotReceiver(
             *terminal,

@@ -8,6 +8,7 @@ from typing import Any
 # Each fact goes under the first heading that has a part of its name.
 _HEADINGS = {
     "Hardware": "amplifier|converter|calibration|phase_noise|timing|limit|aperture",
+    "OFDM numerology": "subcarrier|resource|fft|prefix|ofdm|sample_rate|bandwidth",
     "Channel and receiver": "fading|k_factor|spread|shadow|csi_|receiver|pilot",
     "Load and regime": "bin|regime|exponent|candidates|served|repetitions|slots|alpha",
     "Cost": "frame|memory|total",
@@ -18,6 +19,7 @@ _HEADINGS = {
 _UNITS = {
     "_hz_s": "Hz/s",
     "_mhz": "MHz",
+    "_khz": "kHz",
     "_hz": "Hz",
     "_dbm": "dBm",
     "_dbi": "dBi",
@@ -38,8 +40,17 @@ _LABELS = {
     "total_gflop": "arithmetic in all",
     "drop_memory_gb": "memory per thread",
 }
-_WORDS = {"doppler": "Doppler", "csi": "CSI", "sdr": "SDR", "k": "K", "tx": "TX", "rx": "RX"}
-_ORDER = ("Geometry", "Link", "Doppler", "Load", "Channel", "Hardware", "Cost")
+_WORDS = {
+    "fft": "FFT",
+    "ofdm": "OFDM",
+    "doppler": "Doppler",
+    "csi": "CSI",
+    "sdr": "SDR",
+    "k": "K",
+    "tx": "TX",
+    "rx": "RX",
+}
+_ORDER = ("Geometry", "Link", "Doppler", "OFDM", "Load", "Channel", "Hardware", "Cost")
 
 
 def fact_tables(points: Sequence[Mapping[str, Any]]) -> dict[str, dict[str, str]]:

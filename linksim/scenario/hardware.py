@@ -6,7 +6,7 @@ from pydantic import Field
 
 from linksim.scenario.base import AnyCase, Auto, Int, Section
 
-MaskName = Annotated[Literal["none", "dvb-s2-typical", "dvb-s2-critical"], AnyCase]
+MaskName = Annotated[Literal["none", "dvb-s2-typical", "dvb-s2-critical", "3gpp-ka"], AnyCase]
 # A bare number is let through, so that its refusal can show how to write the pairs.
 Mask = MaskName | list[list[float] | float]
 

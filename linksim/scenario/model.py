@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
 
+from channels.clock import FrameClock
 from channels.errors import InputError
 from linksim.scenario.base import AnyCase, Int, Section
 from linksim.scenario.coding import Coding, Format, formats
@@ -17,7 +18,8 @@ from linksim.scenario.keys import flatten, nest, plain
 from linksim.scenario.messages import explain, require_known
 from linksim.scenario.place import Csi, Geometry, Link, Users
 from linksim.scenario.running import Run, Tuning
-from linksim.scenario.signal import Array, Receiver, Selection, Stab, Waveform
+from linksim.scenario.signal import Array, Ofdm, Receiver, Selection, Stab, Waveform
+from linksim.scenario.timing import carrier_clock, ofdm_clock
 
 CASE_AXIS = "case"
 MAX_POINTS = 10_000
@@ -43,6 +45,7 @@ class Scenario(Section):
     fading: Fading = Fading()
     csi: Csi = Csi()
     waveform: Waveform = Waveform()
+    ofdm: Ofdm = Ofdm()
     coding: Coding = Coding()
     receiver: Receiver = Receiver()
     hardware: Hardware = Hardware()
@@ -118,14 +121,26 @@ class Scenario(Section):
         return formats(self.coding, self.waveform)
 
     @property
+    def is_ofdm(self) -> bool:
+        return self.waveform.type != "single-carrier"
+
+    def clock(self, snapshots: int = 1) -> FrameClock:
+        """The timing of a drop's first frame. Keys that give none raise `InputError`."""
+        keys = self.waveform, self.link.symbol_rate_mhz, self.stab.snapshot_us, snapshots
+        if not self.is_ofdm:
+            return carrier_clock(*keys)
+        distorts = self.hardware.amplifier != "none" or self.hardware.converter_bits is not None
+        return ofdm_clock(*keys, self.ofdm, distorts)
+
+    @property
     def symbols_per_snapshot(self) -> int:
         """A snapshot is a whole number of symbols, so precoder and channel agree on its length."""
-        return round(self.stab.snapshot_us * self.link.symbol_rate_mhz)
+        return self.clock().symbols
 
     @property
     def snapshot_s(self) -> float:
         """The snapshot length after that rounding."""
-        return self.symbols_per_snapshot / (self.link.symbol_rate_mhz * 1e6)
+        return self.clock().snapshot_s
 
 
 @cache

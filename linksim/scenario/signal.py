@@ -44,14 +44,25 @@ class Selection(Section):
 
 
 class Waveform(Section):
+    type: Annotated[Literal["single-carrier", "cp-ofdm", "dft-s-ofdm"], AnyCase] = "single-carrier"
+    """Root-raised-cosine pulses, or OFDM with 5G NR's numerology."""
     modulation: Annotated[Modulation, AnyCase] = "qpsk"
     """Constellation; "gaussian" measures SINR only."""
     samples_per_symbol: Int = Field(4, ge=1, le=64)
-    """Oversampling; 1 means no pulse shaping."""
+    """Oversampling; 1 means no pulse shaping. OFDM uses it only for amplifiers and converters."""
     rolloff: float = Field(0.2, ge=0.01, le=1)
     """Roll-off of the root-raised-cosine pulse."""
     span_symbols: Int = Field(32, ge=2, le=1024, multiple_of=2)
     """Pulse length. A short pulse caps the SINR."""
+
+
+class Ofdm(Section):
+    subcarrier_spacing_khz: float = Field(120, gt=0)
+    """15 × 2^μ, from 15 to 960."""
+    resource_blocks: Count | None = None
+    """Of 12 subcarriers each; unset, the number nearest to link.symbol_rate_mhz."""
+    derotate: Annotated[Literal["before-fft", "after-fft"], AnyCase] = "before-fft"
+    """Where a terminal removes its own Doppler; "after-fft" leaves inter-carrier interference."""
 
 
 class Receiver(Section):

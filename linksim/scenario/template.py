@@ -26,6 +26,7 @@ _EXAMPLES: dict[str, Any] = {
     "hardware.amplifier_table": "amplifier.csv",
     "hardware.element_limit_db": 3.0,
     "hardware.converter_bits": 8,
+    "ofdm.resource_blocks": 32,
     "coding.rate": "3/4",
     "coding.mcs": "auto",
     "run.min_errors": 200,

@@ -19,12 +19,17 @@ _WIDE_SPREAD = 0.5  # of the drops' squared EVM, over its mean
 
 @np.errstate(invalid="ignore", divide="ignore", over="ignore")
 def summarise(
-    chunks: Callable[[], Iterable[np.ndarray]], point: Scenario, sinr_floor: float, frames: int = 1
+    chunks: Callable[[], Iterable[np.ndarray]],
+    point: Scenario,
+    sinr_floor: float,
+    frames: int = 1,
+    symbol_rate_mhz: float = math.nan,
 ) -> dict[str, Any]:
     """The summary variables of a point; `chunks()` yields its records, [drop, user], in order.
 
     `sinr_floor` is the standard deviation of a one-frame SINR estimate without a signal, and
-    `frames` the number of such estimates behind each record.
+    `frames` the number of such estimates behind each record. `symbol_rate_mhz` turns goodput
+    into throughput.
     """
     means: dict[str, Mean] = defaultdict(Mean)
     tally, rates, evms = Tally(point), Histogram(), Histogram()
@@ -72,7 +77,7 @@ def summarise(
         seen = counts.events / counts.trials if counts.events else math.nan
         estimates[rate] = np.array([seen, *tally.interval(rate)])
     estimates["goodput"] = _goodput(means, estimates["bler"])
-    estimates["throughput_mbps"] = estimates["goodput"] * point.link.symbol_rate_mhz
+    estimates["throughput_mbps"] = estimates["goodput"] * symbol_rate_mhz
     for name, values in estimates.items():
         row[name], row[f"{name}_low"], row[f"{name}_high"] = map(float, values)
     return row

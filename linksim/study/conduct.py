@@ -121,7 +121,8 @@ class Study:
             stopper = stoppers[cell.index]
             chunks = partial(store.chunks, cell.index, stopper.drops)
             floor, frames = float(cell.facts["sinr_floor"]), int(cell.facts["frames_per_drop"])
-            row = summarise(chunks, cell.point, floor, frames)
+            rate_mhz = float(cell.facts.get("symbol_rate_mhz", "nan"))
+            row = summarise(chunks, cell.point, floor, frames, rate_mhz)
             row["stopped_by"] = stopper.stopped_by
             rows[cell.index] = {name: row[name] for name in names}
         place = _best_place(rows)

@@ -14,11 +14,41 @@ Drive = Callable[[np.ndarray], None]
 class Waveform(Protocol):
     """Unit-power symbols give unit-power samples, and come back at unit gain."""
 
+    @property
+    def channel_hz(self) -> float:
+        """The bandwidth that it occupies."""
+
+    @property
+    def leaves_turn(self) -> bool:
+        """Whether Doppler stays in the symbols as a steady turn, for the receiver to undo."""
+
+    @property
+    def keeps_gain(self) -> bool:
+        """Whether symbols that met only Doppler come back whole."""
+
+    def facts(self) -> dict[str, float | str]:
+        """What `linksim check` shows."""
+
+    def gflop(self, users: int, streams: int) -> float:
+        """The arithmetic of a frame's precoding, modulation and demodulation."""
+
     def clock(self, frame: int = 0) -> FrameClock:
         """Where the samples of a drop's frame lie in time."""
 
+    def spread(self, data: np.ndarray) -> np.ndarray:
+        """[..., data symbol] → the same shape and power: what is sent in place of the data."""
+
+    def despread(self, symbols: np.ndarray) -> np.ndarray:
+        """The inverse of `spread`."""
+
     def modulate(self, streams: np.ndarray) -> np.ndarray:
         """[snapshot, element, symbol] → complex64 [element, sample]"""
+
+    def derotate(self, samples: np.ndarray, doppler_cycles_per_symbol: np.ndarray) -> np.ndarray:
+        """[user, sample] without each user's turn inside a snapshot, unless it `leaves_turn`.
+
+        The turn from one snapshot to the next stays. The input may be overwritten.
+        """
 
     def demodulate(self, samples: np.ndarray, summed: bool = False) -> np.ndarray:
         """[..., sample] → complex64 [..., snapshot, symbol]

@@ -15,6 +15,32 @@ class SingleCarrier:
 
     pulse: Pulse
     first_clock: FrameClock
+    leaves_turn = keeps_gain = True
+
+    @property
+    def channel_hz(self) -> float:
+        return self.first_clock.symbol_rate_hz * (1 + self.pulse.rolloff)
+
+    def facts(self) -> dict[str, float | str]:
+        return {"symbol_rate_mhz": self.first_clock.symbol_rate_hz / 1e6}
+
+    def gflop(self, users: int, streams: int) -> float:
+        clock = self.first_clock
+        symbols, taps = (
+            clock.snapshots * clock.symbols,
+            2 * clock.tail_symbols * clock.samples_per_symbol + 1,
+        )
+        filters = 4 * taps * (streams * symbols + 2 * users * clock.symbols)
+        return (8 * streams * users * symbols + filters) / 1e9
+
+    def spread(self, data: np.ndarray) -> np.ndarray:
+        return data
+
+    def despread(self, symbols: np.ndarray) -> np.ndarray:
+        return symbols
+
+    def derotate(self, samples: np.ndarray, doppler_cycles_per_symbol: np.ndarray) -> np.ndarray:
+        return samples
 
     def clock(self, frame: int = 0) -> FrameClock:
         return replace(self.first_clock, frame=frame) if frame else self.first_clock

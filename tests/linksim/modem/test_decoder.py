@@ -27,7 +27,7 @@ def received(code, name, snr_db, words, seed=0):
     sent = rng.integers(0, 2, (words, code.info_bits), np.uint8)
     symbols = modulation.map(code.encode(sent, modulation.bits_per_symbol))
     symbols += rng.normal(0, (variance / 2) ** 0.5, (*symbols.shape, 2)).view(complex)[..., 0]
-    rows = labels.with_variance(symbols, np.full(words, variance))
+    rows = labels.with_variance(symbols, np.full((words, 1), variance))
     return sent, modulation.soft_demapper(rows).reshape(words, -1)
 
 

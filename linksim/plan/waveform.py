@@ -1,0 +1,35 @@
+"""From the waveform's keys to the waveform, and to the pilots that suit it."""
+
+from channels.errors import InputError
+from channels.ofdm_clock import OfdmClock
+from linksim.receiver.pilots import GridLayout, PilotLayout
+from linksim.scenario import Scenario
+from linksim.waveform.joint import Waveform
+from linksim.waveform.ofdm import FORMS
+from linksim.waveform.pulse import Pulse
+from linksim.waveform.single_carrier import SingleCarrier
+
+MIN_SNAPSHOT_SYMBOLS = 8
+"""Under this, the SINR estimate of one frame has too wide a spread to turn into a rate."""
+
+
+def build_waveform(point: Scenario, snapshots: int) -> tuple[Waveform, PilotLayout | None]:
+    keys, clock = point.waveform, point.clock(snapshots)
+    spacing = point.receiver.pilot_spacing if point.receiver.sync == "pilots" else 0
+    if isinstance(clock, OfdmClock):
+        layout = GridLayout(clock.symbols, spacing, clock.subcarriers) if spacing else None
+        return FORMS[keys.type](clock, point.ofdm.derotate == "before-fft"), layout
+    if clock.symbols < MIN_SNAPSHOT_SYMBOLS:
+        shortest_us = MIN_SNAPSHOT_SYMBOLS / point.link.symbol_rate_mhz
+        raise InputError(
+            f"stab.snapshot_us = {point.stab.snapshot_us:g} holds {clock.symbols} "
+            f"symbols, and a measurement needs {MIN_SNAPSHOT_SYMBOLS}. Raise it to "
+            f"{shortest_us:.3g} or more, or raise link.symbol_rate_mhz."
+        )
+    if point.fading.model.startswith("ntn-tdl") and keys.samples_per_symbol < 2:
+        raise InputError(
+            f'fading.model = "{point.fading.model}" has delays between symbols. '
+            "Set waveform.samples_per_symbol to 2 or more."
+        )
+    pulse = Pulse(keys.samples_per_symbol, keys.rolloff, keys.span_symbols)
+    return SingleCarrier(pulse, clock), PilotLayout(clock.symbols, spacing) if spacing else None
