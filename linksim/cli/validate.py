@@ -7,7 +7,7 @@ FAILED = 1
 
 def validate() -> None:
     """Check measurement against prediction on this machine. Exits 1 on a failure."""
-    from linksim.validation import run_checks
+    from linksim.validation.suite import run_checks
 
     print(f"{'':<6}{'Check':<62}{'Error':>9}{'Tolerance':>11}", flush=True)
     passed = total = 0

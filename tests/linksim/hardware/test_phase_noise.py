@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import signal
 from scipy.signal import welch
 
 from channels.clock import FrameClock
@@ -112,3 +113,18 @@ def test_a_shift_scales_the_same_phase():
     keys = {"satellite_phase_noise": [[1e6, -110], [1e3, -70]]}
     quieter = carrier(keys | {"satellite_phase_noise_shift_db": -20}, [0])
     np.testing.assert_allclose(10 * np.angle(quieter), np.angle(carrier(keys, [0])), atol=1e-5)
+
+
+@pytest.mark.parametrize("carrier_ghz", [29.55, 20])
+def test_the_3gpp_ka_mask_has_its_published_levels(carrier_ghz):
+    keys = {"link.carrier_ghz": carrier_ghz, "hardware.terminal_phase_noise": "3gpp-ka"}
+    oscillator = build_hardware(Scenario().replace(keys)).terminal_oscillator
+    offsets_hz, size = np.array([1e4, 1e5, 1e6, 1e7]), 2**14
+    levels_db = np.array([-87.4, -96.9, -99.4, -109.0]) + 20 * np.log10(carrier_ghz / 29.55)
+    np.testing.assert_allclose(10 * np.log10(oscillator.density(offsets_hz)), levels_db, atol=0.1)
+    phase = oscillator.phase(Streams().key("any"), 0, 200 * size).reshape(-1, size)
+    window = np.blackman(size)
+    spectra = abs(np.fft.rfft(signal.detrend(phase) * window)) ** 2 / (24e6 * np.sum(window**2))
+    near = np.rint(offsets_hz / 24e6 * size).astype(int)
+    # The mean of 200 exponential values has a deviation of 0.3 dB.
+    np.testing.assert_allclose(10 * np.log10(spectra[:, near].mean(axis=0)), levels_db, atol=1.3)

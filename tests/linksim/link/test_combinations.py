@@ -17,7 +17,7 @@ from linksim.schemes.precoders import PRECODERS
 from linksim.schemes.schedulers import SCHEDULERS
 
 ROOT = Path(__file__).parents[3]
-MASKS = ["dvb-s2-typical", "dvb-s2-critical", [[1e3, -60], [1e6, -110]]]
+MASKS = ["dvb-s2-typical", "dvb-s2-critical", "3gpp-ka", [[1e3, -60], [1e6, -110]]]
 SCHEMES = [p + s for p in PRECODERS for s in ("", *(f"+{name}" for name in SCHEDULERS))]
 SMALL = {
     "array.nx": 4,
@@ -42,6 +42,7 @@ MAJOR = {
     "fading.model": list(FADING_MODELS),
     "waveform.modulation": list(BITS_PER_SYMBOL),
     "waveform.samples_per_symbol": [1, 2, 3, 4, 8],
+    "waveform.type": ["single-carrier", "single-carrier", "cp-ofdm", "dft-s-ofdm"],
     "receiver.sync": ["ideal", "pilots"],
     "receiver.combiner": ["sum", "mmse"],
     "coding.code": ["none", "none", "ldpc"],
@@ -51,6 +52,9 @@ MINOR = {
     "coding.rate": [0.48],
     "coding.mcs": [7],
     "coding.target_bler": [0.01],
+    "ofdm.subcarrier_spacing_khz": [60, 960],
+    "ofdm.resource_blocks": [1, 11],
+    "ofdm.derotate": ["after-fft"],
     "seed": [1, 2**62],
     "array.nx": [1, 2, 9],
     "array.ny": [1, 2],

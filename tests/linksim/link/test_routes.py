@@ -26,6 +26,17 @@ LINEAR = {
     },
     "mmse and echoes": {"receiver.combiner": "mmse", "fading.model": "ntn-tdl-c"},
     "mmse and pilots": {"receiver.combiner": "mmse", "receiver.sync": "pilots"},
+    "ofdm": {
+        "waveform.type": "cp-ofdm",
+        "geometry.model": "spherical",
+        "geometry.elevation_deg": 70,
+    },
+    "ofdm, echoes and mmse": {
+        "waveform.type": "dft-s-ofdm",
+        "fading.model": "ntn-tdl-c",
+        "receiver.combiner": "mmse",
+    },
+    "ofdm and pilots": {"waveform.type": "dft-s-ofdm", "receiver.sync": "pilots"},
     "coded": {"coding.code": "ldpc"},
 }
 ANTENNAS = {"hardware.amplifier": "saleh", "hardware.backoff_db": 15}
@@ -49,5 +60,6 @@ def test_both_engines(name, engine):
     assert_same(LINEAR[name] | {"run.engine": engine})
 
 
-def test_antennas_that_differ_and_distort():
-    assert_same(ANTENNAS)
+@pytest.mark.parametrize("waveform", ["single-carrier", "cp-ofdm"])
+def test_antennas_that_differ_and_distort(waveform):
+    assert_same(ANTENNAS | {"waveform.type": waveform})

@@ -1,17 +1,21 @@
 """linksim validate passes, and fails when the physics is broken."""
 
+import itertools
 import math
 
 import numpy as np
 import pytest
 
 from channels.doppler import Doppler
-from linksim import validation
+from channels.kernels.delay import delay
 from linksim.cli import main
 from linksim.link.frame import Frame
 from linksim.plan import build
 from linksim.receiver.combiners import COMBINERS
 from linksim.receiver.kernels import add_noise
+from linksim.validation import link, ofdm, suite
+from linksim.validation.check import Check
+from linksim.waveform import ofdm_doppler
 
 
 def validate(capsys):
@@ -23,7 +27,7 @@ def validate(capsys):
 def test_every_check_passes(capsys):
     status, text = validate(capsys)
     assert status == 0, text
-    assert "22 of 22 checks passed" in text
+    assert "31 of 31 checks passed" in text
 
 
 def no_derotation(patch):
@@ -46,6 +50,23 @@ def weights_blind_to_interference(patch):
     patch.setitem(COMBINERS, "mmse", lambda gains, covariance: gains)
 
 
+def long_prefix_overlooked(patch):
+    """The turn starts again at each snapshot's own first sample."""
+    usual = ofdm_doppler._rotate_snapshots
+
+    def restarted(rails, terms, edges, length):
+        for first, last in itertools.pairwise(edges):
+            part = rails[:, 2 * first : 2 * last].copy()
+            usual(part, terms, np.array([0, last - first]), 0)
+            rails[:, 2 * first : 2 * last] = part
+
+    patch.setattr(ofdm_doppler, "_rotate_snapshots", restarted)
+
+
+def echoes_through_a_filter(patch):
+    patch.setattr("channels.kernels.cyclic.delay_symbols", lambda x, late, clock: delay(x, late))
+
+
 def budget_too_generous(patch):
     level = build.Level
     patch.setattr(build, "Level", lambda snr_db, **more: level(snr_db + 0.2, **more))
@@ -54,12 +75,14 @@ def budget_too_generous(patch):
 @pytest.mark.parametrize(
     ("fault", "checks"),
     [
-        (no_derotation, validation.matrix_formula),
-        (no_doppler_in_the_samples, validation.two_users),
-        (noise_too_strong, validation.gram_formula),
-        (noise_too_strong, validation.bit_errors),
-        (weights_blind_to_interference, validation.mmse_combiner),
-        (budget_too_generous, validation.link_budget),
+        (no_derotation, link.matrix_formula),
+        (no_doppler_in_the_samples, link.two_users),
+        (noise_too_strong, link.gram_formula),
+        (noise_too_strong, link.bit_errors),
+        (weights_blind_to_interference, link.mmse_combiner),
+        (long_prefix_overlooked, ofdm.gram_formula),
+        (echoes_through_a_filter, ofdm.echoes),
+        (budget_too_generous, link.link_budget),
     ],
 )
 def test_broken_physics_fails(fault, checks, monkeypatch):
@@ -69,7 +92,7 @@ def test_broken_physics_fails(fault, checks, monkeypatch):
 
 def test_a_failure_exits_with_1(monkeypatch, capsys):
     noise_too_strong(monkeypatch)
-    monkeypatch.setattr(validation, "CHECKS", (validation.link_budget, validation.collapse))
+    monkeypatch.setattr(suite, "CHECKS", (link.link_budget, link.collapse))
     status, text = validate(capsys)
     assert status == 1
     assert "FAIL  SNR against the link budget" in text
@@ -77,4 +100,4 @@ def test_a_failure_exits_with_1(monkeypatch, capsys):
 
 
 def test_nan_is_a_failure():
-    assert not validation.Check("any", math.nan, 1.0, "dB").passed
+    assert not Check("any", math.nan, 1.0, "dB").passed

@@ -1,11 +1,7 @@
-"""Waveform measurements against independent answers, quick enough for any machine.
-
-Statistical tolerances are four standard errors, worked out from the number of samples.
-"""
+"""The single-carrier link against independent answers."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,29 +10,20 @@ from linksim import theory
 from linksim.api import run
 from linksim.probe import probe
 from linksim.scenario import Scenario
-from linksim.scenario.signal import BITS_PER_SYMBOL
+from linksim.validation.check import (
+    QUIET,
+    SIGMAS,
+    Check,
+    alone,
+    ber_check,
+    sinr_check,
+    sum_rate_check,
+)
 
-SIGMAS = 4
-_PULSE_CEILING_DB = 56  # the default pulse's own intersymbol interference
-_QUIET = Scenario(fading={"model": "none"}, waveform={"modulation": "gaussian"}, run={"drops": 1})
 # The default scenario's mean sum rate and its standard error, from a separate matrix-level
 # calculation over 600 drops.
 _REFERENCE_RATES = {"stab+sds": (50.51, 0.05), "zf+slots": (58.72, 0.04), "zf+saug": (24.23, 0.11)}
 _MMSE_RATE = (93.66, 0.08)  # the same over 400 drops, with the MMSE combiner
-
-
-@dataclass(frozen=True)
-class Check:
-    """Measured less expected, and the most that it may be."""
-
-    name: str
-    error: float
-    tolerance: float
-    units: str
-
-    @property
-    def passed(self) -> bool:
-        return bool(abs(self.error) <= self.tolerance)
 
 
 def link_budget() -> Iterator[Check]:
@@ -44,8 +31,8 @@ def link_budget() -> Iterator[Check]:
     range_m, wavelength_m = 600e3 / math.sin(math.radians(30)), 299_792_458 / 20e9
     loss_db = 20 * math.log10(4 * math.pi * range_m / wavelength_m)
     snr_db = 44 + 10 * math.log10(256) + 36.8 - loss_db - (-174 + 10 * math.log10(6e6))
-    point = _alone({"run.frames_per_drop": 400})
-    yield _sinr("SNR against the link budget", run(point), 10 ** (snr_db / 10))
+    point = alone({"run.frames_per_drop": 400})
+    yield sinr_check("SNR against the link budget", run(point), 10 ** (snr_db / 10))
 
 
 def two_users() -> Iterator[Check]:
@@ -53,7 +40,7 @@ def two_users() -> Iterator[Check]:
     cell: dict[str, Any] = {"geometry.elevation_deg": 90, "geometry.cell_half_width_km": 5}
     cell["users.doppler"] = "uniform"  # motion gives no Doppler under the satellite
     for scheme in ("zf", "stab"):
-        point = _QUIET.replace(
+        point = QUIET.replace(
             cell | {"schemes": [scheme], "users.served": 2, "run.frames_per_drop": 200}
         )
         group = probe(point).frame.group
@@ -61,7 +48,7 @@ def two_users() -> Iterator[Check]:
         length, offsets = group.users.true.snapshots, frequencies[:, 0] - frequencies[:, 1]
         rate = theory.two_user_sum_rate(1 / group.noise_variance[0], offsets, 16, 16, length)
         name = f"SINR against the Dirichlet formula: {scheme}, 2 users"
-        yield _sinr(name, run(point), 2 ** (rate * length / 2) - 1)
+        yield sinr_check(name, run(point), 2 ** (rate * length / 2) - 1)
 
 
 def gram_formula() -> Iterator[Check]:
@@ -74,12 +61,12 @@ def gram_formula() -> Iterator[Check]:
     ):
         array = {"array.nx": nx, "array.ny": ny, "waveform.samples_per_symbol": oversampling}
         load = {"stab.repetitions": length, "users.served": 6 * length, "run.frames_per_drop": 60}
-        point = _QUIET.replace(array | load)
+        point = QUIET.replace(array | load)
         group = probe(point).frame.group
         sinr = theory.gram_sinr(group.users.true.channel(), group.noise_variance[0])
         power_dbm = point.link.tx_power_dbm + sinr_db - 10 * math.log10(sinr)
         name = f"SINR against the Gram formula: {nx} × {ny}, L = {length}, {sinr_db} dB"
-        yield _sinr(
+        yield sinr_check(
             name, run(point.replace({"link.tx_power_dbm": power_dbm})), 10 ** (sinr_db / 10)
         )
 
@@ -88,27 +75,27 @@ def matrix_formula() -> Iterator[Check]:
     """Precoders that leave interference, through fading and with wrong reports."""
     errors = {"fading.model": "snapshot", "csi.angle_error": 0.01, "csi.doppler_error": 0.01}
     for scheme in ("stab+sds", "stab-rzf", "rzf", "mrt"):
-        results = run(_QUIET.replace(errors | {"schemes": [scheme], "run.drops": 30}))
+        results = run(QUIET.replace(errors | {"schemes": [scheme], "run.drops": 30}))
         name = f"SINR with fading and CSI errors: {scheme}"
-        yield _sinr(name, results, results["user_sinr_analytic"].values)
+        yield sinr_check(name, results, results["user_sinr_analytic"].values)
 
 
 def mmse_combiner() -> Iterator[Check]:
     """Wrong Doppler reports fill STAB's nulls, and dᴴR⁻¹d says how much the weights win back."""
     keys = {"receiver.combiner": "mmse", "csi.doppler_error": 0.1, "run.frames_per_drop": 30}
-    point = _QUIET.replace(keys)
+    point = QUIET.replace(keys)
     found = probe(point)
     link = found.true.channel(), found.precoder, found.frame.noise_variance[0]
     expected = theory.matrix_sinr(*link, combiner="mmse")
-    yield _sinr("SINR against the MMSE formula: wrong Doppler reports", run(point), expected)
+    yield sinr_check("SINR against the MMSE formula: wrong Doppler reports", run(point), expected)
     faded = {"fading.model": "snapshot", "fading.k_factor_db": 10, "link.tx_power_dbm": 56}
     point = Scenario(receiver={"combiner": "mmse"}).replace(faded)
-    yield _sum_rate("stab+sds, mmse, K = 10 dB", point, *_MMSE_RATE)
+    yield sum_rate_check("stab+sds, mmse, K = 10 dB", point, *_MMSE_RATE)
 
 
 def collapse() -> Iterator[Check]:
     """Without a signal, each SINR estimate has mean 0 and standard deviation 1 / symbols."""
-    results = run(_QUIET.replace({"schemes": ["zf"], "run.drops": 30}))
+    results = run(QUIET.replace({"schemes": ["zf"], "run.drops": 30}))
     scaled = (results["user_sinr"] * results["user_symbols"]).values
     tolerance = SIGMAS / math.sqrt(scaled.size)
     yield Check("Collapsed ZF measures no SINR", float(scaled.mean()), tolerance, "of the floor")
@@ -117,14 +104,7 @@ def collapse() -> Iterator[Check]:
 def bit_errors() -> Iterator[Check]:
     """Counted errors against the exact AWGN value."""
     for modulation, esn0_db in (("qpsk", 5), ("8psk", 10), ("16qam", 12), ("32apsk", 15)):
-        link = {"waveform.modulation": modulation, "link.esn0_db": esn0_db}
-        results = run(_alone(link | {"run.frames_per_drop": 600}))
-        expected = results["bits"].item() * float(theory.awgn_ber(modulation, 10 ** (esn0_db / 10)))
-        # At worst, all the bits of a symbol fail together.
-        tolerance = SIGMAS * math.sqrt(BITS_PER_SYMBOL[modulation] / expected)
-        error = results["bit_errors"].item() / expected - 1
-        name = f"BER against the AWGN value: {modulation}, {esn0_db} dB"
-        yield Check(name, error, tolerance, "relative")
+        yield ber_check(modulation, esn0_db)
 
 
 def engines() -> Iterator[Check]:
@@ -138,41 +118,4 @@ def engines() -> Iterator[Check]:
 def reference_rates() -> Iterator[Check]:
     """The whole default scenario, with its geometry and schedulers."""
     for scheme, reference in _REFERENCE_RATES.items():
-        yield _sum_rate(scheme, Scenario(schemes=[scheme]), *reference)
-
-
-CHECKS: tuple[Callable[[], Iterator[Check]], ...] = (
-    *(link_budget, two_users, gram_formula, matrix_formula, mmse_combiner),
-    *(collapse, bit_errors, engines, reference_rates),
-)
-
-
-def run_checks() -> Iterator[Check]:
-    """Every check, as each is done."""
-    for checks in CHECKS:
-        yield from checks()
-
-
-def _alone(changes: dict[str, Any]) -> Scenario:
-    one_user = {"schemes": ["mrt"], "users.served": 1, "geometry.cell_half_width_km": 0}
-    return _QUIET.replace(one_user | changes)
-
-
-def _sum_rate(name: str, point: Scenario, rate: float, standard_error: float) -> Check:
-    rates = run(point.replace({"run.drops": 100, "run.engine": "beam"}))["drop_sum_rate"].values
-    tolerance = SIGMAS * math.hypot(standard_error, rates.std(ddof=1) / math.sqrt(rates.size))
-    name = f"Shannon rate against a separate calculation: {name}"
-    return Check(name, float(rates.mean()) - rate, tolerance, "bit/s/Hz")
-
-
-def _sinr(name: str, results: Any, expected: Any) -> Check:
-    """The mean ratio of measured to expected SINR, each user weighted by its precision."""
-    measured = results["user_sinr"].values
-    expected = np.broadcast_to(expected, measured.shape)
-    symbols = results["fact_symbols_per_snapshot"].item()
-    weight = results["user_symbols"].values / (1 + 2 / expected + 1 / (symbols * expected**2))
-    ratio = np.sum(weight * measured / expected) / weight.sum()
-    pulse = np.sum(weight * expected) / weight.sum() * 10 ** (-_PULSE_CEILING_DB / 10)
-    tolerance = SIGMAS / math.sqrt(weight.sum()) + pulse
-    error_db = 10 * math.log10(ratio) if ratio > 0 else -math.inf
-    return Check(name, error_db, 10 * math.log10(1 + tolerance), "dB")
+        yield sum_rate_check(scheme, Scenario(schemes=[scheme]), *reference)

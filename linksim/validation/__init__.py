@@ -1,0 +1,1 @@
+"""`linksim validate`: measurements against independent answers, quick enough for any machine."""
