@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import HealthCheck, settings
 
 # Seeded and quick. No deadline: the first example may compile a kernel.
@@ -10,3 +11,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def one_blas_thread():
+    """Beside a second test process, BLAS's idle threads would spin for most of the time."""
+    from linksim.study import workers
+
+    with workers.one_blas_thread():
+        yield

@@ -38,13 +38,22 @@ class Adaptation:
 
     def choose(self, sinr: np.ndarray) -> np.ndarray:
         """The MCS for each linear SINR; −1 under the lowest."""
-        # An MCS that needs more than a higher one is never the highest that fits.
-        floors = np.minimum.accumulate(self.thresholds_db[::-1])[::-1]
-        return np.searchsorted(10 ** (floors / 10), sinr, "right") - 1
+        return np.searchsorted(10 ** (self._floors_db / 10), sinr, "right") - 1
 
     def efficiency(self, sinr: np.ndarray) -> np.ndarray:
-        """A prediction: the information bits per symbol of the MCS for each SINR."""
-        return efficiencies(self.coded_bits)[self.choose(sinr)]
+        """A prediction of the information bits per symbol at each SINR.
+
+        It runs through the middle of each MCS's step, since a search would stall on the steps.
+        """
+        floors_db, steps = self._floors_db, efficiencies(self.coded_bits)[:-1]
+        middles = (steps + np.append(0, steps[:-1])) / 2
+        knots_db = [floors_db[0] - 0.5, *floors_db, floors_db[-1] + 0.5]
+        return np.interp(10 * np.log10(sinr + 1e-30), knots_db, [0, *middles, steps[-1]])
+
+    @property
+    def _floors_db(self) -> np.ndarray:
+        # An MCS that needs more than a higher one is never the highest that fits.
+        return np.minimum.accumulate(self.thresholds_db[::-1])[::-1]
 
 
 @cache

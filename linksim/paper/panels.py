@@ -71,7 +71,7 @@ def curve(axes: Axes, x: Any, rows: pd.DataFrame, style: dict[str, Any]) -> Erro
     axes.plot(x, rows["sum_rate_analytic"], color=style["color"])
     bars = rate - rows["sum_rate_low"], rows["sum_rate_high"] - rate
     return axes.errorbar(
-        np.asarray(x), rate.to_numpy(), np.array(bars), ls="", elinewidth=0.8, mfc="none", **style
+        np.asarray(x), np.asarray(rate), np.array(bars), ls="", elinewidth=0.8, mfc="none", **style
     )
 
 

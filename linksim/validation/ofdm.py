@@ -35,7 +35,9 @@ def inter_carrier_interference() -> Iterator[Check]:
     results = run(point)
     error_db = 10 * math.log10(results["user_sinr"].item() * (1 - kept[0]) / kept[0])
     # Neighbours' leaks are correlated, which doubles the variance of their power.
-    tolerance_db = 10 * math.log10(1 + SIGMAS * math.sqrt(2 / results["user_symbols"].item())) + 0.01
+    tolerance_db = (
+        10 * math.log10(1 + SIGMAS * math.sqrt(2 / results["user_symbols"].item())) + 0.01
+    )
     yield Check("Inter-carrier interference against its closed form", error_db, tolerance_db, "dB")
 
 

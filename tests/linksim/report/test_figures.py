@@ -129,7 +129,7 @@ def test_a_run_without_a_sweep_joins_another_at_its_own_setting(results):
     ("name", "more"),
     [
         ("one drop", set()),
-        ("coded", {"ber", "bler", "goodput"}),
+        ("coded", {"ber", "bler", "goodput", "throughput"}),
         ("cases", {"ber"}),
         ("grid", {"ber"}),
     ],

@@ -47,7 +47,7 @@ def test_rounding_never_tightens_a_bound(high, share, high_db):
     [
         ("one drop", set()),
         ("sweep", {"BER", "Uncoded BER", "Power over noise, dB"}),
-        ("coded", {"BER after decoding", "BLER", "Goodput, bit/s/Hz"}),
+        ("coded", {"BER after decoding", "BLER", "Goodput, bit/s/Hz", "Throughput, Mbit/s"}),
         ("cases", {"BER", 'Chosen by "auto"'}),
     ],
 )

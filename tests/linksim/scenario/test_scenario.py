@@ -87,7 +87,7 @@ def test_files_are_found_beside_the_scenario(tmp_path):
         ("users.file=nowhere.csv", "nowhere.csv"),
         ("array.nx=4000 array.ny=4000", r"about [\d,.]+ GB"),
         ("stab.snapshot_us=0.5", "holds 3 symbols"),
-        ("coding.code=ldpc coding.coded_bits=520", "from 554 to 2560"),
+        ("coding.code=ldpc coding.coded_bits=520", "from 554 to 5120"),
         ("coding.code=ldpc waveform.modulation=gaussian", "needs bits"),
         ("link.ebn0_db=3 waveform.modulation=gaussian", "needs bits"),
         ("run.semi_analytic=true receiver.sync=pilots", "run.semi_analytic needs"),
