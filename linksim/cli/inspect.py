@@ -34,24 +34,27 @@ def inspect(
     user: Annotated[int, typer.Option("--user", metavar="N", help="Served user to follow.")] = 0,
     overwrite: OverwriteOption = False,
 ) -> None:
-    """Print one frame's PAPR and ACLR; draw its peaks, spectrum, eye and beam pattern."""
+    """Print one frame's PAPR and ACLR; draw its peaks, spectrum, eye or constellation, and beam."""
     from linksim.extensions.plugins import load_plugins
     from linksim.inspection.bench import Bench
-    from linksim.inspection.plots import FIGURES
+    from linksim.inspection.plots import figures
     from linksim.probe import probe
     from linksim.report.style import save
     from linksim.scenario import load_scenario
 
     loaded = load_scenario(scenario, overrides or ())
     folder = out or Path("results", f"{Path(scenario).stem}-inspect")
-    paths = [folder / f"{name}.{kind}" for name in FIGURES for kind in ("png", "pdf")]
-    if not overwrite and (taken := next(filter(os.path.lexists, paths), None)):
-        raise InputError(f"{taken} exists. Choose another --out, or add --overwrite.")
     own = load_plugins(plugins, [loaded.replace({"schemes": [scheme or loaded.schemes[0]]})])
     bench = Bench(probe(loaded, scheme, drop, **own), user)
+    plots = figures(bench)
+    paths = [folder / f"{name}.{kind}" for name in plots for kind in ("png", "pdf")]
+    if not overwrite and (taken := next(filter(os.path.lexists, paths), None)):
+        raise InputError(f"{taken} exists. Choose another --out, or add --overwrite.")
     print(f"{scheme or loaded.schemes[0]}, first frame of drop {drop}, user {user}")
-    print(_table(bench.readings()))
-    for name, draw in FIGURES.items():
+    print(_table(readings := bench.readings()))
+    if "user" not in readings:
+        print(f"ACLR needs {bench.waveform.aclr_needs}.")
+    for name, draw in plots.items():
         save(draw(bench), folder / name)
     print(f"Plots are in {folder}")
 
@@ -62,6 +65,4 @@ def _table(readings: dict[str, dict[str, float]]) -> str:
         cells = [f"{round(at[key], 2) + 0:.2f}" if key in at else "" for at in readings.values()]
         if any(cells):
             lines.append((f"{label:<26}" + "".join(f"{cell:>14}" for cell in cells)).rstrip())
-    if "user" not in readings:
-        lines.append("ACLR needs waveform.samples_per_symbol of 3 × (1 + rolloff) or more.")
     return "\n".join(lines)

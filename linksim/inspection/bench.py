@@ -9,7 +9,7 @@ from channels.errors import InputError
 from linksim.inspection.measures import aclr_db, beam_pattern, eye_traces, papr_db
 from linksim.measurement import measure
 from linksim.probe import Probe
-from linksim.waveform.single_carrier import SingleCarrier
+from linksim.receiver.kernels import add_noise
 
 MAX_SAMPLES = 50_000_000
 
@@ -42,9 +42,8 @@ class Bench:
     def __init__(self, probe: Probe, user: int = 0) -> None:
         self.probe, self.frame, self.user = probe, probe.frame, user
         self.link, self.clock = self.frame.link, self.frame.clock
-        assert isinstance(self.link.waveform, SingleCarrier)
-        self.pulse = self.link.waveform.pulse
-        if self.clock.samples_per_symbol < 2:
+        self.waveform = self.link.waveform
+        if self.waveform.pulse and self.waveform.pulse.samples_per_symbol < 2:
             raise InputError(
                 "waveform.samples_per_symbol = 1 has no pulses to inspect. Set it to 4 or more."
             )
@@ -58,15 +57,11 @@ class Bench:
         if not self.frame.payload.precoder[:, :, user].any():
             raise InputError(f"The precoder sends nothing to user {user}. Try another --drop.")
 
-    @property
-    def channel_hz(self) -> float:
-        return self.clock.symbol_rate_hz * (1 + self.pulse.rolloff)
-
     @cached_property
     def antennas(self) -> dict[str, np.ndarray]:
         """[element, sample] as precoded and, if converters or amplifiers change it, as driven."""
         payload = self.frame.payload
-        found = {"precoded": self.link.waveform.transmit(self.probe.symbols, payload.precoder)}
+        found = {"precoded": self.waveform.transmit(self.probe.symbols, payload.precoder)}
         return found | ({"driven": self.probe.antenna_samples} if payload.drive else {})
 
     @cached_property
@@ -77,7 +72,7 @@ class Bench:
 
     def without_tails(self, samples: np.ndarray) -> np.ndarray:
         tail = self.clock.tail_symbols * self.clock.samples_per_symbol
-        return samples[..., tail:-tail]
+        return samples[..., tail : samples.shape[-1] - tail]
 
     def readings(self) -> dict[str, dict[str, float]]:
         """Each figure at each test point. ACLR is left out if the sample rate cannot hold it."""
@@ -92,19 +87,21 @@ class Bench:
                 "papr_db": common,
                 "peak_db": peak,
             }
-        if 3 * self.channel_hz <= (rate_hz := self.clock.sample_rate_hz):
+        band_hz = self.waveform.channel_hz, self.waveform.centre_hz
+        if 3 * self.waveform.channel_hz <= (rate_hz := self.clock.sample_rate_hz):
             for name, samples in (self.antennas | {"user": self.towards_user}).items():
-                found.setdefault(name, {})["aclr_db"] = aclr_db(samples, rate_hz, self.channel_hz)
+                found.setdefault(name, {})["aclr_db"] = aclr_db(samples, rate_hz, *band_hz)
         return found
 
     def eyes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Time [instant], and traces [instant, symbol] at unit gain, without and with noise."""
-        user = self.user
+        user, pulse = self.user, self.waveform.pulse
+        assert pulse
         doppler = self.frame.doppler_cycles_per_symbol[user]
         (time, clean), (_, noisy) = (
             eye_traces(
                 self.frame.receiver.tune(samples.copy())[user],
-                self.pulse,
+                pulse,
                 self.clock.snapshots,
                 doppler,
             )
@@ -112,6 +109,20 @@ class Bench:
         )
         gain = measure(clean[None, len(time) // 2], self.probe.symbols[None, user]).gain[0]
         return time, clean / (gain or 1), noisy / (gain or 1)
+
+    def constellations(self) -> tuple[np.ndarray, np.ndarray]:
+        """The user's data [data symbol] out of the link's receiver, without and with noise."""
+        frame, arrived, noise = self.frame, self.probe.noiseless_samples, self.frame.noise()
+
+        def copies(samples: np.ndarray) -> np.ndarray:
+            return self.waveform.demodulate(frame.receiver.tune(samples))
+
+        told = copies(arrived.copy()), self.probe.data
+        clean, noisy = (
+            frame.receiver.recover(copies(add_noise(arrived, added, frame.noise_variance)), *told)
+            for added in (np.zeros_like(noise), noise)
+        )
+        return clean.symbols[0, self.user], noisy.symbols[0, self.user]
 
     def pattern_cut(self) -> PatternCut:
         """From the weights and the elements' errors; amplifiers and squint are not in it."""

@@ -26,7 +26,7 @@ def spectrum(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Frequency in Hz [bin], and power per Hz [bin] summed over the rows of [row, sample].
 
-    There is no window, so give whole frames: their tails already taper them.
+    There is no window, so give whole frames: their ends are like any other symbol's.
     """
     energy = np.fft.fftshift(_energy_spectrum(samples, multiple_of=bins))
     frequency_hz = np.fft.fftshift(np.fft.fftfreq(len(energy), 1 / sample_rate_hz))
@@ -34,10 +34,13 @@ def spectrum(
     return frequency_hz.reshape(bins, -1).mean(axis=1), density.reshape(bins, -1).mean(axis=1)
 
 
-def aclr_db(samples: np.ndarray, sample_rate_hz: float, channel_hz: float) -> float:
+def aclr_db(
+    samples: np.ndarray, sample_rate_hz: float, channel_hz: float, centre_hz: float = 0.0
+) -> float:
     """Power in the channel over that in the worse of its two neighbours, for whole frames.
 
-    The channels are rectangular, `channel_hz` wide and as far apart. Rows of [row, sample] add.
+    The channels are rectangular, `channel_hz` wide and as far apart, and the signal's own lies
+    around `centre_hz`. Rows of [row, sample] add.
     """
     if not 0 < 3 * channel_hz <= sample_rate_hz:
         raise ValueError(
@@ -45,7 +48,7 @@ def aclr_db(samples: np.ndarray, sample_rate_hz: float, channel_hz: float) -> fl
             f"{sample_rate_hz:g} Hz."
         )
     energy = _energy_spectrum(samples)
-    channel = np.round(np.fft.fftfreq(len(energy), 1 / sample_rate_hz) / channel_hz)
+    channel = np.round((np.fft.fftfreq(len(energy), 1 / sample_rate_hz) - centre_hz) / channel_hz)
     lower, own, upper = (energy[channel == number].sum() for number in (-1, 0, 1))
     return float(_db(own) - _db(max(lower, upper)))
 

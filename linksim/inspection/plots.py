@@ -15,6 +15,7 @@ from linksim.report.style import COLOURS, GREY, paper_style
 
 _LABELS = {"precoded": "antennas, as precoded", "driven": "antennas, as driven"}
 _MAX_TRACES = 400
+_MAX_POINTS = 4000
 _NEAR_BINS = 0.1
 _PANEL_IN = (2.9, 2.1)
 
@@ -37,16 +38,18 @@ def papr_figure(bench: Bench) -> Figure:
 @paper_style()
 def spectrum_figure(bench: Bench) -> Figure:
     figure, (axes,) = canvas([""], panel_in=_PANEL_IN)
-    rate_hz, channel_mhz = bench.clock.sample_rate_hz, bench.channel_hz / 1e6
+    rate_hz, channel_mhz = bench.clock.sample_rate_hz, bench.waveform.channel_hz / 1e6
     curves = {_LABELS[name]: samples for name, samples in bench.antennas.items()}
     curves[f"towards user {bench.user}"] = bench.towards_user
+    bins = max(round(32 * bench.clock.oversampling), 128)
     for order, (label, samples) in enumerate(curves.items()):
-        frequency_hz, density = spectrum(samples, rate_hz, 32 * bench.clock.samples_per_symbol)
+        frequency_hz, density = spectrum(samples, rate_hz, bins)
         in_band = density[abs(frequency_hz) < 0.4 * bench.clock.symbol_rate_hz].mean()
         level_db = 10 * np.log10(np.maximum(density / max(in_band, 1e-300), 1e-30))
         axes.plot(frequency_hz / 1e6, level_db, label=label, zorder=5 - order)
     for side in (-1, 1):
-        axes.axvspan(0.5 * side * channel_mhz, 1.5 * side * channel_mhz, color="#00000010", lw=0)
+        near_mhz = bench.waveform.centre_hz / 1e6 + 0.5 * side * channel_mhz
+        axes.axvspan(near_mhz, near_mhz + side * channel_mhz, color="#00000010", lw=0)
     edge_mhz = min(rate_hz / 2e6, 2.5 * channel_mhz)
     axes.set(xlim=(-edge_mhz, edge_mhz), ylim=(-90, 5), ylabel="Density over in-band level (dB)")
     axes.set_xlabel("Offset (MHz); adjacent channels shaded")
@@ -65,6 +68,21 @@ def eye_figure(bench: Bench) -> Figure:
         axes.set(xlim=(-1, 1), xticks=np.linspace(-1, 1, 5), xlabel="Time (symbols)")
     reach = 1.05 * max(abs(traces.real).max() for traces in eyes)
     row[0].set(ylim=(-reach, reach), ylabel="In-phase amplitude")
+    return lay_out(figure)
+
+
+@paper_style()
+def constellation_figure(bench: Bench) -> Figure:
+    titles = [f"User {bench.user} as received, {noise} noise" for noise in ("without", "with")]
+    figure, row = canvas(titles, panel_in=(2.4, 2.4), sharex=True, sharey=True)
+    step = -(-bench.probe.data.shape[1] // _MAX_POINTS)
+    clouds = [symbols[::step] for symbols in bench.constellations()]
+    for axes, symbols in zip(row, clouds, strict=True):
+        axes.scatter(symbols.real, symbols.imag, 4, COLOURS[0], alpha=0.5, linewidths=0)
+        axes.set(xlabel="In-phase amplitude", aspect="equal")
+    # A faded subcarrier throws a few points far out, which must not shrink the rest.
+    reach = max(1.15 * float(np.quantile(abs(np.concatenate(clouds)), 0.995)), 1.2)
+    row[0].set(xlim=(-reach, reach), ylim=(-reach, reach), ylabel="Quadrature amplitude")
     return lay_out(figure)
 
 
@@ -97,9 +115,14 @@ def pattern_figure(bench: Bench) -> Figure:
     return lay_out(figure)
 
 
-FIGURES: dict[str, Callable[[Bench], Figure]] = {
-    "papr": papr_figure,
-    "spectrum": spectrum_figure,
-    "eye": eye_figure,
-    "beam_pattern": pattern_figure,
-}
+def figures(bench: Bench) -> dict[str, Callable[[Bench], Figure]]:
+    """By file name. Only pulses have an eye."""
+    symbols = (
+        {"eye": eye_figure} if bench.waveform.pulse else {"constellation": constellation_figure}
+    )
+    return {
+        "papr": papr_figure,
+        "spectrum": spectrum_figure,
+        **symbols,
+        "beam_pattern": pattern_figure,
+    }

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from channels.clock import FrameClock
+from linksim.waveform.pulse import Pulse
 
 Drive = Callable[[np.ndarray], None]
 """Changes C-contiguous complex64 antenna samples in place, one at a time, as an amplifier does."""
@@ -25,6 +26,24 @@ class Waveform(Protocol):
     @property
     def keeps_gain(self) -> bool:
         """Whether symbols that met only Doppler come back whole."""
+
+    @property
+    def centre_hz(self) -> float:
+        """The middle of that band, from the carrier."""
+
+    @property
+    def pulse(self) -> Pulse | None:
+        """What shapes each symbol in time, if the symbols follow one another."""
+
+    @property
+    def aclr_needs(self) -> str:
+        """The keys that make the sample rate hold three channels, in words."""
+
+    def band_taps(self) -> np.ndarray:
+        """[tap]: a filter of odd length that passes the band, at any gain."""
+
+    def snapshot_starts(self) -> np.ndarray:
+        """[snapshot + 1] waveform indices: where each one's first symbol is, then the end."""
 
     def facts(self) -> dict[str, float | str]:
         """What `linksim check` shows."""

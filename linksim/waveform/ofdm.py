@@ -17,10 +17,29 @@ class CpOfdm:
     keeps_gain: bool = True
     """If not, Doppler is removed after the FFT, and leaves inter-carrier interference."""
     leaves_turn = False
+    pulse = None
+    aclr_needs = (
+        "a larger FFT: set hardware.converter_bits=16 or a hardware.amplifier, with "
+        "run.engine=element and waveform.samples_per_symbol of 3 or more"
+    )
 
     @property
     def channel_hz(self) -> float:
         return self.first_clock.symbol_rate_hz
+
+    @property
+    def centre_hz(self) -> float:
+        return -self.first_clock.spacing_hz / 2
+
+    def band_taps(self) -> np.ndarray:
+        from scipy import signal
+
+        # The cut-off is a tenth beyond the band, so that the outer subcarriers pass whole.
+        oversampling = self.first_clock.oversampling
+        return signal.firwin(2 * round(16 * oversampling) + 1, 1.1 / oversampling)
+
+    def snapshot_starts(self) -> np.ndarray:
+        return self.first_clock.snapshot_edges()
 
     def facts(self) -> dict[str, float | str]:
         clock = self.first_clock

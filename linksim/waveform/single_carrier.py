@@ -16,10 +16,20 @@ class SingleCarrier:
     pulse: Pulse
     first_clock: FrameClock
     leaves_turn = keeps_gain = True
+    centre_hz = 0.0
+    aclr_needs = "waveform.samples_per_symbol of 3 × (1 + rolloff) or more"
 
     @property
     def channel_hz(self) -> float:
         return self.first_clock.symbol_rate_hz * (1 + self.pulse.rolloff)
+
+    def band_taps(self) -> np.ndarray:
+        return self.pulse.taps
+
+    def snapshot_starts(self) -> np.ndarray:
+        clock = self.first_clock
+        first_symbols = clock.tail_symbols + clock.symbols * np.arange(clock.snapshots + 1)
+        return first_symbols * clock.samples_per_symbol
 
     def facts(self) -> dict[str, float | str]:
         return {"symbol_rate_mhz": self.first_clock.symbol_rate_hz / 1e6}

@@ -109,3 +109,30 @@ def test_the_command_draws_four_plots_and_overwrites_nothing_unasked(tmp_path, c
 def test_the_command_refuses(tmp_path, capsys, argument, message):
     status, text = command(capsys, "--out", tmp_path, argument)
     assert status == 2 and message in text and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("form", ["cp-ofdm", "dft-s-ofdm"])
+@pytest.mark.parametrize("sync", ["ideal", "pilots"])
+def test_the_constellation_has_the_runs_evm(form, sync):
+    keys = {"waveform.type": form, "receiver.sync": sync, "receiver.combiner": "mmse"}
+    keys |= {"fading.model": "none", "link.esn0_db": 25, "run.drops": 1}
+    seen = bench(keys, user=2)
+    clean, noisy = (np.std(symbols - seen.probe.data[2]) for symbols in seen.constellations())
+    evm = linksim.run(linksim.Scenario(**SMALL | keys)).user_evm.values[0, 0, 2]
+    assert noisy == pytest.approx(evm, rel=0.02) and clean < 0.5 * noisy
+
+
+def test_ofdm_leaks_what_its_subcarriers_sincs_do():
+    seen = bench({"waveform.type": "cp-ofdm", "hardware.converter_bits": 16})
+    # In spacings from the band's middle. A symbol lasts 137 / 128 of the inverse spacing.
+    offset = np.arange(-24, 72, 0.01)[:, None] - (np.arange(48) - 23.5)
+    own, beside = np.sum(np.sinc(offset * 137 / 128) ** 2, axis=1).reshape(2, -1).sum(axis=1)
+    aclr = seen.readings()["precoded"]["aclr_db"]
+    assert aclr == pytest.approx(10 * np.log10(own / beside), abs=1)
+
+
+def test_the_command_draws_a_constellation_for_ofdm_and_says_what_gives_aclr(tmp_path, capsys):
+    status, text = command(capsys, "--out", tmp_path, "--set=waveform.type=cp-ofdm")
+    assert status == 0 and "PAPR" in text and "hardware.converter_bits=16" in text
+    names = {path.stem for path in tmp_path.iterdir()}
+    assert names == {"papr", "spectrum", "constellation", "beam_pattern"}
