@@ -35,26 +35,37 @@ class Fit:
 
 
 def fit_grid(
-    combiner: Combiner, copies: np.ndarray, sent: np.ndarray, known: np.ndarray, ofdm_symbols: int
+    combiner: Combiner,
+    copies: np.ndarray,
+    sent: np.ndarray,
+    known: np.ndarray,
+    ofdm_symbols: int,
+    steady: bool = False,
 ) -> Fit:
-    """`copies` is [user, snapshot, symbol], and `sent` [user, known] what was sent at `known`."""
+    """`copies` is [user, snapshot, symbol], and `sent` [user, known] what was sent at `known`.
+
+    A `steady` fit is the same in every OFDM symbol, as the ideal receiver's weights are.
+    """
     cells = copies.shape[2] // CELL
     heard, sent = (np.ascontiguousarray(a, np.complex64) for a in (copies.take(known, 2), sent))
     moments = block_moments(heard, sent, known // CELL, cells)
     search = _Search(combiner, moments, np.bincount(known // CELL, minlength=cells), ofdm_symbols)
-    for axis, memories in ((1, _ACROSS), (0, _ALONG)):
+    for axis, memories in ((1, _ACROSS), (0, () if steady else _ALONG)):
         length = cells // ofdm_symbols if axis else ofdm_symbols
         for memory in memories:
             if 2 * memory < length:
                 search.shorten(axis, memory)
     weights, gain = search.weights, np.repeat(search.gain, CELL, axis=1)
     symbols = weigh(copies[None], weights[None], np.zeros(len(copies)))[0]
-    symbols = _without_common_phase(symbols, gain, sent, known, ofdm_symbols)
+    phases = 1 if steady else ofdm_symbols
+    symbols = _without_common_phase(symbols, gain, sent, known, phases)
     if len(users := search.selective_users()):
         # Each cell's weights have its own gain's phase. With that of their sum, they join up.
         turn = np.exp(-1j * np.angle(weights[users].sum(axis=2, keepdims=True)))
         joined = weigh(copies[None, users], (weights[users] * turn)[None], np.zeros(len(users)))[0]
-        found = _try_echoes(joined, symbols[users], gain[users], sent[users], known, ofdm_symbols)
+        found = _try_echoes(
+            joined, symbols[users], gain[users], sent[users], known, ofdm_symbols, phases
+        )
         symbols[users], gain[users] = found
     return Fit(symbols, gain, weights)
 
@@ -66,6 +77,7 @@ def _try_echoes(
     sent: np.ndarray,
     known: np.ndarray,
     ofdm_symbols: int,
+    phases: int,
 ) -> tuple[np.ndarray, np.ndarray]:
     """`symbols` and `gain` [user, symbol], or what the model of echoes makes of `joined`."""
     shape, everything = (len(joined), ofdm_symbols, -1), np.zeros_like(joined)
@@ -78,7 +90,7 @@ def _try_echoes(
         )
         size = np.abs(fitted := fitted.reshape(joined.shape))
         aligned = (joined * fitted.conj() / (size + 1e-300)).astype(np.complex64)
-        aligned = _without_common_phase(aligned, size, sent, known, ofdm_symbols)
+        aligned = _without_common_phase(aligned, size, sent, known, phases)
         better = (ratio := _noise_ratio(aligned[:, known], size[:, known], sent)) * doubt < least
         symbols[better], gain[better], least[better] = aligned[better], size[better], ratio[better]
     return symbols, gain

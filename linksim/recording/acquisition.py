@@ -116,12 +116,13 @@ class Acquisition:
         """
         if not 1 < len(self._spanned(lock)) <= MAX_TUNINGS:
             return lock
-        snapshot = self.fields.symbols * self.fields.samples_per_symbol
+        # Between their ends, since a long prefix can lengthen a snapshot at its start.
+        ends = self.fields.build_waveform().snapshot_starts()[1:]
         reach = min(_RETUNE_CYCLES / len(self.original), self.search.max_offset_cycles)
         changes = np.linspace(-reach, reach, _RETUNE_STEPS)
         best = 0.0, lock
-        for step in range(1 - self.fields.snapshots, self.fields.snapshots):
-            moved = replace(lock, delay_samples=lock.delay_samples + step * snapshot)
+        for step in np.unique(np.subtract.outer(ends, ends)).tolist():
+            moved = replace(lock, delay_samples=lock.delay_samples + step)
             score = np.zeros(_RETUNE_STEPS)
             for tuning in self._spanned(moved)[:MAX_TUNINGS]:
                 span, expected = self._expected(moved, tuning)

@@ -1,6 +1,7 @@
 """The `linksim` namespace of SigMF metadata: all that a receiver needs to know of a waveform."""
 
-from typing import Annotated, Any, Literal
+from abc import abstractmethod
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -8,11 +9,16 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.errors import InputError
-from linksim.receiver.pilots import MIN_PILOTS
+from channels.ofdm_clock import OfdmClock
+from linksim.receiver.pilots import GridLayout, PilotLayout
+from linksim.recording.shelf import MAX_BYTES
 from linksim.scenario.signal import Modulation
+from linksim.scenario.timing import BLOCK_SUBCARRIERS, MOST_BLOCKS, SPACINGS_KHZ
+from linksim.waveform.joint import Waveform
+from linksim.waveform.ofdm import FORMS, CpOfdm
 from linksim.waveform.pulse import Pulse
+from linksim.waveform.single_carrier import SingleCarrier
 
-FORMAT_VERSION = 1
 NAMESPACE = "linksim"
 VERSION_KEY, CONTENT_KEY = f"{NAMESPACE}:format_version", f"{NAMESPACE}:content"
 META, DATA = ".sigmf-meta", ".sigmf-data"
@@ -27,20 +33,19 @@ class UserFields(BaseModel):
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
+    format_version: ClassVar[int]
+    """Each kind of waveform has its own, so that a release which lacks it refuses it."""
+
     user: _Index
     """The place along a run's `user` axis."""
     candidate: _Index
     symbol_rate_hz: float = Field(ge=1e-6, le=1e12)
     symbols: int = Field(ge=8)
     snapshots: int = Field(ge=1)
-    samples_per_symbol: int = Field(ge=1, le=64)
-    rolloff: float = Field(ge=0.01, le=1)
-    span_symbols: int = Field(ge=2, le=1024, multiple_of=2)
     modulation: Modulation
     pilot_spacing: int = Field(ge=0)
     """0 for the ideal receiver, which has no pilots."""
     combiner: str = "sum"
-    equalizer_taps: int = Field(ge=1, le=63)
     ephemeris_doppler_hz: _Hertz
     ephemeris_doppler_rate_hz_s: _Hertz
     residual_doppler_hz: _Hertz
@@ -51,19 +56,87 @@ class UserFields(BaseModel):
     originals_channels: int = Field(ge=1)
     originals_channel: _Index
 
-    @property
-    def pulse(self) -> Pulse:
-        return Pulse(self.samples_per_symbol, self.rolloff, self.span_symbols)
+    @abstractmethod
+    def build_waveform(self) -> Waveform: ...
+
+    @abstractmethod
+    def build_layout(self) -> PilotLayout | None: ...
+
+    def fault(self) -> tuple[str, str] | None:
+        """A field that does not go with the others, and why."""
+        if self.originals_channel >= self.originals_channels:
+            return "originals_channel", "there is no such channel"
+        try:
+            if self.pilot_spacing != 1:
+                self.build_layout()
+                return None
+        except InputError:
+            pass
+        return "pilot_spacing", "it does not fit the snapshot"
 
     @property
     def clock(self) -> FrameClock:
-        timing = self.symbols, self.snapshots, self.samples_per_symbol, self.pulse.tail_symbols
-        return FrameClock(self.symbol_rate_hz, *timing)
+        return self.build_waveform().clock()
 
     @property
     def ephemeris(self) -> Doppler:
         frequency, rate = self.ephemeris_doppler_hz, self.ephemeris_doppler_rate_hz_s
         return Doppler(np.array([frequency]), np.array([rate]))
+
+
+class CarrierFields(UserFields):
+    format_version = 1
+
+    samples_per_symbol: int = Field(ge=1, le=64)
+    rolloff: float = Field(ge=0.01, le=1)
+    span_symbols: int = Field(ge=2, le=1024, multiple_of=2)
+    equalizer_taps: int = Field(ge=1, le=63)
+
+    def build_waveform(self) -> SingleCarrier:
+        pulse = Pulse(self.samples_per_symbol, self.rolloff, self.span_symbols)
+        timing = self.symbols, self.snapshots, self.samples_per_symbol, pulse.tail_symbols
+        return SingleCarrier(pulse, FrameClock(self.symbol_rate_hz, *timing))
+
+    def build_layout(self) -> PilotLayout | None:
+        return PilotLayout(self.symbols, self.pilot_spacing) if self.pilot_spacing else None
+
+
+class OfdmFields(UserFields):
+    """`symbols` counts resource elements, and `symbol_rate_hz` is subcarriers × spacing."""
+
+    format_version = 2
+
+    waveform: Literal["cp-ofdm", "dft-s-ofdm"]
+    subcarriers: int = Field(
+        gt=0, le=MOST_BLOCKS * BLOCK_SUBCARRIERS, multiple_of=BLOCK_SUBCARRIERS
+    )
+    fft_size: int = Field(gt=0, multiple_of=128)
+    derotate: Literal["before-fft", "after-fft"]
+    echoes: bool
+    """Whether the channel had any, so that the ideal receiver takes each subcarrier apart."""
+
+    def build_waveform(self) -> CpOfdm:
+        timing = self.symbol_rate_hz, self.symbols, self.snapshots
+        clock = OfdmClock(*timing, subcarriers=self.subcarriers, fft_size=self.fft_size)
+        return FORMS[self.waveform](clock, self.derotate == "before-fft")
+
+    def build_layout(self) -> GridLayout | None:
+        spacing = self.pilot_spacing
+        return GridLayout(self.symbols, spacing, self.subcarriers) if spacing else None
+
+    def fault(self) -> tuple[str, str] | None:
+        if self.symbols % self.subcarriers:
+            return "symbols", "it is not a multiple of the subcarriers"
+        if self.symbol_rate_hz / self.subcarriers / 1e3 not in SPACINGS_KHZ:
+            return "symbol_rate_hz", "it is not the subcarriers × a spacing of NR"
+        if 1.1 * self.subcarriers >= self.fft_size:
+            return "fft_size", "it is too small for the subcarriers"
+        if 8 * self.snapshots * (self.symbols // self.subcarriers) * self.fft_size > MAX_BYTES:
+            return "symbols", "with these snapshots and this fft_size, the frame holds over 1 GB"
+        return super().fault()
+
+
+_FORMATS: dict[int, type[UserFields]] = {1: CarrierFields, 2: OfdmFields}
 
 
 def namespaced(fields: dict[str, Any]) -> dict[str, Any]:
@@ -77,10 +150,10 @@ def content(header: dict[str, Any], source: str) -> str | None:
     version = header.get(VERSION_KEY)
     if type(version) is not int or version < 1:
         raise InputError(f"{source} has no valid {VERSION_KEY}. Restore it, or record again.")
-    if version > FORMAT_VERSION:
+    if version not in _FORMATS:
         raise InputError(
             f"{source} has format version {version}, and this linksim reads up to "
-            f"{FORMAT_VERSION}. Upgrade it: pip install --upgrade stab-linksim"
+            f"{max(_FORMATS)}. Upgrade it: pip install --upgrade stab-linksim"
         )
     return str(header.get(CONTENT_KEY, "user"))
 
@@ -106,14 +179,11 @@ def user_fields(header: dict[str, Any], source: str) -> UserFields:
     prefix = f"{NAMESPACE}:"
     given = {key.removeprefix(prefix): header[key] for key in header if key.startswith(prefix)}
     try:
-        fields = UserFields(**given)
+        fields = _FORMATS[header[VERSION_KEY]](**given)
     except ValidationError as error:
         name, reason = error.errors()[0]["loc"][0], error.errors()[0]["msg"].lower()
     else:
-        if fields.originals_channel >= fields.originals_channels:
-            name, reason = "originals_channel", "there is no such channel"
-        elif fields.pilot_spacing == 1 or fields.pilot_spacing > fields.symbols // MIN_PILOTS:
-            name, reason = "pilot_spacing", "it does not fit the snapshot"
-        else:
+        if not (fault := fields.fault()):
             return fields
+        name, reason = fault
     raise InputError(f"{source}: {prefix}{name}: {reason}. Restore it, or record again.")

@@ -125,7 +125,7 @@ class Comparison:
             energy = np.sum(np.abs(wanted) ** 2, axis=1) + 1e-30
             gain = np.sum(found * wanted.conj(), axis=1) / energy
             noise = np.mean(np.abs(found - gain[:, None] * wanted) ** 2, axis=1)
-            gain, doubt = np.abs(gain), 2 * np.sqrt(noise * clock.samples_per_symbol / energy)
+            gain, doubt = np.abs(gain), 2 * np.sqrt(noise * clock.oversampling / energy)
             if (lost := (gain <= doubt) & (gain + doubt < np.max(gain - doubt) / 2)).any():
                 return round(lock.delay_samples + parts[lost.argmax(), 0])
         return None
@@ -154,4 +154,4 @@ class Comparison:
 
 def _spare_samples(fields: UserFields) -> int:
     """The outer half of a pulse's tail, which holds next to none of any symbol's energy."""
-    return fields.pulse.tail_symbols * fields.samples_per_symbol // 2
+    return fields.clock.tail_symbols * fields.clock.samples_per_symbol // 2

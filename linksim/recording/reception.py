@@ -7,16 +7,15 @@ import numpy as np
 from linksim.extensions import Extensions
 from linksim.measurement import measure
 from linksim.modem.modulation import Modulation
+from linksim.receiver.choice import pilot_receiver
 from linksim.receiver.combiners import equal_weights
 from linksim.receiver.ideal import IdealReceiver
 from linksim.receiver.joint import Receiver, Truth
-from linksim.receiver.piloted import PilotReceiver
-from linksim.receiver.pilots import PilotLayout
 from linksim.receiver.settings import ReceiverSettings
-from linksim.recording.fields import UserFields
+from linksim.recording.fields import CarrierFields, OfdmFields, UserFields
 from linksim.recording.finding import Found
 from linksim.recording.search import Search, extract
-from linksim.waveform.single_carrier import SingleCarrier
+from linksim.recording.subcarriers import LearningReceiver
 
 # With no signal, symbols × SINR + 1 is exponential, and passes this once in 1000 times.
 _FLOOR = np.log(1000)
@@ -54,7 +53,7 @@ class Reading:
 
 
 def frame_search(fields: UserFields, max_offset_hz: float | None) -> Search:
-    clock, taps = fields.clock, fields.pulse.taps
+    clock, taps = fields.clock, fields.build_waveform().band_taps()
     if max_offset_hz is None:
         max_offset_hz = min(0.02 * clock.symbol_rate_hz, 16 / (clock.snapshots * clock.snapshot_s))
     centre = (fields.ephemeris_doppler_hz + fields.residual_doppler_hz) / clock.sample_rate_hz
@@ -109,26 +108,32 @@ def _receive(
     frame: np.ndarray, sent: np.ndarray, fields: UserFields, extensions: Extensions
 ) -> tuple[np.ndarray, ...]:
     """From [sample] and [symbol] to the data, received at unit gain and as sent: [1, symbol]."""
-    clock, sent, receiver = fields.clock, sent[None], _receiver(fields, sent[None], extensions)
+    sent, receiver = sent[None], _receiver(fields, sent[None], extensions)
     level = np.sqrt(np.mean(np.abs(frame).astype(float) ** 2)) or 1
     samples = receiver.tune((frame / level).astype(np.complex64)[None])
-    copies = SingleCarrier(fields.pulse, clock).demodulate(samples)
-    data = sent[:, layout.data_positions] if (layout := receiver.settings.layout) else sent
+    copies = receiver.waveform.demodulate(samples)
+    layout = receiver.settings.layout
+    data = receiver.waveform.despread(sent[:, layout.data_positions] if layout else sent)
     # A capture has no noiseless twin, so the ideal receiver takes its gain from the capture itself.
     return receiver.recover(copies[None], copies, data).symbols[0], data
 
 
 def _receiver(fields: UserFields, sent: np.ndarray, extensions: Extensions) -> Receiver:
     combiner = extensions.combiner(fields.combiner) if fields.snapshots > 1 else equal_weights
-    layout = PilotLayout(fields.symbols, fields.pilot_spacing) if fields.pilot_spacing else None
-    settings = ReceiverSettings(combiner, layout, fields.equalizer_taps)
-    terminal = settings, SingleCarrier(fields.pulse, fields.clock), fields.clock, fields.ephemeris
+    layout = fields.build_layout()
+    taps = fields.equalizer_taps if isinstance(fields, CarrierFields) else 1
+    settings, clock, ephemeris = (
+        ReceiverSettings(combiner, layout, taps),
+        fields.clock,
+        fields.ephemeris,
+    )
     if layout:
-        return PilotReceiver(
-            *terminal,
-            layout,
-            sent[:, layout.pilot_positions],
-            {Modulation(fields.modulation): slice(None)},
+        pilots, modulation = sent[:, layout.pilot_positions], Modulation(fields.modulation)
+        return pilot_receiver(
+            settings, fields.build_waveform(), clock, ephemeris, pilots, {modulation: slice(None)}
         )
     doppler = np.array([fields.residual_doppler_hz / fields.symbol_rate_hz])
-    return IdealReceiver(*terminal, Truth(doppler, noise_variance=np.array([1e-12])))
+    truth = Truth(doppler, noise_variance=np.array([1e-12]))
+    if isinstance(fields, OfdmFields) and fields.echoes:
+        return LearningReceiver(settings, fields.build_waveform(), clock, ephemeris, truth)
+    return IdealReceiver(settings, fields.build_waveform(), clock, ephemeris, truth)

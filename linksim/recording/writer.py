@@ -4,26 +4,27 @@ import re
 import tempfile
 from collections.abc import Callable, Mapping
 from importlib.metadata import version
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from sigmf import SigMFFile
 
-from channels.clock import FrameClock
 from channels.errors import InputError
+from channels.ofdm_clock import OfdmClock
 from linksim.probe import Probe, probe
 from linksim.recording.fields import (
     DATA,
-    FORMAT_VERSION,
     META,
     NAMESPACE,
+    CarrierFields,
     Content,
+    OfdmFields,
     UserFields,
     namespaced,
 )
 from linksim.scenario import Scenario, to_toml
-from linksim.waveform.single_carrier import SingleCarrier
 
 _OUR_NAMES = re.compile(r"(antennas|originals|user-\d{2,}(-symbols)?)\.sigmf-(meta|data)")
 _RECEIVED_SCALE = "The array sends a power of 1, and the path gain to the cell centre is 1."
@@ -106,8 +107,10 @@ class _Writer:
         _, point = next(scenario.points())
         self._folder, self._clock = folder, seen.frame.clock
         self._carrier_hz = point.link.carrier_ghz * 1e9
+        self._snapshot_starts = seen.frame.link.waveform.snapshot_starts().tolist()
+        self._version = _waveform_fields(seen, point)[0].format_version
         self._origin = {
-            "format_version": FORMAT_VERSION,
+            "format_version": self._version,
             "scheme": seen.frame.link.scheme.name,
             "seed": point.seed,
             "drop": drop,
@@ -123,7 +126,7 @@ class _Writer:
         np.ascontiguousarray(rows.T, "<c8").tofile(data)
         peak = float(max(np.abs(rows.real).max(), np.abs(rows.imag).max()))
         fields |= self._origin | {"content": held, "scale": _SCALES[held], "peak": peak}
-        extension = {"name": NAMESPACE, "version": f"{FORMAT_VERSION}.0.0", "optional": True}
+        extension = {"name": NAMESPACE, "version": f"{self._version}.0.0", "optional": True}
         core = {
             "core:datatype": "cf32_le",
             "core:sample_rate": clock.symbol_rate_hz if held == "symbols" else clock.sample_rate_hz,
@@ -135,23 +138,37 @@ class _Writer:
         recording = SigMFFile(data_file=data, global_info=core | namespaced(fields))
         recording.add_capture(0, {} if held == "symbols" else {"core:frequency": self._carrier_hz})
         if held != "symbols":
-            _annotate_snapshots(recording, clock)
+            for snapshot, (start, stop) in enumerate(pairwise(self._snapshot_starts)):
+                recording.add_annotation(
+                    start, stop - start, {"core:label": f"snapshot {snapshot}"}
+                )
         recording.tofile(self._folder / (name + META))
         return str(recording.get_global_field("core:sha512"))
 
 
-def _annotate_snapshots(recording: SigMFFile, clock: FrameClock) -> None:
-    """Each annotation starts at the centre of its snapshot's first symbol."""
-    length = clock.symbols * clock.samples_per_symbol
-    for snapshot in range(clock.snapshots):
-        start = snapshot * length - clock.first_sample
-        recording.add_annotation(start, length, {"core:label": f"snapshot {snapshot}"})
+def _waveform_fields(seen: Probe, point: Scenario) -> tuple[type[UserFields], dict[str, Any]]:
+    """The format that describes this waveform, and the fields that are its alone."""
+    if isinstance(clock := seen.clock, OfdmClock):
+        return OfdmFields, {
+            "waveform": point.waveform.type,
+            "subcarriers": clock.subcarriers,
+            "fft_size": clock.fft_size,
+            "derotate": point.ofdm.derotate,
+            "echoes": not seen.frame.channel.is_flat,
+        }
+    return CarrierFields, {
+        "samples_per_symbol": clock.samples_per_symbol,
+        "rolloff": point.waveform.rolloff,
+        "span_symbols": point.waveform.span_symbols,
+        "equalizer_taps": seen.frame.link.receiver.equalizer_taps,
+    }
 
 
 def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
     frame, link, users = seen.frame, seen.frame.link, seen.frame.group.users
     clock, first, names = frame.clock, frame.group.first, []
-    assert isinstance(link.waveform, SingleCarrier)
+    _, point = next(scenario.points())
+    describe, of_waveform = _waveform_fields(seen, point)
     modulations = np.empty(len(users.true), object)
     for modulation, some in frame.modulations.items():
         modulations[some] = modulation.name
@@ -165,19 +182,15 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
         names.append(name := f"user-{user:02}")
         about = f"The symbols sent to user {user} in every snapshot, with any pilots"
         symbols_sha512 = writer.write(f"{name}-symbols", "symbols", seen.symbols[one], about)
-        fields = UserFields(
+        fields = describe(
             user=user,
             candidate=int(candidate),
             symbol_rate_hz=clock.symbol_rate_hz,
             symbols=clock.symbols,
             snapshots=clock.snapshots,
-            samples_per_symbol=clock.samples_per_symbol,
-            rolloff=link.waveform.pulse.rolloff,
-            span_symbols=link.waveform.pulse.span_symbols,
             modulation=modulations[row],
             pilot_spacing=link.receiver.layout.spacing if link.receiver.layout else 0,
-            combiner=next(scenario.points())[1].receiver.combiner,
-            equalizer_taps=link.receiver.equalizer_taps,
+            combiner=point.receiver.combiner,
             ephemeris_doppler_hz=users.ephemeris.frequency_hz[row],
             ephemeris_doppler_rate_hz_s=users.ephemeris.rate_hz_s[row],
             residual_doppler_hz=frame.doppler_cycles_per_symbol[row] * clock.symbol_rate_hz,
@@ -187,13 +200,14 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
             originals_sha512=originals_sha512,
             originals_channels=len(users.true),
             originals_channel=row,
+            **of_waveform,
         )
         writer.write(
             name,
             "user",
             seen.user_samples[one],
             f"What reaches the antenna of user {user}, with Doppler, interference and noise",
-            noise_power=float(frame.group.noise_variance[0]) * clock.samples_per_symbol,
+            noise_power=float(frame.group.noise_variance[0]) * clock.oversampling,
             spatial_frequency=users.true.spatial_frequency[row].tolist(),
             **fields.model_dump(),
         )

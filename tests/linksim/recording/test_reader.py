@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from linksim import InputError, InputWarning
 from linksim.recording import measure_recording
 from linksim.recording.datatypes import DATATYPES
-from linksim.recording.fields import UserFields
+from linksim.recording.fields import CarrierFields
 from linksim.recording.samples import decode
 
 # `user_sinr` of the run that tests/data/recording_v1 was recorded from. Never record it again.
@@ -148,7 +148,7 @@ FAULTS = [
     ("no recording or folder", lambda b: b.meta.unlink()),
     ("not valid JSON", lambda b: b.meta.write_text(b.meta.read_text()[:-9])),
     ("not SigMF", lambda b: b.meta.write_text("[]")),
-    ("Upgrade", lambda b: b.edit(linksim__format_version=2)),
+    ("Upgrade", lambda b: b.edit(linksim__format_version=3)),
     ("linksim:rolloff", lambda b: b.edit(linksim__rolloff=None)),
     ("another size", lambda b: b.edit(linksim__snapshots=2)),
     ("antennas' waveforms", lambda b: shutil.copy(b.folder / "antennas.sigmf-meta", b.meta)),
@@ -173,7 +173,9 @@ def test_the_search_finds_nothing_in_noise(copy_stored, seed, repeats):
         sinr(bench.meta)
 
 
-KEYS = [f"linksim__{name}" for name in (*UserFields.model_fields, "format_version", "content")] + [
+KEYS = [
+    f"linksim__{name}" for name in (*CarrierFields.model_fields, "format_version", "content")
+] + [
     f"core__{name}"
     for name in ("datatype", "sample_rate", "num_channels", "dataset", "sha512", "trailing_bytes")
 ]

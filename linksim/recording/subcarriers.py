@@ -1,0 +1,29 @@
+"""The ideal receiver among echoes under OFDM, for a capture that cannot tell it the channel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from linksim.receiver.grid import fit_grid
+from linksim.receiver.ideal import IdealReceiver
+from linksim.receiver.joint import Reception
+from linksim.waveform.ofdm import CpOfdm
+
+
+@dataclass(frozen=True)
+class LearningReceiver(IdealReceiver):
+    """Every symbol serves as a pilot for the others, never for itself, so no noise is fitted."""
+
+    waveform: CpOfdm
+
+    def recover(self, copies: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
+        waveform, (heard,), sent = self.waveform, copies, self.waveform.spread(data)
+        if self.settings.sums:
+            heard = heard.sum(axis=1, keepdims=True)
+        known, times = np.arange(sent.shape[1]), waveform.first_clock.ofdm_symbols
+        fit = fit_grid(self.settings.combiner, heard, sent, known, times, steady=True)
+        noise = np.mean(np.abs(fit.symbols - fit.gain * sent) ** 2, axis=1, keepdims=True)
+        factor = waveform.equalizer(fit.gain, noise)
+        error = waveform.despread_power(factor**2 * noise + (factor * fit.gain - 1) ** 2)
+        symbols = waveform.despread(fit.symbols * factor)
+        return Reception(symbols[None], error[None], fit.weights[None])
