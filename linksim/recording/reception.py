@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from channels.errors import InputError
 from linksim.extensions import Extensions
 from linksim.measurement import measure
 from linksim.modem.modulation import Modulation
 from linksim.receiver.choice import pilot_receiver
-from linksim.receiver.combiners import equal_weights
+from linksim.receiver.combiners import Combiner, equal_weights
 from linksim.receiver.ideal import IdealReceiver
 from linksim.receiver.joint import Receiver, Truth
 from linksim.receiver.settings import ReceiverSettings
@@ -66,9 +67,11 @@ def read_capture(found: Found, extensions: Extensions) -> Reading:
     capture, fields = comparison.capture, comparison.fields
     if not lock.match:
         raise comparison.no_signal(lock)
-    received, data = _receive(
-        extract(capture, lock, fields.clock.samples), sent, fields, extensions
-    )
+    try:
+        combiner = extensions.combiner(fields.combiner) if fields.snapshots > 1 else equal_weights
+    except InputError as error:
+        raise InputError(f"{comparison.source}: {error}") from None
+    received, data = _receive(extract(capture, lock, fields.clock.samples), sent, fields, combiner)
     measured = measure(received, data)
     sinr, symbols = float(measured.sinr[0]), measured.symbols
     # The best of many trials always shows some signal. Believe only what chance cannot give.
@@ -105,10 +108,10 @@ def read_capture(found: Found, extensions: Extensions) -> Reading:
 
 
 def _receive(
-    frame: np.ndarray, sent: np.ndarray, fields: UserFields, extensions: Extensions
+    frame: np.ndarray, sent: np.ndarray, fields: UserFields, combiner: Combiner
 ) -> tuple[np.ndarray, ...]:
     """From [sample] and [symbol] to the data, received at unit gain and as sent: [1, symbol]."""
-    sent, receiver = sent[None], _receiver(fields, sent[None], extensions)
+    sent, receiver = sent[None], _receiver(fields, sent[None], combiner)
     level = np.sqrt(np.mean(np.abs(frame).astype(float) ** 2)) or 1
     samples = receiver.tune((frame / level).astype(np.complex64)[None])
     copies = receiver.waveform.demodulate(samples)
@@ -118,8 +121,7 @@ def _receive(
     return receiver.recover(copies[None], copies, data).symbols[0], data
 
 
-def _receiver(fields: UserFields, sent: np.ndarray, extensions: Extensions) -> Receiver:
-    combiner = extensions.combiner(fields.combiner) if fields.snapshots > 1 else equal_weights
+def _receiver(fields: UserFields, sent: np.ndarray, combiner: Combiner) -> Receiver:
     layout = fields.build_layout()
     taps = fields.equalizer_taps if isinstance(fields, CarrierFields) else 1
     settings, clock, ephemeris = (
