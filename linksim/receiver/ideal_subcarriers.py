@@ -29,9 +29,9 @@ class SubcarrierReceiver(IdealReceiver):
         )
         clean = weigh(noiseless[None], weights, still)
         # Hardware, and Doppler left in the FFT, add a factor that no matrix holds.
+        gain /= np.abs(gain).max(axis=2, keepdims=True) + 1e-300
         for level, expected in enumerate(gain * sent):
-            size = np.abs(expected).max(axis=1, keepdims=True) + 1e-300
-            gain[level] *= measure(clean[level], expected / size + 1e-15).gain[:, None] / size
+            gain[level] *= measure(clean[level], expected + 1e-15).gain[:, None]
         rest = np.mean(np.abs(clean - gain * sent) ** 2, axis=2, keepdims=True)
         factor = waveform.equalizer(gain, noise + rest)
         error = np.abs(factor) ** 2 * noise
