@@ -5,7 +5,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
-from benchmarks import footprint, release, speed, stages, targets
+from benchmarks import footprint, ofdm, release, speed, stages, targets
 from benchmarks.timing import on_cores
 
 # A child's peak memory starts at its parent's, so memory comes before TensorFlow is loaded here.
@@ -13,8 +13,10 @@ PARTS = {
     "start": footprint.start_up,
     "memory": footprint.memory,
     "coded-memory": footprint.coded_memory,
+    "ofdm-memory": footprint.ofdm_memory,
     "targets": targets.targets,
     "peers": speed.against_peers,
+    "ofdm": ofdm.against_peers,
     "release": release.against_release,
     "options": speed.options,
     "profile": stages.profile,

@@ -71,6 +71,12 @@ def coded_memory() -> Iterator[Row]:
         yield f"MB above the imports: coded, {frames} frames a drop", found["mb"], "<= 300"
 
 
+def ofdm_memory() -> Iterator[Row]:
+    wide = {"waveform.type": "cp-ofdm", "ofdm.resource_blocks": 264, "stab.snapshot_us": 62.4}
+    found = _measured(wide | {"link.tx_power_dbm": 62, "run.drops": 4})
+    yield "MB in all: OFDM over 400 MHz", found["total_mb"], "<= 2000"
+
+
 def _measure_here(changes: dict) -> dict[str, float]:
     import h5netcdf  # noqa: F401
     import xarray  # noqa: F401

@@ -10,6 +10,13 @@ from linksim.probe import probe
 # At the default 44 dBm there would be no errors to compare. Power does not change the work.
 SCENARIO = linksim.Scenario(fading={"model": "none"}, link={"tx_power_dbm": 32})
 SYMBOLS, SAMPLES_PER_SYMBOL, SPAN, ROLLOFF = 312, 4, 32, 0.2
+OFDM = {
+    "waveform.type": "cp-ofdm",
+    "ofdm.resource_blocks": 32,
+    "stab.snapshot_us": 62.4,
+    "link.tx_power_dbm": 41,  # the same density over 46 MHz
+}
+"""The changes that make it the OFDM frame."""
 
 
 @dataclass(frozen=True)

@@ -26,13 +26,18 @@ def ours(changes: dict, drops: int, frames: int, cores: int = 2) -> Contender:
     return Contender(lambda: run(drops, frames), drops * frames - 2, lambda: run(2, 1))
 
 
-def check_error_rates(peers: dict[str, Callable[[], int]], frames: int = 12) -> None:
+def check_error_rates(
+    peers: dict[str, Callable[[], int]],
+    frames: int = 12,
+    changes: dict | None = None,
+    symbols: int = SYMBOLS,
+) -> None:
     """A peer that does not give our BER on the same drop is not doing our work."""
-    bits = frames * 32 * 2 * SYMBOLS
+    bits = frames * 32 * 2 * symbols
     ber = {name: sum(frame() for _ in range(frames)) / bits for name, frame in peers.items()}
     for engine in ("element", "beam"):
         one_drop = {"run.drops": 1, "run.frames_per_drop": frames, "run.engine": engine}
-        ber[engine] = linksim.run(SCENARIO.replace(one_drop))["ber"].item()
+        ber[engine] = linksim.run(SCENARIO.replace((changes or {}) | one_drop))["ber"].item()
     print("BER of the first drop:", ", ".join(f"{name} {value:.4f}" for name, value in ber.items()))
     tolerance = 4 * np.sqrt(2 * ber["element"] / bits)
     if any(abs(value - ber["element"]) > tolerance for value in ber.values()):

@@ -1,0 +1,72 @@
+"""One OFDM frame against its peers: FFT 512, 384 subcarriers, 3 × 7 symbols, 32 users."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.ofdm_peers import OFDM_SYMBOLS, SUBCARRIERS, numpy_frame, sionna_frame
+from benchmarks.reference_frame import OFDM, SCENARIO, Drop
+from benchmarks.speed import BEAM, check_error_rates, ours
+from benchmarks.timing import Contender, Row, median_ms, repeated
+from linksim.plan import make_plan
+from linksim.probe import probe
+
+
+def first_drop() -> Drop:
+    """Its `derotation` is [user, sample], and its noise is that of a unitary FFT."""
+    frame = probe(SCENARIO.replace(OFDM)).frame
+    group, clock, doppler = frame.group, frame.clock, frame.doppler_cycles_per_symbol
+    ones = np.ones((len(doppler), clock.samples), np.complex64)
+    gain = frame.receiver.truth.gains.sum(axis=1, keepdims=True)
+    arrays = (
+        group.precoder,
+        group.users.true.gain[:, None] * group.steering,
+        np.exp(2j * np.pi * frame.channel.doppler.phase_cycles(clock.sample_times_s())),
+        frame.receiver.tune(ones, doppler) / gain,
+    )
+    return Drop(*(a.astype(np.complex64, "C") for a in arrays), float(group.noise_variance[0]))
+
+
+def _on_two_threads(frame: Callable[[], int], count: int) -> Contender:
+    """Two frames at a time, as linksim runs them. It is faster than sharing each frame."""
+
+    def call() -> None:
+        with threadpool_limits(1, "blas"), ThreadPoolExecutor(2) as pool:
+            list(pool.map(lambda _: frame(), range(count)))
+
+    return repeated(call, 1, count)
+
+
+def against_peers() -> Iterator[Row]:
+    drop = first_drop()
+    peers = {}
+    for form, beams in (("antennas", False), ("beams", True)):
+        peers[f"Sionna with {form}, graph"] = sionna_frame(drop, False, beams)
+        peers[f"Sionna with {form}, XLA"] = sionna_frame(drop, True, beams)
+        peers[f"NumPy with {form}"] = numpy_frame(drop, beams)
+    check_error_rates(peers, 8, OFDM, OFDM_SYMBOLS * SUBCARRIERS)
+    matrix = np.ones((1536, 1536), np.complex64)
+    gflop = make_plan(SCENARIO.replace(OFDM)).drafts[0].cells[0].facts["frame_gflop"]
+    ms = median_ms(
+        {name: _on_two_threads(frame, 16) for name, frame in peers.items()}
+        | {
+            "arithmetic limit": repeated(lambda: matrix @ matrix, 2, 8 * 1536**3 / 1e9 / gflop),
+            "element": ours(OFDM, 4, 30),
+            "beam": ours(OFDM | BEAM, 4, 80),
+        }
+    )
+    yield from ((f"ms per OFDM frame: {name}", value, "") for name, value in ms.items())
+
+    def ratio(peer: str, engine: str, target: str = "") -> Row:
+        fastest = min(value for name, value in ms.items() if name.startswith(peer))
+        return f"OFDM: {peer} / {engine}", fastest / ms[engine], target
+
+    yield "OFDM: element / arithmetic limit", ms["element"] / ms["arithmetic limit"], ""
+    yield ratio("Sionna with antennas", "element", ">= 4")
+    yield ratio("Sionna with antennas", "beam", ">= 12")
+    yield ratio("Sionna with beams", "beam")
+    yield ratio("NumPy with antennas", "element")
+    yield ratio("NumPy with antennas", "beam")
+    yield ratio("NumPy with beams", "beam")
