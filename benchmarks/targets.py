@@ -16,6 +16,7 @@ from linksim.plan import make_plan
 
 WATERFALL = {"coding.code": "ldpc", "link.tx_power_dbm": 31.2}
 EBN0_DB = 1.8
+ROUNDS = 3
 
 
 def decoders() -> Iterator[Row]:
@@ -34,20 +35,24 @@ def decoders() -> Iterator[Row]:
     for name in ("sum-product", "layered"):
         decoder = Code(decoder_name=name).decoder(1)
         print(f"BLER of {name}: {np.mean((decoder(llrs) != sent).any(axis=1)):.4f}")
-        contenders[name] = _decoding(decoder.function, llrs, decoder.shape[0], 2)
-    ms = median_ms(contenders)
+        contenders[name] = _decoding(decoder.function, llrs, decoder.shape[0], 2, passes=8)
+    ms = median_ms(contenders, ROUNDS)
     yield from ((f"Mbit/s: {name}", 512 / value / 1e3, "") for name, value in ms.items())
     sionna = min(value for name, value in ms.items() if name.startswith("Sionna"))
     yield "decoder: Sionna / sum-product", sionna / ms["sum-product"], ">= 40"
     yield "decoder: Sionna / layered", sionna / ms["layered"], ">= 100"
 
 
-def _decoding(decode: Callable, llrs: np.ndarray, size: int, threads: int) -> Contender:
+def _decoding(
+    decode: Callable, llrs: np.ndarray, size: int, threads: int, passes: int = 1
+) -> Contender:
+    """`passes` over the LLRs make a fast decoder's turn long enough to time."""
+
     def call() -> None:
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(decode, np.split(llrs, len(llrs) // size)))
+            list(pool.map(decode, np.split(llrs, len(llrs) // size) * passes))
 
-    return repeated(call, 1, len(llrs))
+    return repeated(call, 1, passes * len(llrs))
 
 
 def frames() -> Iterator[Row]:
@@ -72,7 +77,8 @@ def frames() -> Iterator[Row]:
             "LDPC": ours(BEAM | WATERFALL, 4, 200),
             "pilots": ours(BEAM | {"receiver.sync": "pilots"}, 4, 200),
             "ntn-tdl-d": ours(BEAM | {"fading.model": "ntn-tdl-d"}, 4, 200),
-        }
+        },
+        ROUNDS,
     )
     yield from ((f"ms per frame: {name}", value, "") for name, value in ms.items())
     sionna, numpy = (ms[name] for name in peers)
