@@ -71,6 +71,8 @@ def against_peers() -> Iterator[Row]:
     yield from ((f"ms per frame: {name}", value, "") for name, value in ms.items())
     for engine in ("element", "beam"):
         yield f"the fastest peer / {engine}", min(ms[name] for name in peers) / ms[engine], ""
+        sionna = min(ms[name] for name in peers if name.startswith("Sionna"))
+        yield f"the fastest Sionna pipeline / {engine}", sionna / ms[engine], ""
         sweep = ms[f"{engine}, 11 powers"] / ms[f"{engine}, a drop for each frame"]
         yield f"11 powers / 1 power, {engine}", sweep, "<= 4"
     yield "one core / two, element", ms["element, one core"] / ms["element"], ">= 1.7"

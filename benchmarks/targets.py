@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 import linksim
-from benchmarks.peer_numpy import numpy_frame
 from benchmarks.peer_sionna import sionna_decoder, sionna_frame
 from benchmarks.reference_frame import SCENARIO, first_drop
 from benchmarks.speed import BEAM, check_error_rates, ours
@@ -56,11 +55,9 @@ def _decoding(
 
 
 def frames() -> Iterator[Row]:
-    drop = first_drop()
-    peers = {
-        "Sionna with a matrix product": sionna_frame(drop, xla=False, dense_channel=False),
-        "NumPy, one FFT": numpy_frame(drop, "one FFT"),
-    }
+    """NumPy is left to the `peers` part, where it runs faster than among these contenders."""
+    sionna = "Sionna with a matrix product"
+    peers = {sionna: sionna_frame(first_drop(), xla=False, dense_channel=False)}
     check_error_rates(peers)
     bler = linksim.run(
         SCENARIO.replace(BEAM | WATERFALL | {"run.drops": 4, "run.frames_per_drop": 20})
@@ -81,20 +78,17 @@ def frames() -> Iterator[Row]:
         ROUNDS,
     )
     yield from ((f"ms per frame: {name}", value, "") for name, value in ms.items())
-    sionna, numpy = (ms[name] for name in peers)
-    yield "the fastest Sionna / element", sionna / ms["element"], ">= 25"
+    yield "the fastest Sionna / element", ms[sionna] / ms["element"], ">= 25"
     yield "element / arithmetic limit", ms["element"] / ms["arithmetic limit"], "<= 1.4"
-    yield "the fastest Sionna / beam", sionna / ms["beam"], ">= 90"
-    yield "the fastest NumPy / element", numpy / ms["element"], ""
-    yield "the fastest NumPy / beam", numpy / ms["beam"], ""
+    yield "the fastest Sionna / beam", ms[sionna] / ms["beam"], ">= 90"
     for name in ("LDPC", "pilots", "ntn-tdl-d"):
         yield f"{name} / plain beam", ms[name] / ms["beam"], "<= 3"
 
 
 def second_core() -> Iterator[Row]:
     """Whole runs, long enough to start a process, whose start is charged to them."""
-    ms = median_ms({"one": ours(BEAM, 24_000, 1, cores=1), "two": ours(BEAM, 24_000, 1)}, rounds=1)
-    yield "one core / two: beam, 24 000 drops of one frame", ms["one"] / ms["two"], ">= 1.6"
+    ms = median_ms({"one": ours(BEAM, 16_000, 1, cores=1), "two": ours(BEAM, 16_000, 1)}, rounds=1)
+    yield "one core / two: beam, 16 000 drops of one frame", ms["one"] / ms["two"], ">= 1.6"
 
 
 def targets() -> Iterator[Row]:
