@@ -46,15 +46,16 @@ def facts(tmp_path):
 )
 def test_every_file_gives_the_same_link(facts, text):
     found = facts(text, satellite=NAME, time=TOP)
-    assert found["slant_range_km"] == pytest.approx(1742.26, abs=0.005)
-    # Skyfield's table of the Earth's rotation moves it by a hertz; 37 s would move it by 68 kHz.
+    assert found["slant_range_km"] == pytest.approx(1742.26, abs=0.02)
+    # Skyfield's table of the Earth's rotation, which differs by release, moves these by metres
+    # and a hertz. An error of 37 s would move the Doppler by 68 kHz.
     assert found["satellite_doppler_hz"] == pytest.approx(-2023, abs=2)
 
 
 def test_a_tle_without_checksums_is_used_with_a_warning(facts):
     with pytest.warns(InputWarning, match="no checksum on line 1 and 1 more"):
         found = facts(f"{FIRST[:-1]}\n{SECOND[:-1]}")
-    assert found["slant_range_km"] == pytest.approx(1742.26, abs=0.005)
+    assert found["slant_range_km"] == pytest.approx(1742.26, abs=0.02)
 
 
 def test_a_geostationary_satellite_is_used_at_its_epoch_or_when_it_has_drifted_up(facts):

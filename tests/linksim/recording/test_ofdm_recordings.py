@@ -93,7 +93,7 @@ def test_each_user_is_read_with_the_modulation_that_link_adaptation_chose(tmp_pa
 
 
 def test_annotations_mark_uneven_snapshots(tmp_path):
-    recording = sigmf.fromfile(record(small(LONG), tmp_path)[0])
+    recording = sigmf.sigmffile.fromfile(record(small(LONG), tmp_path)[0])
     recording.validate()
     marks = [(a["core:sample_start"], a["core:sample_count"]) for a in recording.get_annotations()]
     # 28 symbols of 128 + 9 samples, and 8 more in a long prefix.
