@@ -48,8 +48,8 @@ def test_every_file_gives_the_same_link(facts, text):
     found = facts(text, satellite=NAME, time=TOP)
     assert found["slant_range_km"] == pytest.approx(1742.26, abs=0.02)
     # Skyfield's table of the Earth's rotation, which differs by release, moves these by metres
-    # and a hertz. An error of 37 s would move the Doppler by 68 kHz.
-    assert found["satellite_doppler_hz"] == pytest.approx(-2023, abs=2)
+    # and a few hertz. An error of 37 s would move the Doppler by 68 kHz.
+    assert found["satellite_doppler_hz"] == pytest.approx(-2023, abs=5)
 
 
 def test_a_tle_without_checksums_is_used_with_a_warning(facts):
