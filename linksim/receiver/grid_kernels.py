@@ -3,6 +3,7 @@
 import numpy as np
 
 from channels.kernels.jit import kernel
+from linksim.receiver.moments import fit_statistics, sum_of_others
 
 
 @kernel
@@ -21,16 +22,7 @@ def cell_statistics(
     for row, user in enumerate(users):
         symbols = _from_others(known, decays[row]).reshape(cells)
         rails = _from_others(moments[user].view(np.float64).reshape(*counts.shape, -1), decays[row])
-        sums = rails.view(np.complex128).reshape(cells, size + 1, size + 1)
-        for c in range(cells):
-            inverse, share = 1 / (sums[c, size, size].real + 1e-300), 1 / (symbols[c] + 1e-300)
-            for i in range(size):
-                gains[row, c, i] = sums[c, size, i].conjugate() * inverse
-                for j in range(i + 1):
-                    entry = (sums[c, i, j] - gains[row, c, i] * sums[c, size, j]) * share
-                    covariance[row, c, j, i], covariance[row, c, i, j] = entry.conjugate(), entry
-                # With fewer symbols than snapshots, it would be singular.
-                covariance[row, c, i, i] = entry.real + 1e-9 * share * sums[c, i, i].real + 1e-100
+        fit_statistics(rails, symbols, gains[row], covariance[row])
     return gains, covariance
 
 
@@ -40,23 +32,9 @@ def _from_others(values: np.ndarray, decays: np.ndarray) -> np.ndarray:
     times = len(values)
     beside = np.empty_like(values)
     for t in range(times):
-        beside[t] = _around(values[t], decays[1])
+        beside[t] = sum_of_others(values[t], decays[1], decays[1])
     whole = (beside + values).reshape(times, -1)
-    return beside + _around(whole, decays[0]).reshape(values.shape)
-
-
-@kernel
-def _around(values: np.ndarray, decay: float) -> np.ndarray:
-    count, width = values.shape
-    out, later = np.zeros((count, width)), np.zeros(width)
-    for n in range(1, count):
-        for i in range(width):
-            out[n, i] = decay * (out[n - 1, i] + values[n - 1, i])
-    for n in range(count - 2, -1, -1):
-        for i in range(width):
-            later[i] = decay * (later[i] + values[n + 1, i])
-            out[n, i] += later[i]
-    return out
+    return beside + sum_of_others(whole, decays[0], decays[0]).reshape(values.shape)
 
 
 def cell_statistics_numpy(

@@ -97,32 +97,45 @@ def statistics_from_others(
     users, blocks, size = moments.shape[0], moments.shape[1], moments.shape[2] - 1
     gains = np.empty((users, blocks, size), np.complex128)
     covariance = np.empty((users, blocks, size, size), np.complex128)
-    symbols = _from_others(counts.reshape(blocks, 1).astype(np.float64), decay)[:, 0]
+    symbols = sum_of_others(counts.reshape(blocks, 1).astype(np.float64), decay, 1.0).ravel()
     for user in range(users):
-        rails = _from_others(moments[user].reshape(blocks, -1).view(np.float64), decay)
-        sums = rails.view(np.complex128).reshape(blocks, size + 1, size + 1)
-        for b in range(blocks):
-            energy, share = sums[b, size, size].real + 1e-300, 1 / symbols[b]
-            for i in range(size):
-                gains[user, b, i] = sums[b, size, i].conjugate() * (1 / energy)
-                for j in range(i + 1):
-                    entry = (sums[b, i, j] - gains[user, b, i] * sums[b, size, j]) * share
-                    covariance[user, b, j, i], covariance[user, b, i, j] = entry.conjugate(), entry
-                # With fewer symbols than snapshots, it would be singular.
-                covariance[user, b, i, i] = entry.real + 1e-9 * share * sums[b, i, i].real + 1e-100
+        rails = sum_of_others(moments[user].reshape(blocks, -1).view(np.float64), decay, 1.0)
+        fit_statistics(rails, symbols, gains[user], covariance[user])
     return gains, covariance
 
 
 @kernel
-def _from_others(values: np.ndarray, decay: float) -> np.ndarray:
+def fit_statistics(
+    rails: np.ndarray, symbols: np.ndarray, gains: np.ndarray, covariance: np.ndarray
+) -> None:
+    """Fill `gains` [block, snapshot] and `covariance` by least squares.
+
+    `rails` are one user's moments as floats, each block's summed over `symbols` [block].
+    """
+    blocks, size = gains.shape
+    sums = rails.view(np.complex128).reshape(blocks, size + 1, size + 1)
+    for b in range(blocks):
+        inverse, share = 1 / (sums[b, size, size].real + 1e-300), 1 / (symbols[b] + 1e-300)
+        for i in range(size):
+            gains[b, i] = sums[b, size, i].conjugate() * inverse
+            for j in range(i + 1):
+                entry = (sums[b, i, j] - gains[b, i] * sums[b, size, j]) * share
+                covariance[b, j, i], covariance[b, i, j] = entry.conjugate(), entry
+            # With fewer symbols than snapshots, it would be singular.
+            covariance[b, i, i] = entry.real + 1e-9 * share * sums[b, i, i].real + 1e-100
+
+
+@kernel
+def sum_of_others(values: np.ndarray, decay: float, nearest: float) -> np.ndarray:
+    """[block, value]: the other blocks', weighted by `nearest`, then by `decay` for each step."""
     blocks, width = values.shape
     out, later = np.zeros((blocks, width)), np.zeros(width)
     for b in range(1, blocks):
         for i in range(width):
-            out[b, i] = decay * out[b - 1, i] + values[b - 1, i]
+            out[b, i] = decay * out[b - 1, i] + nearest * values[b - 1, i]
     for b in range(blocks - 2, -1, -1):
         for i in range(width):
-            later[i] = decay * later[i] + values[b + 1, i]
+            later[i] = decay * later[i] + nearest * values[b + 1, i]
             out[b, i] += later[i]
     return out
 
