@@ -8,9 +8,8 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.ofdm_peers import OFDM_SYMBOLS, SUBCARRIERS, numpy_frame, sionna_frame
 from benchmarks.reference_frame import OFDM, SCENARIO, Drop
-from benchmarks.speed import BEAM, check_error_rates, ours
+from benchmarks.speed import BEAM, arithmetic_limit, check_error_rates, ours
 from benchmarks.timing import Contender, Row, median_ms, repeated
-from linksim.plan import make_plan
 from linksim.probe import probe
 
 
@@ -47,12 +46,10 @@ def against_peers() -> Iterator[Row]:
         peers[f"Sionna with {form}, XLA"] = sionna_frame(drop, True, beams)
         peers[f"NumPy with {form}"] = numpy_frame(drop, beams)
     check_error_rates(peers, 8, OFDM, OFDM_SYMBOLS * SUBCARRIERS)
-    matrix = np.ones((1536, 1536), np.complex64)
-    gflop = make_plan(SCENARIO.replace(OFDM)).drafts[0].cells[0].facts["frame_gflop"]
     ms = median_ms(
         {name: _on_two_threads(frame, 16) for name, frame in peers.items()}
         | {
-            "arithmetic limit": repeated(lambda: matrix @ matrix, 2, 8 * 1536**3 / 1e9 / gflop),
+            "arithmetic limit": arithmetic_limit(OFDM),
             "element": ours(OFDM, 4, 30),
             "beam": ours(OFDM | BEAM, 4, 80),
         }

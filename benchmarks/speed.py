@@ -10,6 +10,7 @@ from benchmarks.peer_numpy import numpy_frame
 from benchmarks.peer_sionna import sionna_frame
 from benchmarks.reference_frame import SCENARIO, SYMBOLS, first_drop
 from benchmarks.timing import Contender, Row, median_ms, on_cores, repeated
+from linksim.plan import make_plan
 
 BEAM = {"run.engine": "beam"}
 SWEEP = {"sweep.link.tx_power_dbm": list(range(24, 46, 2))}
@@ -24,6 +25,13 @@ def ours(changes: dict, drops: int, frames: int, cores: int = 2) -> Contender:
             linksim.run(scenario, folder, plots=False)
 
     return Contender(lambda: run(drops, frames), drops * frames - 2, lambda: run(2, 1))
+
+
+def arithmetic_limit(changes: dict) -> Contender:
+    """The `element` engine's arithmetic, in frames, as one large complex64 matrix product."""
+    matrix = np.ones((1536, 1536), np.complex64)
+    gflop = make_plan(SCENARIO.replace(changes)).drafts[0].cells[0].facts["frame_gflop"]
+    return repeated(lambda: matrix @ matrix, 3, 8 * len(matrix) ** 3 / 1e9 / gflop)
 
 
 def check_error_rates(

@@ -8,10 +8,9 @@ import numpy as np
 import linksim
 from benchmarks.peer_sionna import sionna_decoder, sionna_frame
 from benchmarks.reference_frame import SCENARIO, first_drop
-from benchmarks.speed import BEAM, check_error_rates, ours
+from benchmarks.speed import BEAM, arithmetic_limit, check_error_rates, ours
 from benchmarks.timing import Contender, Row, median_ms, repeated
 from linksim.modem.coding import Code
-from linksim.plan import make_plan
 
 WATERFALL = {"coding.code": "ldpc", "link.tx_power_dbm": 31.2}
 EBN0_DB = 1.8
@@ -63,12 +62,10 @@ def frames() -> Iterator[Row]:
         SCENARIO.replace(BEAM | WATERFALL | {"run.drops": 4, "run.frames_per_drop": 20})
     )["bler"].item()
     print(f"BLER of the coded link: {bler:.3f}")
-    matrix = np.ones((1536, 1536), np.complex64)
-    share = 8 * 1536**3 / 1e9 / make_plan(SCENARIO).drafts[0].cells[0].facts["frame_gflop"]
     ms = median_ms(
         {name: repeated(frame, 6) for name, frame in peers.items()}
         | {
-            "arithmetic limit": repeated(lambda: matrix @ matrix, 3, share),
+            "arithmetic limit": arithmetic_limit({}),
             "element": ours({}, 4, 150),
             "beam": ours(BEAM, 4, 500),
             "LDPC": ours(BEAM | WATERFALL, 4, 200),
