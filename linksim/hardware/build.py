@@ -74,12 +74,16 @@ def _squint(point: Scenario) -> Squint:
         samples_per_cycle=point.clock().sample_rate_hz / (point.link.carrier_ghz * 1e9),
         band_edge=(1 + rolloff) / (2 * oversampling),
     )
-    # Beyond half a pulse's tail, a symbol's main lobes would slide off the end of the waveform.
-    most = min(squint.reach(MAX_TERMS) / oversampling, point.waveform.span_symbols / 4)
+    most, rate_key = squint.reach(MAX_TERMS) / oversampling, "link.symbol_rate_mhz"
+    if not point.is_ofdm:
+        # Beyond half a pulse's tail, a symbol's main lobes would slide off the end of the waveform.
+        most = min(most, point.waveform.span_symbols / 4)
+    elif point.ofdm.resource_blocks:
+        rate_key = "ofdm.resource_blocks"
     if (lead := squint.worst_lead / oversampling) > most:
         raise InputError(
             f"hardware.beam_squint: the array's corner can lead its centre by {lead:.3g} symbols, "
-            f"and the limit is {most:.3g}. Lower link.symbol_rate_mhz, or use a smaller array."
+            f"and the limit is {most:.3g}. Lower {rate_key}, or use a smaller array."
         )
     return squint
 

@@ -40,6 +40,13 @@ def from_table(folder, text, encoding="utf-8"):
     return build(amplifier="table", amplifier_table=folder / "amp.csv").amplifier
 
 
+def test_the_limit_on_squint_under_ofdm_knows_no_pulse():
+    tables = {"ofdm": {"resource_blocks": 264}, "waveform": {"type": "cp-ofdm", "span_symbols": 2}}
+    assert build(tables | {"link": {"carrier_ghz": 2}}, beam_squint=True).squint.worst_lead > 1
+    with pytest.raises(InputError, match=r"Lower ofdm\.resource_blocks"):
+        build(tables | {"link": {"carrier_ghz": 0.1}}, beam_squint=True)
+
+
 def test_everything_is_off_by_default():
     assert build() is None
 
