@@ -43,11 +43,16 @@ class Frame:
             gains = self.path_gain * self.group.beams.diagonal(axis1=1, axis2=2).T
             weights = self.matrix_weights if self.channel.is_held else None
         truth = Truth(self.doppler_cycles_per_symbol, self.noise_variance, gains, weights)
-        if self.channel.is_flat or not isinstance(link.waveform, CpOfdm):
+        timing = link.hardware.timing if link.hardware else None
+        if (self.channel.is_flat and not timing) or not isinstance(link.waveform, CpOfdm):
             return IdealReceiver(*terminals, truth)
-        response = frequency_response(
-            self.channel.taps, clock, link.waveform.clock().subcarriers_hz()
-        )
+        offsets_hz = link.waveform.clock().subcarriers_hz()
+        response = frequency_response(self.channel.taps, clock, offsets_hz)
+        if timing:
+            late_s = (
+                timing.delays_symbols(self.group.streams, users.candidates) / clock.symbol_rate_hz
+            )
+            response *= np.exp(-2j * np.pi * np.outer(late_s, offsets_hz))[..., None]
         path_gain = response * self._line_of_sight[:, None]
         return SubcarrierReceiver(
             link.receiver, link.waveform, *terminals[2:], truth, path_gain, self.group.beams

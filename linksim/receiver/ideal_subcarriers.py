@@ -1,4 +1,4 @@
-"""The ideal receiver among echoes under OFDM: it is told the channel of every subcarrier."""
+"""The ideal receiver under OFDM with echoes or timing offsets: it knows every subcarrier's gain."""
 
 from dataclasses import dataclass
 

@@ -127,6 +127,16 @@ def test_a_timing_offset_gives_the_interference_of_a_raised_cosine():
     assert_mean(1 / sinr, np.sum(pulse**2) / pulse[40] ** 2 - 1, resolution=0.05)
 
 
+@pytest.mark.parametrize("form", ["cp-ofdm", "dft-s-ofdm"])
+def test_a_timing_offset_inside_the_prefix_costs_the_ideal_receiver_nothing(form):
+    def noiseless(**keys):
+        found = probe(scenario(SMALL | {"waveform.type": form, "link.tx_power_dbm": 120}, **keys))
+        return found.route.send(found.frame, found.data).noiseless()
+
+    late = noiseless(timing_offset_symbols=1, timing_error_symbols=0.2)
+    np.testing.assert_allclose(late, noiseless(), atol=1e-3)
+
+
 def test_a_common_power_limit_costs_exactly_its_back_off():
     point = scenario(SMALL, element_limit_db=0)
     free, limited = probe(scenario(SMALL)), probe(point)
