@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from channels.errors import InputError, InputWarning
 from linksim.report import wording
+from linksim.report.progress import chosen_progress
 from linksim.report.runs import Point, Run
 from linksim.results import layout
 from linksim.scenario import Scenario, load_scenario
@@ -29,7 +30,7 @@ def run(
     client: Any = None,
     overwrite: bool = False,
     plots: bool = True,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Callable[[int, int], None] | bool | None = None,
     precoders: Mapping[str, Callable] | None = None,
     schedulers: Mapping[str, Callable] | None = None,
     fading_models: Mapping[str, Callable] | None = None,
@@ -45,6 +46,7 @@ def run(
 
     The drops run on `threads` threads (by default one per core), on `workers` local processes, or
     on the Dask cluster of `client`, a Client or an address. The numbers are the same on all.
+    A terminal or a notebook shows a progress bar, unless `progress` is False or a function:
     `progress(done, total)` counts drops over all points; a stopping rule makes `total` a guess.
     `precoders`, `schedulers`, `fading_models`, `combiners` and `amplifiers` add your own
     functions, by name. What one of them raises comes back as an `InputError` of that type too.
@@ -72,8 +74,8 @@ def run(
     )
     folder = None if out is None else Path(out).expanduser()
     try:
-        with one_blas_thread():
-            plan, report = make_plan(scenario, own), progress or (lambda done, total: None)
+        with one_blas_thread(), chosen_progress(progress) as report:
+            plan = make_plan(scenario, own)
             study = Study(plan, fingerprints(vars(own)), report, workers, threads, client, own)
             results = study.in_memory() if folder is None else study.in_folder(folder, overwrite)
     except FunctionError as failure:

@@ -13,7 +13,6 @@ from linksim.cli.options import (
     SetOption,
     WorkersOption,
 )
-from linksim.cli.progress import progress_bar
 from linksim.cli.run import INTERRUPTED
 
 
@@ -46,6 +45,7 @@ def reproduce(
     from linksim.extensions.plugins import load_plugins
     from linksim.paper.figures import FIGURES, figure_name, figure_scenario, write_figure
     from linksim.plan import make_plan
+    from linksim.report.progress import progress_bar
 
     if scenario and not figure:
         raise InputError(f"Name the figure to draw: linksim reproduce FIGURE --scenario {scenario}")

@@ -14,7 +14,6 @@ from linksim.cli.options import (
     SetOption,
     WorkersOption,
 )
-from linksim.cli.progress import progress_bar
 
 INTERRUPTED = 130
 
@@ -34,12 +33,16 @@ def run(
     ] = None,
     cluster: ClusterOption = None,
     plots: Annotated[bool, typer.Option(help="Draw the plots and report.html.")] = True,
+    full: Annotated[
+        bool, typer.Option("--full", help="Print every column, with both ends of each interval.")
+    ] = False,
 ) -> None:
     """Simulate; print a table; write results and plots. Run it again to resume or extend."""
     from linksim import api
     from linksim.extensions.plugins import load_plugins
     from linksim.report.runs import Run
-    from linksim.report.terminal import as_text, table
+    from linksim.report.tables import table
+    from linksim.report.terminal import as_text, compact_text
     from linksim.results.layout import holds_a_run
     from linksim.scenario import load_scenario
 
@@ -49,23 +52,25 @@ def run(
         Path(scenario) if holds_a_run(Path(scenario)) else Path("results", Path(scenario).stem)
     )
     try:
-        with progress_bar() as progress:
-            results = api.run(
-                loaded,
-                folder,
-                workers=workers,
-                threads=threads,
-                client=cluster,
-                overwrite=overwrite,
-                plots=plots,
-                progress=progress,
-                **own,
-            )
+        results = api.run(
+            loaded,
+            folder,
+            workers=workers,
+            threads=threads,
+            client=cluster,
+            overwrite=overwrite,
+            plots=plots,
+            **own,
+        )
     except KeyboardInterrupt:
         command = "command without --overwrite" if overwrite and plugins else "command"
         typer.echo(f"Interrupted. The same {command} carries on from {folder}.", err=True)
         raise typer.Exit(INTERRUPTED) from None
-    print(as_text(table(Run(results).points), shutil.get_terminal_size().columns))
+    points, width = Run(results).points, shutil.get_terminal_size().columns
+    if full:
+        print(as_text(table(points), width))
+    else:
+        print(f"{compact_text(points, max(width, 80))}\nAdd --full for every column.")
     print(f"\nResults are in {folder}")
     if plots and (folder / "report.html").exists():
         print(f"Open {folder / 'report.html'} for the plots. As PDF: linksim plot {folder}")

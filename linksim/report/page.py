@@ -13,7 +13,7 @@ from linksim.report.fact_sheet import fact_tables, span
 from linksim.report.figures import CAPTIONS
 from linksim.report.runs import Run, all_points
 from linksim.report.style import DPI
-from linksim.report.terminal import Group, table
+from linksim.report.tables import Group, table
 
 _PIXELS_PER_INCH = 130  # on the page
 _GROUPS_PER_TABLE = 3

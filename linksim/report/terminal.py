@@ -1,120 +1,24 @@
-"""The results as groups of columns, and those as text for a terminal."""
+"""A table of results as text for a terminal."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+import textwrap
+from collections.abc import Sequence
 
 from rich.cells import cell_len
 
-from linksim.report import wording
+from linksim.report.compact import compact_table
 from linksim.report.runs import Point
-from linksim.report.wording import BLANK, SMALLEST_RATE, fixed, interval
+from linksim.report.tables import Group, ResultsTable
 
-MOST_ROWS = 500
-NOTE = '[a, b]: 95 % interval.  pred.: predicted.  "<": upper bound.  "-": not measured.'
-SINGULAR_NOTE = "singular: drops with users that the precoder cannot tell apart."
-_MEASURED, _PREDICTED, _GAP = "measured", "pred.", "  "
-_TUNED = {"users.served": "served", "stab.repetitions": "repetitions", "selection.alpha": "alpha"}
-
-Cell = Callable[[Point], str]
+_GAP = "  "
 
 
-class Group(NamedTuple):
-    """Columns that stay together under one title."""
+def compact_text(points: Sequence[Point], width: int = 80) -> str:
+    """One table, with as many of the main columns as fit."""
 
-    title: str
-    columns: dict[str, list[str]]
+    def fits(groups: Sequence[Group]) -> bool:
+        return cell_len(_beside([_lines(group) for group in groups])[0]) <= width
 
-
-class ResultsTable(NamedTuple):
-    keys: list[Group]
-    """What tells the rows apart."""
-    groups: list[Group]
-    notes: list[str]
-
-
-def table(points: Sequence[Point]) -> ResultsTable:
-    """A row for each point. Columns that would be empty are left out."""
-    shown, notes = points[:MOST_ROWS], [NOTE]
-    if len(shown) < len(points):
-        notes.append(f"These are the first {MOST_ROWS} of {len(points)} rows. See summary.csv.")
-    if any(point["singular_share"] > 0 for point in shown):
-        notes.append(SINGULAR_NOTE)
-    keys = [Group("", {"scheme": [wording.label(point.scheme) for point in shown]})]
-    if len({point.run for point in points}) > 1:
-        keys.insert(0, Group("", {"run": [wording.label(point.run.name) for point in shown]}))
-    for axis in dict.fromkeys(axis for point in shown for axis in point.where):
-        section, dot, name = axis.rpartition(".")
-        keys.append(Group(section + dot, {name: [wording.label(p.setting(axis)) for p in shown]}))
-    groups = []
-    for title, cells in _contents(shown):
-        columns = {name: [cell(point) for point in shown] for name, cell in cells.items()}
-        if filled := {name: texts for name, texts in columns.items() if set(texts) != {BLANK}}:
-            groups.append(Group(title, filled))
-    return ResultsTable(keys, groups, notes)
-
-
-def _contents(points: Sequence[Point]) -> Iterator[tuple[str, dict[str, Cell]]]:
-    def measured(name: str, decimals: int = 2, scale: float = 1) -> Cell:
-        return lambda p: interval(p.estimate(name), decimals, scale)
-
-    def counted(rate: str, errors: str, trials: str) -> dict[str, Cell]:
-        return {
-            _MEASURED: lambda p: wording.counted_rate(p.estimate(rate)),
-            "errors": lambda p: str(p[errors]) if p[trials] > 0 else BLANK,
-            trials: lambda p: str(p[trials]) if p[trials] > 0 else BLANK,
-        }
-
-    def tuned(key: str) -> Cell:
-        return lambda p: f"{p[f'fact_{_TUNED[key]}']:.3g}" if p.setting(key) == "auto" else BLANK
-
-    def power(part: str) -> Cell:
-        name = f"{part}_power"
-        return lambda p: "-inf" if p[name] == 0 else fixed(wording.decibels(p[name]), 1)
-
-    rate = {_MEASURED: measured("sum_rate"), _PREDICTED: lambda p: fixed(p["sum_rate_analytic"], 2)}
-    yield "Shannon sum rate, bit/s/Hz", rate
-    yield (
-        "SINR, dB",
-        {
-            _MEASURED: lambda p: wording.sinr(p.estimate("sinr_db")),
-            _PREDICTED: lambda p: fixed(p["sinr_analytic_db"], 1),
-        },
-    )
-    ber = counted("ber", "bit_errors", "bits")
-    predicted: dict[str, Cell] = {_PREDICTED: lambda p: wording.computed_rate(p["ber_analytic"])}
-    if coded := any(point.coded for point in points):
-        yield "BER after decoding", ber
-        yield "BLER", counted("bler", "block_errors", "blocks")
-        yield "Goodput, bit/s/Hz", {_MEASURED: measured("goodput", 3)}
-        yield "Throughput, Mbit/s", {_MEASURED: measured("throughput_mbps", 1)}
-        yield "MCS", {"mean": lambda p: fixed(p["mcs_mean"], 1)}
-    else:
-        yield "BER", {_MEASURED: ber[_MEASURED]} | predicted | ber
-    yield "Uncoded BER", {"semi-analytic": _semi_analytic} | (predicted if coded else {})
-    yield "Power over noise, dB", {p: power(p) for p in ("signal", "interference", "noise")}
-    yield 'Chosen by "auto"', {name: tuned(key) for key, name in _TUNED.items()}
-    yield (
-        "Served users",
-        {
-            "number": lambda p: f"{p['users_served']:.4g}",
-            "outage, %": measured("outage", 1, 100),
-            "Jain fairness": measured("jain_fairness"),
-        },
-    )
-    run: dict[str, Cell] = {"drops": lambda p: str(p["drops"])}
-    if any(point["singular_share"] > 0 for point in points):
-        run["singular"] = lambda p: f"{p['singular_share'] * p['drops']:.0f}"
-    if any(point["stopped_by"] != "drops" for point in points):
-        run["stopped by"] = lambda p: p["stopped_by"]
-    yield "", run
-
-
-def _semi_analytic(point: Point) -> str:
-    if not point.setting("run.semi_analytic") or not point["bits"] > 0:
-        return BLANK
-    if point["ber_semi_analytic"] >= SMALLEST_RATE:
-        return wording.counted_rate(point.estimate("ber_semi_analytic"))
-    return wording.computed_rate(0)  # a rate that underflows is stored as NaN
+    return as_text(compact_table(points, fits), width)
 
 
 def as_text(results: ResultsTable, width: int = 80) -> str:
@@ -129,17 +33,19 @@ def as_text(results: ResultsTable, width: int = 80) -> str:
         else:
             tables[place] = _beside([tables[place], lines])
     blocks = ["\n".join(line.rstrip() for line in lines) for lines in tables]
-    return "\n\n".join([*blocks, "\n".join(results.notes)])
+    notes = [textwrap.fill(note, max(width, 80)) for note in results.notes]
+    return "\n\n".join([*blocks, "\n".join(notes)])
 
 
 def _lines(group: Group, left: bool = False) -> list[str]:
     """Title, headings, a rule and the rows, all of one width."""
     columns = []
     for name, texts in group.columns.items():
-        # Values with intervals line up at the bracket.
-        bracket = 0 if left else max(text.find(" [") for text in texts)
-        rows = [" " * (bracket - len(text.partition(" [")[0])) + text for text in texts]
-        columns.append(_padded([name, *rows], left or bracket > 0))
+        # Values line up where their intervals start.
+        mark = " ±" if any(" ±" in text for text in texts) else " ["
+        start = 0 if left else max(text.find(mark) for text in texts)
+        rows = [" " * (start - len(text.partition(mark)[0])) + text for text in texts]
+        columns.append(_padded([name, *rows], left or start > 0))
     heading, *rows = _beside(columns)
     width = max(cell_len(group.title), cell_len(heading))
     heading, *rows = _padded([heading, "-" * width, *rows], left)

@@ -66,6 +66,15 @@ def interval(estimate: tuple[float, float, float], decimals: int, scale: float =
     return f"{value} [{'-inf' if low == BLANK else low}, {high}]"
 
 
+def margin(estimate: tuple[float, float, float], decimals: int) -> str:
+    """A measurement and the longer side of its interval, rounded up."""
+    value, low, high = estimate
+    if not math.isfinite(high - low):
+        return fixed(value, decimals)
+    steps = math.ceil(round(max(high - value, value - low) * 10**decimals, 6))
+    return f"{fixed(value, decimals)} ±{fixed(steps / 10**decimals, decimals)}"
+
+
 def sinr(estimate: tuple[float, float, float]) -> str:
     value, _, high = estimate
     if math.isnan(value) and math.isfinite(high):

@@ -14,3 +14,18 @@ def fake(monkeypatch):
 
     monkeypatch.setitem(sys.modules, "linksim.plan", fake_link)
     return fake_link
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """`command(line)` gives the exit status, stdout and stderr, in an empty folder."""
+    from linksim.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def call(line):
+        with pytest.raises(SystemExit) as exit_:
+            main(line.split())
+        return exit_.value.code, *capsys.readouterr()
+
+    return call

@@ -5,75 +5,63 @@ import sys
 import pandas as pd
 import pytest
 
-from linksim.cli import main
-
 COLUMNS = "scheme drops users_served sum_rate sum_rate_low sum_rate_high sum_rate_analytic"
 COLUMNS += (
     " sum_rate_ideal sinr_db sinr_analytic_db bits bit_errors ber ber_low ber_high ber_analytic"
 )
 
 
-@pytest.fixture
-def linksim(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def call(line):
-        with pytest.raises(SystemExit) as exit_:
-            main(line.split())
-        return exit_.value.code, *capsys.readouterr()
-
-    return call
-
-
 @pytest.mark.parametrize("line", ["--help", "check paper --set array.element=3gpp", "check pass"])
 def test_quick_commands_load_nothing_heavy(line):
-    command = [sys.executable, "-X", "importtime", "-m", "linksim", *line.split()]
-    imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    call = [sys.executable, "-X", "importtime", "-m", "linksim", *line.split()]
+    imported = subprocess.run(call, capture_output=True, text=True, check=True).stderr
     names = {row.rpartition("|")[2].strip() for row in imported.splitlines()}
     assert "typer" in names and not names & {"tensorflow", "numba", "matplotlib", "xarray"}
 
 
-def test_a_run_is_quiet_and_its_stored_scenario_gives_the_same_numbers(tmp_path, linksim):
-    command = [sys.executable, "-m", "linksim", "run", "demo", "--set", "run.drops=3"]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
+def test_a_run_is_quiet_and_its_stored_scenario_gives_the_same_numbers(tmp_path, command):
+    call = [sys.executable, "-m", "linksim", "run", "demo", "--set", "run.drops=3"]
+    done = subprocess.run(call, capture_output=True, text=True, check=True)
     assert done.stderr == "" and "stab+sds" in done.stdout
+    assert len(done.stdout.splitlines()) <= 24 + 11 and "Jain" not in done.stdout
+    assert "Jain" in command("run demo --set run.drops=3 --no-plots --full")[1]
     first = tmp_path / "results/demo"
     summary = pd.read_csv(first / "summary.csv")
     assert {*COLUMNS.split(), "link.tx_power_dbm"} <= set(summary) and len(summary) == 24
     assert (first / "report.html").exists() and list(first.glob("plots/*.png"))
-    assert linksim("run results/demo/scenario.toml --out again --no-plots --threads 1")[0] == 0
+    assert command("run results/demo/scenario.toml --out again --no-plots --threads 1")[0] == 0
     assert (tmp_path / "again/summary.csv").read_bytes() == (first / "summary.csv").read_bytes()
 
-    assert linksim("run again --set run.drops=4 --no-plots")[0] == 0
+    assert command("run again --set run.drops=4 --no-plots")[0] == 0
     assert set(pd.read_csv(tmp_path / "again/summary.csv")["drops"]) == {4}
 
-    status, _, error = linksim("run demo --set seed=1")
+    status, _, error = command("run demo --set seed=1")
     assert status == 2 and "seed" in error and "--overwrite" in error
     assert pd.read_csv(first / "summary.csv").equals(summary)
 
 
-def test_check_gives_the_papers_budget(linksim):
-    facts = json.loads(linksim("check paper --json")[1])
+def test_check_gives_the_papers_budget(command):
+    facts = json.loads(command("check paper --json")[1])
     assert facts["slant_range_km"] == pytest.approx(1200)
     assert facts["path_loss_db"] == pytest.approx(180.05, abs=0.01)
     assert facts["resolution_bins"] == pytest.approx(4)
     assert facts["max_doppler_cycles_per_snapshot"] == pytest.approx(0.75, abs=0.002)
-    hot = json.loads(linksim("check paper --json --set users.hotspot_fraction=0.5")[1])
+    hot = json.loads(command("check paper --json --set users.hotspot_fraction=0.5")[1])
     assert (facts["users_per_spatial_bin"], hot["users_per_spatial_bin"]) == (8, 16)
-    alone = json.loads(linksim("check paper --json --set schemes=tdma")[1])
+    alone = json.loads(command("check paper --json --set schemes=tdma")[1])
     assert alone["orthogonal_snr_db"] == pytest.approx(facts["snr_db"] + 24.08, abs=0.01)
-    status, text, _ = linksim("check demo --set users.served=auto")
+    status, text, _ = command("check demo --set users.served=auto")
     assert status == 0 and "24 to 52 dBm" in text and "auto" in text
 
 
 @pytest.mark.parametrize("line", ["run paper --set link.power=3", "run nowhere.toml", "init papr"])
-def test_bad_input_is_one_line_and_status_2(line, linksim, tmp_path):
-    status, _, error = linksim(line)
+def test_bad_input_is_one_line_and_status_2(line, command, tmp_path):
+    status, _, error = command(line)
     assert status == 2 and error.startswith("Error: ") and error.count("\n") == 1
     assert not list(tmp_path.iterdir())
 
 
-def test_init_writes_a_valid_scenario_and_keeps_an_edited_one(linksim, tmp_path):
-    assert linksim("init pass")[0] == linksim("check pass.toml")[0] == 0
+def test_init_writes_a_valid_scenario_and_keeps_an_edited_one(command, tmp_path):
+    assert command("init pass")[0] == command("check pass.toml")[0] == 0
     (tmp_path / "pass.toml").write_text("seed = 7")
-    assert linksim("init pass")[0] == 2 and (tmp_path / "pass.toml").read_text() == "seed = 7"
+    assert command("init pass")[0] == 2 and (tmp_path / "pass.toml").read_text() == "seed = 7"

@@ -2,21 +2,13 @@ import sys
 
 import pytest
 
-from linksim.cli import main
 from linksim.extensions import importing
 
 
 @pytest.fixture
-def command(capsys, tmp_path, monkeypatch):
-    """`command(line)` gives the exit status, stdout and stderr, in an empty folder."""
-    monkeypatch.chdir(tmp_path)
-
-    def call(line):
-        with pytest.raises(SystemExit) as exit_:
-            main(line.split())
-        return exit_.value.code, *capsys.readouterr()
-
-    yield call
+def command(command):
+    """The same, and the modules of plug-ins are forgotten afterwards."""
+    yield command
     for name in list(sys.modules):
         if name.partition(".")[0] in importing._ours:
             del sys.modules[name]

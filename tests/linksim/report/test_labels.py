@@ -9,7 +9,8 @@ from links import LINE_OF_SIGHT
 import linksim
 from linksim.cli import main
 from linksim.report.runs import Run
-from linksim.report.terminal import as_text, table
+from linksim.report.tables import table
+from linksim.report.terminal import as_text
 
 SHORT = LINE_OF_SIGHT.replace({"run.drops": 4})
 

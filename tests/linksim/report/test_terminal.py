@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from linksim.report import wording
+from linksim.report.compact import compact_table
 from linksim.report.runs import Run
-from linksim.report.terminal import as_text, table
+from linksim.report.tables import table
+from linksim.report.terminal import as_text, compact_text
 
 
 def columns(dataset):
@@ -75,3 +77,44 @@ def test_text_fits_80_columns_and_no_width_cuts_a_cell(results, name):
 def test_names_cannot_steer_the_terminal(results):
     text = as_text(table(Run(results("cases")).points))
     assert "\x1b" not in text and "_[/b]" in text
+
+
+@pytest.mark.parametrize(
+    ("name", "shown", "absent"),
+    [
+        ("sweep", ["Shannon sum rate", "BER", "errors", "Semi-analytic"], ["BLER", "Jain"]),
+        ("coded", ["Throughput", "BLER", "BER", "Shannon sum rate"], ["Semi-analytic"]),
+        ("one drop", ["Shannon sum rate", "SINR"], ["BER", "Capacity"]),
+        ("cases", ["Shannon sum rate"], []),
+    ],
+)
+def test_the_compact_table_is_one_table_of_what_matters(results, name, shown, absent):
+    points = Run(results(name)).points
+    text = compact_text(points)
+    rows, _ = text.split("\n\n")
+    assert len(rows.splitlines()) == 3 + len(points)
+    assert max(map(len, text.splitlines())) <= 80
+    assert all(word in rows for word in shown) and not any(word in rows for word in absent)
+
+
+def test_a_wider_terminal_gets_more_columns(results):
+    points = Run(results("sweep")).points
+    assert "interference" not in compact_text(points)
+    assert "interference" in compact_text(points, 160)
+
+
+def test_compact_cells_hold_the_datasets_numbers(results):
+    point = results("sweep").sel({"scheme": "stab+sds", "link.esn0_db": 0})
+    found = compact_table(Run(point).points)
+    cells = {name: texts[0] for group in found.groups[:3] for name, texts in group.columns.items()}
+    assert float(cells["bit/s/Hz"].split()[0]) == pytest.approx(point["sum_rate"].item(), abs=0.005)
+    assert float(cells["dB"]) == pytest.approx(point["sinr_db"].item(), abs=0.05)
+    assert float(cells["BER"]) == pytest.approx(point["ber"].item(), rel=0.05)
+    assert int(cells["errors"]) == point["bit_errors"]
+    assert found.notes[0] == "Drops at each point: 6."
+
+
+@given(st.floats(0, 100), st.floats(0, 10), st.floats(0, 10))
+def test_a_margin_covers_the_longer_side(value, below, above):
+    margin = float(wording.margin((value, value - below, value + above), 2).partition("±")[2])
+    assert -1e-7 <= margin - max(below, above) <= 0.01

@@ -1,0 +1,81 @@
+"""The one short table: the columns that matter for a run, as many as there is room for."""
+
+from collections.abc import Callable, Sequence
+
+from linksim.report import tables, wording
+from linksim.report.runs import Point
+from linksim.report.tables import Cell, Contents, Group, ResultsTable
+from linksim.report.wording import BLANK, fixed
+
+NOTE = '±: covers the 95 % interval.  pred.: predicted.  "<": upper bound.'
+_SINGULAR = "Some drops have users that the precoder cannot tell apart: see singular_share."
+# From left to right, by each group's title or else its first heading.
+_ORDER = (
+    *("Shannon sum rate", "Capacity", "SINR", "Throughput", "BLER", "BER", "Semi-analytic"),
+    *(tables.POWERS[0], tables.TUNED[0], "drops"),
+)
+
+
+def compact_table(
+    points: Sequence[Point], fits: Callable[[Sequence[Group]], bool] = lambda groups: True
+) -> ResultsTable:
+    """`fits` says whether there is room for some groups side by side."""
+    keys, groups, notes = tables.tabulate(points, _by_importance(points), NOTE)
+    kept = groups[:1]
+    for group in groups[1:]:
+        if fits([*keys, *kept, group]):
+            kept.append(group)
+    kept.sort(key=lambda group: _ORDER.index(group.title or next(iter(group.columns))))
+    headings = {name for group in kept for name in group.columns}
+    if "singular" not in headings:
+        notes = [_SINGULAR if note == tables.SINGULAR_NOTE else note for note in notes]
+    if "drops" not in headings:
+        drops = sorted({point["drops"] for point in points})
+        span = " to ".join(dict.fromkeys(map(str, (drops[0], drops[-1]))))
+        notes.insert(0, f"Drops at each point: {span}.")
+    return ResultsTable(keys, kept, notes)
+
+
+def _by_importance(points: Sequence[Point]) -> Contents:
+    """What the link delivers, then what the scenario asks for by name, then the rest."""
+    coded = any(point.coded for point in points)
+    if coded:
+        yield "Throughput", {"Mbit/s": _with_margin("throughput_mbps", 1)}
+        yield "", _counted("BLER", "bler", "block_errors")
+    yield (
+        "Shannon sum rate",
+        {
+            "bit/s/Hz": _with_margin("sum_rate", 2),
+            "pred.": lambda p: fixed(p["sum_rate_analytic"], 2),
+        },
+    )
+    yield "Capacity", {"pred.": tables.capacity}
+    yield tables.TUNED
+    yield "", _counted("BER", "ber", None if coded else "bit_errors")
+    yield "Semi-analytic", {"BER": lambda p: tables.semi_analytic(p).partition(" [")[0]}
+    yield tables.POWERS
+    effort = tables.effort(points)
+    if "singular" in effort or len({point["drops"] for point in points}) > 1:
+        yield "", {name: cell for name, cell in effort.items() if name != "stopped by"}
+    yield "SINR", {"dB": _sinr}
+
+
+def _with_margin(name: str, decimals: int) -> Cell:
+    return lambda p: wording.margin(p.estimate(name), decimals)
+
+
+def _counted(heading: str, rate: str, errors: str | None) -> dict[str, Cell]:
+    """The count of errors stands in for the interval."""
+
+    def shown(point: Point) -> str:
+        return (
+            f"{point[rate]:.1e}" if point[rate] > 0 else wording.counted_rate(point.estimate(rate))
+        )
+
+    if errors is None:
+        return {heading: shown}
+    return {heading: shown, "errors": lambda p: BLANK if shown(p) == BLANK else str(p[errors])}
+
+
+def _sinr(point: Point) -> str:
+    return wording.sinr(point.estimate("sinr_db")).partition(" [")[0].removesuffix(" dB")

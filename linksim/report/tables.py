@@ -1,0 +1,138 @@
+"""The results as groups of columns."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from linksim.report import wording
+from linksim.report.runs import Point
+from linksim.report.wording import BLANK, SMALLEST_RATE, fixed, interval
+
+MOST_ROWS = 500
+NOTE = '[a, b]: 95 % interval.  pred.: predicted.  "<": upper bound.  "-": not measured.'
+SINGULAR_NOTE = "singular: drops with users that the precoder cannot tell apart."
+_MEASURED, _PREDICTED = "measured", "pred."
+_TUNED = {"users.served": "served", "stab.repetitions": "repetitions", "selection.alpha": "alpha"}
+
+Cell = Callable[[Point], str]
+
+
+class Group(NamedTuple):
+    """Columns that stay together under one title."""
+
+    title: str
+    columns: dict[str, list[str]]
+
+
+class ResultsTable(NamedTuple):
+    keys: list[Group]
+    """What tells the rows apart."""
+    groups: list[Group]
+    notes: list[str]
+
+
+Contents = Iterable[tuple[str, dict[str, Cell]]]
+
+
+def table(points: Sequence[Point]) -> ResultsTable:
+    """A row for each point, with every column that is in use."""
+    return tabulate(points, _contents(points), NOTE)
+
+
+def tabulate(points: Sequence[Point], contents: Contents, note: str) -> ResultsTable:
+    """Columns that would be empty are left out."""
+    shown, notes = points[:MOST_ROWS], [note]
+    if len(shown) < len(points):
+        notes.append(f"These are the first {MOST_ROWS} of {len(points)} rows. See summary.csv.")
+    if any(point["singular_share"] > 0 for point in shown):
+        notes.append(SINGULAR_NOTE)
+    keys = [Group("", {"scheme": [wording.label(point.scheme) for point in shown]})]
+    if len({point.run for point in points}) > 1:
+        keys.insert(0, Group("", {"run": [wording.label(point.run.name) for point in shown]}))
+    for axis in dict.fromkeys(axis for point in shown for axis in point.where):
+        section, dot, name = axis.rpartition(".")
+        keys.append(Group(section + dot, {name: [wording.label(p.setting(axis)) for p in shown]}))
+    groups = []
+    for title, cells in contents:
+        columns = {name: [cell(point) for point in shown] for name, cell in cells.items()}
+        if filled := {name: texts for name, texts in columns.items() if set(texts) != {BLANK}}:
+            groups.append(Group(title, filled))
+    return ResultsTable(keys, groups, notes)
+
+
+def _contents(points: Sequence[Point]) -> Contents:
+    def measured(name: str, decimals: int = 2, scale: float = 1) -> Cell:
+        return lambda p: interval(p.estimate(name), decimals, scale)
+
+    def counted(rate: str, errors: str, trials: str) -> dict[str, Cell]:
+        return {
+            _MEASURED: lambda p: wording.counted_rate(p.estimate(rate)),
+            "errors": lambda p: str(p[errors]) if p[trials] > 0 else BLANK,
+            trials: lambda p: str(p[trials]) if p[trials] > 0 else BLANK,
+        }
+
+    rate = {_MEASURED: measured("sum_rate"), _PREDICTED: lambda p: fixed(p["sum_rate_analytic"], 2)}
+    yield "Shannon sum rate, bit/s/Hz", rate
+    yield "Capacity", {_PREDICTED: capacity}
+    yield (
+        "SINR, dB",
+        {
+            _MEASURED: lambda p: wording.sinr(p.estimate("sinr_db")),
+            _PREDICTED: lambda p: fixed(p["sinr_analytic_db"], 1),
+        },
+    )
+    ber = counted("ber", "bit_errors", "bits")
+    predicted: dict[str, Cell] = {_PREDICTED: lambda p: wording.computed_rate(p["ber_analytic"])}
+    if coded := any(point.coded for point in points):
+        yield "BER after decoding", ber
+        yield "BLER", counted("bler", "block_errors", "blocks")
+        yield "Goodput, bit/s/Hz", {_MEASURED: measured("goodput", 3)}
+        yield "Throughput, Mbit/s", {_MEASURED: measured("throughput_mbps", 1)}
+        yield "MCS", {"mean": lambda p: fixed(p["mcs_mean"], 1)}
+    else:
+        yield "BER", {_MEASURED: ber[_MEASURED]} | predicted | ber
+    yield "Uncoded BER", {"semi-analytic": semi_analytic} | (predicted if coded else {})
+    yield POWERS
+    yield TUNED
+    yield (
+        "Served users",
+        {
+            "number": lambda p: f"{p['users_served']:.4g}",
+            "outage, %": measured("outage", 1, 100),
+            "Jain fairness": measured("jain_fairness"),
+        },
+    )
+    yield "", effort(points)
+
+
+def effort(points: Sequence[Point]) -> dict[str, Cell]:
+    run: dict[str, Cell] = {"drops": lambda p: str(p["drops"])}
+    if any(point["singular_share"] > 0 for point in points):
+        run["singular"] = lambda p: f"{p['singular_share'] * p['drops']:.0f}"
+    if any(point["stopped_by"] != "drops" for point in points):
+        run["stopped by"] = lambda p: p["stopped_by"]
+    return run
+
+
+def capacity(point: Point) -> str:
+    return fixed(point["sum_capacity"], 2)
+
+
+def semi_analytic(point: Point) -> str:
+    if not point.setting("run.semi_analytic") or not point["bits"] > 0:
+        return BLANK
+    if point["ber_semi_analytic"] >= SMALLEST_RATE:
+        return wording.counted_rate(point.estimate("ber_semi_analytic"))
+    return wording.computed_rate(0)  # a rate that underflows is stored as NaN
+
+
+def _tuned(key: str) -> Cell:
+    return lambda p: f"{p[f'fact_{_TUNED[key]}']:.3g}" if p.setting(key) == "auto" else BLANK
+
+
+def _power(part: str) -> Cell:
+    name = f"{part}_power"
+    return lambda p: "-inf" if p[name] == 0 else fixed(wording.decibels(p[name]), 1)
+
+
+POWERS = "Power over noise, dB", {p: _power(p) for p in ("signal", "interference", "noise")}
+TUNED = 'Chosen by "auto"', {name: _tuned(key) for key, name in _TUNED.items()}
