@@ -10,6 +10,8 @@ from .api import plot as plot
 from .api import run as run
 from .results.loading import load as load
 from .results.summary_csv import summary_table as summary_table
+from .results.tables import compare as compare
+from .results.tables import user_table as user_table
 from .scenario import Scenario as Scenario
 from .scenario import load_scenario as load_scenario
 from .schemes.precoders import Precoder as Precoder

@@ -96,7 +96,7 @@ def summary_dataset(
     example_place: Index,
 ) -> "xr.Dataset":
     """Everything but the variables that grow with the drops."""
-    import xarray as xr
+    from linksim.results.frame import Dataset
 
     axes = {"scheme": scenario.schemes} | axis_labels(scenario)
     shape = tuple(map(len, axes.values()))
@@ -125,7 +125,7 @@ def summary_dataset(
     coords = {name: _column(values) for name, values in axes.items()}
     coords["drop"] = np.arange(max(row["drops"] for row in rows.values()))
     coords["user"] = np.arange(users)
-    return xr.Dataset(variables, coords)
+    return Dataset(variables, coords)
 
 
 def with_records(summary: "xr.Dataset", store: "Store") -> "xr.Dataset":

@@ -19,6 +19,7 @@ def load(folder: str | Path) -> "xr.Dataset":
 
     from linksim.results import layout, netcdf
     from linksim.results.faults import reading
+    from linksim.results.frame import Dataset
     from linksim.results.lazy import Source, guarded
 
     given = Path(folder).expanduser()
@@ -48,7 +49,9 @@ def load(folder: str | Path) -> "xr.Dataset":
         large = [name for name, array in dataset.data_vars.items() if "drop" in array.dims]
         for name in dataset.variables.keys() - set(large):
             dataset.variables[name].load()
-        source, dataset = Source(path, dataset.close), dataset.copy()
+        source, encoding = Source(path, dataset.close), dataset.encoding
+        dataset = Dataset(dataset.data_vars, dataset.coords, dataset.attrs)
+        dataset.encoding = encoding
         dataset.update({name: guarded(dataset.variables[name], source) for name in large})
         dataset.set_close(source.close)
         dataset.attrs["format_version"] = int(dataset.attrs["format_version"])

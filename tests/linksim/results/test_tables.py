@@ -1,0 +1,95 @@
+"""Results as tables: the summary, every user, and the difference of two schemes."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from fake_link import run
+from scipy import stats
+
+import linksim
+
+pytestmark = pytest.mark.usefixtures("fake")
+
+POWER = "link.tx_power_dbm"
+STUDY = linksim.Scenario(
+    schemes=["zf", "stab"],
+    run={"drops": 60, "min_errors": 300, "min_drops": 5},
+    sweep={"users.served": [2, 3], POWER: [40, 56]},
+)
+
+
+@pytest.fixture(params=["memory", "folder"])
+def results(request, fake, tmp_path):
+    return run(STUDY, tmp_path if request.param == "folder" else None)
+
+
+def test_to_dataframe_gives_a_row_a_point_where_xarrays_table_cannot_be_built(results):
+    large = results.assign(example_more=("example_sample", np.zeros(10**6)))
+    table, summary = large.to_dataframe(), linksim.summary_table(results)
+    pd.testing.assert_frame_equal(table.reset_index()[summary.columns], summary)
+    assert "fact_sinr_floor" in table
+    one = large.isel({"scheme": 0, "users.served": 1, POWER: 0})
+    assert one.to_dataframe()["sum_rate"].tolist() == [one["sum_rate"].item()]
+
+
+def test_every_table_that_xarray_could_build_is_as_it_was(results):
+    def plain(dataset):
+        return xr.Dataset(dataset.data_vars).to_dataframe(list(dataset.dims))
+
+    for names in (["sum_rate", "drops"], ["user_sinr", "drops"]):
+        pd.testing.assert_frame_equal(results[names].to_dataframe(), plain(results[names]))
+    small = results.isel({"drop": [0]})
+    with pytest.warns(linksim.InputWarning, match="summary_table"):
+        assert len(small.to_dataframe()) == np.prod(list(small.sizes.values()))
+    xr.testing.assert_identical(pickle.loads(pickle.dumps(small.load())), small)
+
+
+def test_the_user_table_has_each_served_user_once(results):
+    table = linksim.user_table(results)
+    keys = ["scheme", "users.served", POWER, "drop", "user"]
+    assert list(table.columns[:6]) == [*keys, "candidate"] and "noise_power" not in table
+    whole = results[["user_candidate", "user_sinr"]].to_dataframe(keys).reset_index()
+    served = whole[whole["user_candidate"] >= 0].reset_index(drop=True)
+    pd.testing.assert_frame_equal(table[keys], served[keys])
+    np.testing.assert_array_equal(table["sinr"], served["user_sinr"])
+    errors = table.groupby(keys[:3], sort=False)["bit_errors"].sum()
+    np.testing.assert_array_equal(errors, results["bit_errors"].values.ravel())
+    for where in ({"scheme": "stab", "drop": 3}, {"user": 1, POWER: 56}):
+        found = linksim.user_table(results.sel(where), ["sinr"])
+        rows = table[(table[list(where)] == pd.Series(where)).all(axis=1)]
+        np.testing.assert_array_equal(found[[*keys, "sinr"]], rows[[*keys, "sinr"]])
+
+
+def test_compare_pairs_the_drops_that_both_schemes_ran(results):
+    table = linksim.compare(results, "ZF", "stab")
+    assert list(table.columns[:5]) == ["users.served", POWER, "drops", "zf", "stab"]
+    assert (table["drops"] == results["drops"].min("scheme").values.ravel()).all()
+    for _, row in table.iterrows():
+        rates = results["drop_sum_rate"].sel({key: row[key] for key in STUDY.sweep})
+        a, b = rates.values[:, : int(row["drops"])]
+        low, high = stats.ttest_rel(a, b).confidence_interval()
+        assert row["difference"] == pytest.approx((low + high) / 2)
+        # Student's interval, lengthened on one side only.
+        gaps = low - row["difference_low"], row["difference_high"] - high
+        assert min(gaps) == pytest.approx(0, abs=1e-9) and max(gaps) < (high - low) / 2
+    ber = linksim.compare(results, "zf", "stab", "ber")
+    counted = (results["bit_errors"] / results["bits"]).values.reshape(2, -1)
+    np.testing.assert_allclose(ber["difference"], counted[0] - counted[1])
+    assert (ber["difference_low"] < ber["difference"]).all() and (ber["stab"] == 0).any()
+
+
+def test_bad_arguments_get_a_message(results):
+    for call, message in [
+        (lambda: linksim.compare(results, "zf", "mrt"), 'no scheme "mrt". They have: zf, stab'),
+        (lambda: linksim.compare(results, "zf", "zf"), "twice"),
+        (lambda: linksim.compare(results, "zf", "stab", "bler"), "Choose from: sum_rate"),
+        (lambda: linksim.compare(results.isel({"drop": [0]}), "zf", "stab", "ber"), "keep all"),
+        (lambda: linksim.user_table("somewhere"), "linksim.load"),
+        (lambda: linksim.user_table(results[["sum_rate"]]), "all their variables"),
+        (lambda: linksim.user_table(results, ["snr"]), "sinr"),
+    ]:
+        with pytest.raises(linksim.InputError, match=message):
+            call()
