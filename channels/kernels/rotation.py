@@ -3,10 +3,26 @@
 import numpy as np
 
 from channels.errors import InputError
-from channels.kernels.jit import brief, kernel, widest_vectors
+from channels.kernels.jit import borrowing, brief, inline, kernel, widest_vectors
 from channels.kernels.phasor import unit_phasor
+from channels.kernels.vectors import (
+    LANES,
+    aligned_empty,
+    complex_multiply_add,
+    load,
+    multiply_add,
+    store,
+    times_j,
+    zeros,
+)
 
 _BRIEF_SAMPLES = 30_000
+_WIDTH = LANES // 2
+_RUN = 512 // _WIDTH
+"""The samples in a vector, and the vectors that share their lanes' phasors."""
+_GENTLE_CHIRP = 8e-9
+"""Cycles per sample². Under it, a run's chirp is linear across the lanes to 1e-7."""
+TABLE_FLOATS = 2 * LANES + 2 * _RUN
 
 
 def rotate(
@@ -51,18 +67,54 @@ def rotation_terms(
 def rotate_rails(planes: np.ndarray, terms: np.ndarray, first_sample: float) -> None:
     """`rotate`, on [user, 2 × sample] float32 and its `rotation_terms`."""
     widest_vectors()
+    table = aligned_empty(TABLE_FLOATS)
     for user in range(planes.shape[0]):
-        row = planes[user]
-        frequency, half_chirp = terms[user, 0], 0.5 * terms[user, 1]
-        amplitude = np.float32(terms[user, 2])
-        for i in range(row.size // 2):
-            # The phase comes from the sample's number in float64, so it cannot drift.
-            n = first_sample + np.float64(np.int32(i))
-            cycles = (frequency + half_chirp * n) * n
-            cosine, sine = unit_phasor(np.float32(cycles - np.rint(cycles)))
-            real, imag = amplitude * row[2 * i], amplitude * row[2 * i + 1]
-            row[2 * i] = real * cosine - imag * sine
-            row[2 * i + 1] = real * sine + imag * cosine
+        rotate_row(planes[user], terms[user], first_sample, 0.0, table)
+
+
+@borrowing
+def rotate_row(
+    row: np.ndarray, terms: np.ndarray, first_sample: float, start_cycles: float, table: np.ndarray
+) -> None:
+    """One user of `rotate_rails`, turned `start_cycles` more. `table` is room for `TABLE_FLOATS`.
+
+    A sample's phasor is its vector's times its lane's, so a run needs few sines. Each phase comes
+    from a sample's number in float64, and cannot drift.
+    """
+    frequency, chirp, amplitude = terms[0], terms[1], np.float32(terms[2])
+    vectors = row.size // LANES if abs(chirp) < _GENTLE_CHIRP else 0
+    for first in range(0, vectors, _RUN):
+        count, n = min(_RUN, vectors - first), first_sample + first * _WIDTH
+        middle = frequency + chirp * (n + count // 2 * _WIDTH)
+        for i in range(_WIDTH):
+            lane = np.float64(np.int32(i))
+            cosine, sine = _phasor((middle + 0.5 * chirp * lane) * lane)
+            # A chirp also turns the lanes against one another, a little with each vector.
+            creep = np.float32(2 * np.pi * _WIDTH * chirp) * np.float32(lane)
+            table[2 * i], table[2 * i + 1] = cosine, sine
+            table[LANES + 2 * i], table[LANES + 2 * i + 1] = -creep * sine, creep * cosine
+        for i in range(_RUN):
+            at = n + _WIDTH * np.float64(np.int32(i))
+            cosine, sine = _phasor(start_cycles + (frequency + 0.5 * chirp * at) * at)
+            table[2 * LANES + i], table[2 * LANES + _RUN + i] = amplitude * cosine, amplitude * sine
+        lanes, change = load(table, 0), load(table, LANES)
+        for i in range(count):
+            here = (first + i) * LANES
+            phasors = multiply_add(np.float32(i - count // 2), change, lanes)
+            x = complex_multiply_add(phasors, load(row, here), zeros())
+            cosine, sine = table[np.uintp(2 * LANES + i)], table[np.uintp(2 * LANES + _RUN + i)]
+            store(row, here, multiply_add(cosine, x, times_j(x) * sine))
+    rest, n = row[vectors * LANES :], first_sample + vectors * _WIDTH
+    for i in range(rest.size // 2):
+        at = n + np.float64(np.int32(i))
+        cosine, sine = _phasor(start_cycles + (frequency + 0.5 * chirp * at) * at)
+        real, imag = amplitude * rest[2 * i], amplitude * rest[2 * i + 1]
+        rest[2 * i], rest[2 * i + 1] = real * cosine - imag * sine, real * sine + imag * cosine
+
+
+@inline
+def _phasor(cycles: float) -> tuple[np.float32, np.float32]:
+    return unit_phasor(np.float32(cycles - np.rint(cycles)))
 
 
 @brief

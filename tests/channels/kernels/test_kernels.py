@@ -61,6 +61,13 @@ def test_rotation_matches_its_twin_without_drift(seed, length, first):
     )
 
 
+@pytest.mark.parametrize("chirp", [0, 1e-11, -7.9e-9, 8.1e-9, 1e-5])
+def test_rotation_is_exact_to_rounding_at_any_chirp(chirp):
+    ones, terms = np.ones((1, 1501), np.complex64), (np.array([0.37]), np.array([chirp]))
+    exact = rotate_numpy(ones, *terms, 54321, np.ones(1))
+    np.testing.assert_allclose(rotate(ones, *terms, 54321), exact, rtol=0, atol=7e-7)
+
+
 def test_doppler_is_positive_and_runs_on_across_frames():
     doppler = Doppler(np.array([9e3]), np.array([4e6]))
     for frame in (0, 1, 500):
