@@ -8,13 +8,17 @@ from channels.ofdm_clock import OfdmClock
 
 @kernel
 def add_prefixes(bodies: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """complex64 [row, symbol, body sample] → [row, sample], for symbols between these `edges`."""
+    """complex64 [..., row, symbol, body sample] → [row, sample], for symbols between `edges`.
+
+    A leading axis holds runs of symbols that follow one another.
+    """
     widest_vectors()
-    rows, count, size = bodies.shape
+    rows, count, size = bodies.shape[-3:]
+    runs = bodies.reshape(-1, rows, count, size)
     samples = np.empty((rows, edges[-1]), np.complex64)
     for row in range(rows):
-        for symbol in range(count):
-            body = bodies[row, symbol].view(np.uint64)
+        for symbol in range(len(edges) - 1):
+            body = runs[symbol // count, row, symbol % count].view(np.uint64)
             out = samples[row, edges[symbol] : edges[symbol + 1]].view(np.uint64)
             head, tail, rest = len(out) - size, body[2 * size - len(out) :], out[len(out) - size :]
             for n in range(head):

@@ -1,4 +1,4 @@
-"""Faster ways to the symbols of `path.send`. Every shortcut is here, or in `fused.py`.
+"""Faster ways to the symbols of `path.send`. Every shortcut is here, or in `fused*.py`.
 
 - The waveform precodes, modulates, drives and sums over the array a block at a time.
 - The `beam` engine sends each user's beam in place of the antennas, by linearity.
@@ -6,13 +6,18 @@
 - Under the plain sum, the snapshots are added before they are filtered.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from linksim.link.frame import Frame
 from linksim.link.fused import Chain
+from linksim.link.fused_ofdm import OfdmChain
 from linksim.link.payload import Payload
 from linksim.receiver.joint import Reception
 from linksim.receiver.kernels import add_noise
+from linksim.waveform.aperture import is_symmetric
+from linksim.waveform.ofdm import CpOfdm
 from linksim.waveform.single_carrier import SingleCarrier
 
 
@@ -46,7 +51,10 @@ class Route:
         """What is demodulated of `symbols`, and of unit noise: [user, snapshot, symbol] each."""
         channel, chain = frame.channel, self._chain
         steady = channel.is_flat and channel.is_held and channel.taps.gain.shape[1] == 1
-        if chain and steady and self._steering is None and not channel.impair:
+        steady = steady and not channel.impair
+        if steady and self._ofdm_chain:
+            return self._ofdm_chain.copies(frame, symbols)
+        if chain and steady and self._steering is None:
             fading = channel.taps.gain[:, 0]
             return chain.beams_and_noise(
                 symbols, self._weights, fading, frame.noise_key, frame.clock
@@ -59,6 +67,15 @@ class Route:
     def radiate(self, symbols: np.ndarray) -> np.ndarray:
         """[user, symbol] → [user, sample]: the sum over the array, towards each user."""
         return self._waveform.transmit(symbols, self._weights, self._steering, self.payload.drive)
+
+    @cached_property
+    def _ofdm_chain(self) -> OfdmChain | None:
+        waveform, steering = self._waveform, self._steering
+        if not isinstance(waveform, CpOfdm) or not waveform.keeps_gain or self.payload.drive:
+            return None
+        if steering is not None and not is_symmetric(steering):
+            return None
+        return OfdmChain(waveform, self._weights, steering, self._summed)
 
     def _demodulate(self, frame: Frame, samples: np.ndarray) -> np.ndarray:
         tuned = frame.receiver.tune(samples, frame.doppler_cycles_per_symbol)

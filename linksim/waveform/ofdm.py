@@ -83,7 +83,7 @@ class CpOfdm:
     def modulate(self, streams: np.ndarray) -> np.ndarray:
         from channels.kernels.cyclic import add_prefixes
 
-        return add_prefixes(self._bodies(np.hstack(list(streams))), self.first_clock.symbol_edges())
+        return add_prefixes(self.bodies(np.hstack(list(streams))), self.first_clock.symbol_edges())
 
     def derotate(self, samples: np.ndarray, doppler_cycles_per_symbol: np.ndarray) -> np.ndarray:
         from linksim.waveform.ofdm_doppler import derotate_samples, derotate_symbols
@@ -94,17 +94,12 @@ class CpOfdm:
         return samples
 
     def demodulate(self, samples: np.ndarray, summed: bool = False) -> np.ndarray:
-        from scipy import fft
-
         from channels.kernels.cyclic import cut_bodies
 
         clock, added = self.first_clock, self.first_clock.snapshots if summed else 1
         rows = np.ascontiguousarray(samples.reshape(-1, samples.shape[-1]), np.complex64)
         bodies = cut_bodies(rows, clock.symbol_edges(), clock.fft_size, added)
-        bins, half = fft.fft(bodies, overwrite_x=True), clock.subcarriers // 2
-        symbols = np.concatenate([bins[..., -half:], bins[..., :half]], axis=-1)
-        symbols *= np.float32(math.sqrt(clock.subcarriers / added) / clock.fft_size)
-        return symbols.reshape(*samples.shape[:-1], -1, clock.symbols)
+        return self.read_bodies(bodies, added).reshape(*samples.shape[:-1], -1, clock.symbols)
 
     def transmit(
         self,
@@ -117,21 +112,36 @@ class CpOfdm:
         from channels.kernels.cyclic import add_prefixes
         from linksim.waveform.ofdm_antennas import through_antennas
 
-        clock, bodies = self.first_clock, self._bodies(symbols)
+        clock, bodies = self.first_clock, self.bodies(symbols)
         sent = through_antennas(bodies.reshape(len(bodies), -1), precoder, steering, drive)
-        return add_prefixes(sent.reshape(len(sent), -1, clock.fft_size), clock.symbol_edges())
+        return add_prefixes(sent.reshape(*sent.shape[:2], -1, clock.fft_size), clock.symbol_edges())
 
-    def _bodies(self, symbols: np.ndarray) -> np.ndarray:
-        """[row, symbol] → complex64 [row, OFDM symbol, sample]"""
+    def bodies(self, symbols: np.ndarray) -> np.ndarray:
+        """[row, symbol] → complex64 [row, OFDM symbol, sample], with no prefixes."""
         from scipy import fft
 
-        clock, half = self.first_clock, self.first_clock.subcarriers // 2
-        grid = symbols.reshape(len(symbols), -1, clock.subcarriers) * np.float32(
-            clock.subcarriers**-0.5
-        )
-        bins = np.zeros((*grid.shape[:2], clock.fft_size), np.complex64)
-        bins[..., -half:], bins[..., :half] = grid[..., :half], grid[..., half:]
-        return fft.ifft(bins, norm="forward", overwrite_x=True)
+        from linksim.waveform.ofdm_bins import to_bins
+
+        clock = self.first_clock
+        grid = np.ascontiguousarray(symbols, np.complex64).reshape(-1, clock.subcarriers)
+        bins = to_bins(grid, clock.fft_size, clock.subcarriers**-0.5)
+        bodies = fft.ifft(bins, norm="forward", overwrite_x=True)
+        return bodies.reshape(len(symbols), -1, clock.fft_size)
+
+    def read_bodies(self, bodies: np.ndarray, added: int) -> np.ndarray:
+        """[..., OFDM symbol, sample] → [..., snapshot, symbol]. It overwrites its input.
+
+        Each body is the sum of `added` snapshots'.
+        """
+        from scipy import fft
+
+        from linksim.waveform.ofdm_bins import from_bins
+
+        clock = self.first_clock
+        bins = fft.fft(bodies.reshape(-1, clock.fft_size), overwrite_x=True)
+        scale = math.sqrt(clock.subcarriers / added) / clock.fft_size
+        symbols = from_bins(bins, clock.subcarriers, scale)
+        return symbols.reshape(*bodies.shape[:-2], -1, clock.symbols)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
-"""Precode users' samples onto the antennas, drive them, and sum them over the array."""
+"""Precode streams' samples onto the antennas, drive them, and sum them over the array."""
 
 import numpy as np
 
-from channels.kernels.jit import kernel
-from channels.kernels.vectors import LANES, aligned_empty, load, store, times_j
+from channels.kernels.jit import brief, kernel
+from channels.kernels.vectors import LANES, aligned_empty, load, store
 from linksim.waveform.aperture import folded_sum, is_symmetric
 from linksim.waveform.joint import Drive
-from linksim.waveform.products import weighted_sums
+from linksim.waveform.paired import Paired, pair_weights, precode_vector
 
 _BLOCK = 128
 """Samples at a time, so that the antennas' never leave the cache. It divides every FFT size."""
@@ -15,71 +15,64 @@ _BLOCK = 128
 def through_antennas(
     samples: np.ndarray, precoder: np.ndarray, steering: np.ndarray | None, drive: Drive | None
 ) -> np.ndarray:
-    """`steering @ drive(precoder @ samples)` as [row, snapshot, sample], for [user, sample]."""
+    """`steering @ drive(precoder @ samples)` as [snapshot, row, sample], for [stream, sample]."""
     rails = np.ascontiguousarray(samples, np.complex64).view(np.float32)
-    weights = np.ascontiguousarray(precoder, np.complex64).view(np.float32)
-    (snapshots, elements, _), count = weights.shape, samples.shape[1]
+    (snapshots, elements, streams), count = precoder.shape, samples.shape[1]
     # The kernels load and store whole vectors, unchecked.
-    assert count % _BLOCK == 0 and precoder.shape[2] == len(samples)
-    rows = elements if steering is None else len(steering)
-    out = _empty(rows, snapshots * count).reshape(rows, snapshots, count)
+    assert count % _BLOCK == 0 and streams == len(samples)
+    weights = pair_weights(precoder, across_array=steering is not None)
+    out = empty_samples(snapshots, elements if steering is None else len(steering), count)
     if steering is None:
-        _precode_block(rails, weights, 0, out)
+        precode(weights, rails, 0, out)
         if drive:
             drive(out)
         return out
     steering = np.ascontiguousarray(steering, np.complex64)
     steer = folded_sum if is_symmetric(steering) else np.matmul
-    block, steered = _empty(elements, _BLOCK), _empty(rows, _BLOCK)
     if steer is folded_sum and not drive:
-        _linear(rails, weights, steering, block, steered, out)
+        precode_and_sum(weights, rails, 0, steering, out)
         return out
-    antennas = block.reshape(elements, 1, _BLOCK)
-    for snapshot in range(snapshots):
-        for first in range(0, count, _BLOCK):
-            _precode_block(rails, weights[snapshot : snapshot + 1], first, antennas)
+    block = empty_samples(snapshots, elements, _BLOCK)
+    (steered,) = empty_samples(1, len(steering), _BLOCK)
+    for first in range(0, count, _BLOCK):
+        precode(weights, rails, first, block)
+        for snapshot, antennas in enumerate(block):
             if drive:
-                drive(block)
-            steer(steering, block, steered)
-            out[:, snapshot, first : first + _BLOCK] = steered
+                drive(antennas)
+            steer(steering, antennas, steered)
+            out[snapshot, :, first : first + _BLOCK] = steered
     return out
 
 
-def _empty(rows: int, samples: int) -> np.ndarray:
-    return aligned_empty(2 * rows * samples).view(np.complex64).reshape(rows, samples)
+@brief
+def empty_samples(snapshots: int, rows: int, samples: int) -> np.ndarray:
+    """complex64 that starts on a cache line."""
+    floats = aligned_empty(2 * snapshots * rows * samples)
+    return floats.view(np.complex64).reshape(snapshots, rows, samples)
 
 
 @kernel
-def _precode_block(rails: np.ndarray, weights: np.ndarray, first: int, out: np.ndarray) -> None:
-    """`out` [element, snapshot, sample] from sample `first` on, as w s = Re w × s + Im w × j s."""
-    flat, length = out.reshape(-1).view(np.float32), 2 * out.shape[2]
-    (users, width), packed = rails.shape, aligned_empty(2 * len(rails) * LANES)
-    for at in range(0, length, LANES):
-        for user in range(users):
-            vector = load(rails, user * width + 2 * first + at)
-            store(packed, 2 * user * LANES, vector)
-            store(packed, (2 * user + 1) * LANES, times_j(vector))
-        for snapshot in range(len(weights)):
-            to = snapshot * length + at
-            weighted_sums(weights[snapshot], packed, 0, LANES, flat, to, len(weights) * length)
+def precode(weights: Paired, rails: np.ndarray, first: int, out: np.ndarray) -> None:
+    """Fill `out` [snapshot, row, sample] from `rails` [stream, 2 × sample], from `first` on."""
+    flat, packed = out.reshape(-1, out.shape[2]).view(np.float32), aligned_empty(len(rails) * LANES)
+    for at in range(0, flat.shape[1], LANES):
+        precode_vector(weights, rails, 2 * first + at, packed, flat, at)
 
 
 @kernel
-def _linear(
-    rails: np.ndarray,
-    weights: np.ndarray,
-    steering: np.ndarray,
-    block: np.ndarray,
-    steered: np.ndarray,
-    out: np.ndarray,
+def precode_and_sum(
+    weights: Paired, rails: np.ndarray, first: int, steering: np.ndarray, out: np.ndarray
 ) -> None:
-    """The block loop for linear antennas, without the GIL."""
-    antennas = block.reshape(len(block), 1, _BLOCK)
-    for snapshot in range(len(weights)):
-        for first in range(0, out.shape[2], _BLOCK):
-            _precode_block(rails, weights[snapshot : snapshot + 1], first, antennas)
-            folded_sum(steering, block, steered)
-            for row in range(len(steered)):
-                source, to = steered[row], out[row, snapshot, first : first + _BLOCK]
-                for n in range(_BLOCK):
-                    to[n] = source[n]
+    """The same, summed over linear antennas with a symmetric `steering` [row, element]."""
+    (snapshots, rows, count), total = out.shape, out.view(np.float32)
+    antennas, steered = (
+        empty_samples(snapshots, weights.rows, LANES // 2),
+        empty_samples(1, rows, LANES // 2)[0],
+    )
+    vectors = steered.view(np.float32)
+    for at in range(0, count, LANES // 2):
+        precode(weights, rails, first + at, antennas)
+        for snapshot in range(snapshots):
+            folded_sum(steering, antennas[snapshot], steered)
+            for row in range(rows):
+                store(total, 2 * ((snapshot * rows + row) * count + at), load(vectors, row * LANES))

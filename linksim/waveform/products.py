@@ -3,6 +3,8 @@
 These products are thin, and BLAS runs them well under its peak.
 """
 
+from typing import Any
+
 import numpy as np
 
 from channels.kernels.jit import borrowing
@@ -25,18 +27,13 @@ def weighted_sums(
     `weights` is [row, term]; the indices are flat. With `add`, the sums are added to `out`.
     """
     rows, terms = weights.shape
-    # Four rows share each load.
     for r in range(0, rows - 3, 4):
         here = to + r * row_step
         a = b = c = d = zeros()
         if add:
             a, b = load(out, here), load(out, here + row_step)
             c, d = load(out, here + 2 * row_step), load(out, here + 3 * row_step)
-        w0, w1, w2, w3 = weights[r], weights[r + 1], weights[r + 2], weights[r + 3]
-        for j in range(terms):
-            x = load(source, at + j * step)
-            a, b = multiply_add(w0[j], x, a), multiply_add(w1[j], x, b)
-            c, d = multiply_add(w2[j], x, c), multiply_add(w3[j], x, d)
+        a, b, c, d = four_sums(weights, r, source, at, step, a, b, c, d)
         store(out, here, a)
         store(out, here + row_step, b)
         store(out, here + 2 * row_step, c)
@@ -53,3 +50,24 @@ def weighted_sums(
             a, b = multiply_add(w0[j], x, a), multiply_add(w1[j], x, b)
         store(out, to + r * row_step, a)
         store(out, to + s * row_step, b)
+
+
+@borrowing
+def four_sums(
+    weights: np.ndarray,
+    r: int,
+    source: np.ndarray,
+    at: int,
+    step: int,
+    a: Any,
+    b: Any,
+    c: Any,
+    d: Any,
+) -> tuple[Any, Any, Any, Any]:
+    """The sums of four rows from `r` on, added to the vectors `a` to `d`. They share each load."""
+    w0, w1, w2, w3 = weights[r], weights[r + 1], weights[r + 2], weights[r + 3]
+    for j in range(weights.shape[1]):
+        x = load(source, at + j * step)
+        a, b = multiply_add(w0[j], x, a), multiply_add(w1[j], x, b)
+        c, d = multiply_add(w2[j], x, c), multiply_add(w3[j], x, d)
+    return a, b, c, d
