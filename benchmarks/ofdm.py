@@ -10,20 +10,26 @@ from benchmarks.ofdm_peers import OFDM_SYMBOLS, SUBCARRIERS, numpy_frame, sionna
 from benchmarks.reference_frame import OFDM, SCENARIO, Drop
 from benchmarks.speed import BEAM, arithmetic_limit, check_error_rates, ours
 from benchmarks.timing import Contender, Row, median_ms, repeated
+from channels.kernels.cyclic import cut_bodies
 from linksim.probe import probe
 
 
 def first_drop() -> Drop:
-    """Its `derotation` is [user, sample], and its noise is that of a unitary FFT."""
+    """Its turns are [snapshot, user, body sample], and its noise is that of a unitary FFT."""
     frame = probe(SCENARIO.replace(OFDM)).frame
     group, clock, doppler = frame.group, frame.clock, frame.doppler_cycles_per_symbol
     ones = np.ones((len(doppler), clock.samples), np.complex64)
     gain = frame.receiver.truth.gains.sum(axis=1, keepdims=True)
+
+    def in_bodies(turn: np.ndarray) -> np.ndarray:
+        bodies = cut_bodies(turn.astype(np.complex64), clock.symbol_edges(), clock.fft_size, 1)
+        return bodies.reshape(len(turn), clock.snapshots, -1).swapaxes(0, 1)
+
     arrays = (
         group.precoder,
         group.users.true.gain[:, None] * group.steering,
-        np.exp(2j * np.pi * frame.channel.doppler.phase_cycles(clock.sample_times_s())),
-        frame.receiver.tune(ones, doppler) / gain,
+        in_bodies(np.exp(2j * np.pi * frame.channel.doppler.phase_cycles(clock.sample_times_s()))),
+        in_bodies(frame.receiver.tune(ones, doppler) / gain),
     )
     return Drop(*(a.astype(np.complex64, "C") for a in arrays), float(group.noise_variance[0]))
 
