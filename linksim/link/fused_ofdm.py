@@ -9,7 +9,8 @@ import numpy as np
 from channels.kernels.jit import borrowing, kernel, widest_vectors
 from channels.kernels.noise import fill_noise
 from channels.kernels.rotation import TABLE_FLOATS, rotate_row, rotation_terms
-from channels.kernels.vectors import LANES, aligned_empty, load, store
+from channels.kernels.vectors import LANES, aligned_empty, complex_multiply_add, load, store, zeros
+from channels.ofdm_clock import OfdmClock
 from linksim.link.frame import Frame
 from linksim.waveform.ofdm import CpOfdm
 from linksim.waveform.ofdm_antennas import empty_samples, precode, precode_and_sum
@@ -29,12 +30,18 @@ class OfdmChain:
     ) -> None:
         self._waveform, self._added = waveform, len(weights) if summed else 1
         self._weights = pair_weights(weights, across_array=steering is not None)
-        self._steering = np.empty((0, 0), np.complex64) if steering is None else steering
+        self._steering = np.ascontiguousarray(
+            np.empty((0, 0)) if steering is None else steering, np.complex64
+        )
 
     def copies(self, frame: Frame, symbols: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """`Route.copies`"""
-        channel, clock = frame.channel, self._waveform.clock(frame.clock.frame)
+        channel, clock = frame.channel, frame.clock
+        assert isinstance(clock, OfdmClock)
         streams, fading = self._waveform.bodies(symbols), channel.taps.gain[:, 0].astype(complex)
+        # The kernel loads and stores unchecked.
+        assert len(streams) == len(self._weights.turn)
+        assert len(fading) == (len(self._steering) or self._weights.rows)
         doppler = rotation_terms(*channel.doppler.per_sample(clock), channel.gain)
         tuning = rotation_terms(*(-frame.receiver.ephemeris).per_sample(clock))
         # As in `ofdm_doppler.py`, a terminal's own turn counts from l × T_r in snapshot l.
@@ -69,6 +76,7 @@ def _hear(
     rails, run = streams.reshape(len(streams), -1).view(np.float32), min(size, _RUN)
     out = empty_samples(2, users, snapshots // added * symbols * size)
     sent, noise = empty_samples(snapshots, users, run), aligned_empty(2 * run)
+    turn = empty_samples(1, 1, run)[0, 0]
     arrived, heard, table = sent.view(np.float32), out.view(np.float32), aligned_empty(TABLE_FLOATS)
     faded, fading_cycles = np.empty((users, snapshots, 3)), np.empty((users, snapshots))
     for pair in range(users * snapshots):
@@ -87,14 +95,16 @@ def _hear(
             n, signal = float(first_sample + at), arrived[snapshot, user]
             rotate_row(signal, faded[user, snapshot], n, fading_cycles[user, snapshot], table)
             fill_noise(noise, key, user * edges[-1] + at, np.float32(variance))
-            to = 2 * (snapshot // added * symbols * size + first)
-            for part, samples in enumerate((signal, noise)):
-                rotate_row(samples, tuning[user], n, tuning_cycles[user, snapshot], table)
-                _keep(samples, heard[part, user], to, snapshot % added > 0)
+            turn[:] = 1
+            rotate_row(turn.view(np.float32), tuning[user], n, tuning_cycles[user, snapshot], table)
+            to, add = 2 * (snapshot // added * symbols * size + first), snapshot % added > 0
+            _tune(signal, turn.view(np.float32), heard[0, user], to, add)
+            _tune(noise, turn.view(np.float32), heard[1, user], to, add)
     return out.reshape(2, users, -1, size)
 
 
 @borrowing
-def _keep(samples: np.ndarray, out: np.ndarray, to: int, add: bool) -> None:
+def _tune(samples: np.ndarray, turn: np.ndarray, out: np.ndarray, to: int, add: bool) -> None:
     for i in range(0, len(samples), LANES):
-        store(out, to + i, load(samples, i) + load(out, to + i) if add else load(samples, i))
+        before = load(out, to + i) if add else zeros()
+        store(out, to + i, complex_multiply_add(load(turn, i), load(samples, i), before))

@@ -54,7 +54,8 @@ def _weigh(rails: np.ndarray, weights: np.ndarray, cycles_per_symbol: np.ndarray
     out = np.zeros((max(len(rails), len(weights)), users, 2 * symbols), np.float32)
     cosine, sine = np.empty(symbols, np.float32), np.empty(symbols, np.float32)
     for user in range(users):
-        for n in range(symbols):
+        turning = symbols if cycles_per_symbol[user] else 0
+        for n in range(turning):
             cycles = -cycles_per_symbol[user] * np.float64(np.int32(n))
             cosine[n], sine[n] = unit_phasor(np.float32(cycles - np.rint(cycles)))
         for level in range(len(out)):
@@ -68,7 +69,7 @@ def _weigh(rails: np.ndarray, weights: np.ndarray, cycles_per_symbol: np.ndarray
                         x, y = copy[at], copy[at + np.uintp(1)]
                         row[at] += w.real * x + w.imag * y
                         row[at + np.uintp(1)] += w.real * y - w.imag * x
-            for n in range(symbols):
+            for n in range(turning):
                 x, y = row[2 * n], row[2 * n + 1]
                 row[2 * n], row[2 * n + 1] = (
                     x * cosine[n] - y * sine[n],
