@@ -6,6 +6,7 @@ from . import stages as stages
 from . import theory as theory
 from .api import InputError as InputError
 from .api import InputWarning as InputWarning
+from .api import figure as figure
 from .api import plot as plot
 from .api import run as run
 from .results.loading import load as load

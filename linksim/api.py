@@ -1,9 +1,9 @@
-"""`run` and `plot`: a study together with its plots and report."""
+"""`run`, `plot` and `figure`: a study together with its plots and report."""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from channels.errors import InputError, InputWarning
 from linksim.report import wording
@@ -14,8 +14,9 @@ from linksim.scenario import Scenario, load_scenario
 
 if TYPE_CHECKING:
     import xarray as xr
+    from matplotlib.figure import Figure
 
-__all__ = ["InputError", "InputWarning", "plot", "run"]
+__all__ = ["InputError", "InputWarning", "figure", "plot", "run"]
 
 _Source: TypeAlias = "xr.Dataset | str | Path"
 _HEADROOM_DB = 10  # this near the ceiling, the pulse costs 0.4 dB
@@ -114,6 +115,38 @@ def plot(
         if not overwrite:
             require_free(runs, folder)
         return draw(runs, folder, pdf=True)
+
+
+def figure(
+    results: "_Source | Sequence[_Source] | Mapping[str, _Source]",
+    kind: str,
+    ax: Any = None,
+    *,
+    x: str | None = None,
+    curves: str | Sequence[str] | None = None,
+    labels: Mapping[str, str | None] | None = None,
+    styles: Mapping[str, Mapping[str, Any]] | None = None,
+    bounds: Literal["auto", "all", "none"] = "auto",
+    legend: bool = True,
+) -> "Figure":
+    """One plot, by its file's name ("ber", "sum_rate"), of results given as to `plot`.
+
+    Without `ax` it is a new figure in linksim's style. With `ax`, which is Matplotlib axes or a
+    list of them with one for each panel, it is drawn there under your rcParams. Labels and limits
+    that you have set stay.
+
+    `x` is a swept key, "scheme", or a variable such as "sinr_db". `curves` names the swept keys
+    that make curves, as the schemes do. The other keys make panels, or curves in a single `ax`.
+    `labels` renames schemes, runs, cases, swept keys and any other entry of the legend, and may
+    hold mathtext. None hides an entry. `styles` gives a scheme, run or curve its own "color",
+    "marker", "linestyle" or "fillstyle". Of a row of points without errors, only those beside
+    a counted point show their upper bound, unless `bounds` is "all" or "none".
+    """
+    from linksim.report.single import single_figure
+    from linksim.report.sources import opened
+
+    with opened(results) as runs:
+        return single_figure(runs, kind, ax, x, curves, labels or {}, styles or {}, bounds, legend)
 
 
 def _draw_problem(results: "xr.Dataset", folder: Path) -> str | None:

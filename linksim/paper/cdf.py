@@ -6,7 +6,7 @@ import xarray as xr
 
 from linksim.paper.panels import KEY_TO_CURVES, RATE_LABEL, Drawing, panels
 from linksim.report.canvas import lay_out
-from linksim.report.style import scheme_style
+from linksim.report.looks import scheme_styles
 from linksim.scenario import Scenario
 
 _MARKED_SHARES = np.arange(0.05, 1, 0.1)
@@ -22,10 +22,10 @@ def cdf(results: xr.Dataset, scenario: Scenario, by: list[str]) -> Drawing:
         sharex=True,
         sharey=True,
     )
-    legend = {}
+    legend, styles = {}, scheme_styles(scenario.schemes)
     for axes, part in found:
         for scheme, rows in part.groupby("scheme", sort=False):
-            style = scheme_style(scheme)
+            style = styles[scheme]
             axes.step(rows["sum_rate_analytic"], rows["share"], where="post", color=style["color"])
             marked = rows.iloc[np.unique((_MARKED_SHARES * len(rows)).astype(int))]
             rate, share = marked["sum_rate"], marked["share"]

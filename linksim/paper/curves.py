@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 from linksim.paper.figures import x_axis
 from linksim.paper.panels import KEY_TO_CURVES, RATE_LABEL, Drawing, curve, panels, rate_table
 from linksim.report.canvas import lay_out
-from linksim.report.style import scheme_style, series_style
+from linksim.report.looks import scheme_styles, series_styles
 from linksim.scenario import Scenario
 
 _LABELS = {"link.tx_power_dbm": "Transmit power (dBm)", "stab.repetitions": "Repetition length L"}
@@ -30,11 +30,13 @@ def _curves(results: xr.Dataset, scenario: Scenario, by: list[str], x: str) -> D
     labels = _LABELS.get(x, x), RATE_LABEL
     figure, found = panels(table, by, labels, panel_in=size, most_columns=4, sharey=True)
     numeric, legend = table[x].dtype.kind in "iuf", {}
+    styles = scheme_styles(scenario.schemes)
+    if series == "case":
+        styles = dict(zip(scenario.cases, series_styles(len(scenario.cases)), strict=True))
     for axes, part in found:
-        for index, (label, rows) in enumerate(part.groupby(series, sort=False)):
+        for label, rows in part.groupby(series, sort=False):
             rows = rows.sort_values(x) if numeric else rows
-            style = scheme_style(label) if series == "scheme" else series_style(index)
-            legend[label] = curve(axes, rows[x], rows, style)
+            legend[label] = curve(axes, rows[x], rows, styles[label])
         if numeric and table[x].nunique() <= 9 and (table[x] % 1 == 0).all():
             axes.set_xticks(table[x].unique())
         elif numeric:

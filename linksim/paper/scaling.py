@@ -13,7 +13,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from channels.errors import InputError
 from linksim.paper.panels import KEY_TO_CURVES, RATE_LABEL, Drawing, curve, panels, rate_table
 from linksim.report.canvas import lay_out
-from linksim.report.style import GREY, scheme_style
+from linksim.report.looks import scheme_styles
+from linksim.report.style import GREY
 from linksim.scenario import Scenario
 from linksim.theory import ScalingLaw, scaling_law
 
@@ -74,7 +75,7 @@ def _panel(axes: Axes, part: pd.DataFrame, schemes: list[str]) -> dict[str, Any]
         if any(np.allclose(predicted, other, atol=0, rtol=1e-3) for other in drawn):
             continue  # with one snapshot, STAB and slots are spatial ZF again
         drawn.append(predicted)
-        style, seen = scheme_style(scheme), ~(rows["sum_rate_low"] <= 0)
+        style, seen = scheme_styles(schemes)[scheme], ~(rows["sum_rate_low"] <= 0)
         measured = rows.assign(sum_rate=rows["sum_rate"][seen])
         legend[scheme] = curve(axes, rows["elements"], measured, style)
         axes.plot(rows["elements"][~seen], rows["sum_rate_high"][~seen], "v", color=style["color"])

@@ -15,7 +15,7 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
-from linksim.report.style import DPI, GREY, plain
+from linksim.report.style import DPI, GREY, PaperFigure, Typeset, plain
 
 PANEL_IN = (2.75, 2.0)
 _COLUMN_IN = 3.5  # of a journal's page
@@ -29,7 +29,7 @@ def canvas(
     """A panel for each title. They fill the page until `lay_out` makes room between them."""
     columns = min(columns, len(titles))
     rows = math.ceil(len(titles) / columns)
-    figure = Figure((columns * panel_in[0], rows * panel_in[1]), dpi=DPI)
+    figure = PaperFigure((columns * panel_in[0], rows * panel_in[1]), dpi=DPI)
     FigureCanvasAgg(figure)
     figure.subplots_adjust(0, 0, 1, 1, 0, 0)
     figure.subplots(rows, columns, **share)
@@ -96,6 +96,8 @@ def _wrapped(text: str, width_in: float) -> str:
         points, *_ = text_to_path.get_text_width_height_descent(plain(line), font, False)
         return points <= 72 * width_in
 
+    if isinstance(text, Typeset):
+        return text
     font, lines = FontProperties(), []
     for part in text.split("\n", 1):  # ours: a title may be broken once
         widths = range(int(24 * width_in), 0, -2)  # in characters, from more than can fit

@@ -6,23 +6,24 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from linksim.report import wording
-from linksim.report.arrange import Series
-from linksim.report.canvas import canvas, lay_out
+from linksim.report.looks import series_styles
 from linksim.report.runs import Point, Run, spread
-from linksim.report.style import GREY, series_style
+from linksim.report.series import Series
+from linksim.report.sheet import Sheet
+from linksim.report.style import GREY
 
 _MOST_SCHEMES, _MOST_SYMBOLS = 12, 4000
 _STAGES = {"before": "before combining", "after": "after combining"}
 
 
-def constellation_figure(curves: Mapping[Series, list[Point]]) -> Figure:
+def constellation_figure(sheet: Sheet, curves: Mapping[Series, list[Point]]) -> Figure:
     """One user's symbols in its first snapshot, and after it has added up its snapshots."""
     shown = list(curves)[:_MOST_SCHEMES]
     cells = [(series, stage) for series in shown for stage in _STAGES]
     note = wording.best_place(points[0].run.example_point for points in curves.values())
     if len(shown) < len(curves):
         note += f" ({len(shown)} of {len(curves)} schemes)"
-    figure, grid = canvas(
+    grid = sheet.open(
         [f"{series.name}\n{_STAGES[stage]}" for series, stage in cells],
         columns={1: 2, 2: 4, 4: 4}.get(len(shown), 6),
         panel_in=(1.4, 1.4) if len(shown) == 1 else (1.1, 1.1),
@@ -42,12 +43,12 @@ def constellation_figure(curves: Mapping[Series, list[Point]]) -> Figure:
         ticks, labels = [-tick, 0, tick], [f"−{tick:g}", "0" * int(tick < 100), f"{tick:g}"]
         axes.set_xticks(ticks, labels)
         axes.set_yticks(ticks, labels, rotation=90, va="center")
-        axes.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="In-phase")
-        axes.set_ylabel("Quadrature" if stage == "before" else "")
-    return lay_out(figure, note=note)
+        axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
+        sheet.name_axes(axes, "In-phase", "Quadrature" if stage == "before" else "")
+    return sheet.finish({}, note)
 
 
-def doppler_figure(run: Run, named: bool) -> Figure:
+def doppler_figure(sheet: Sheet, run: Run, named: bool) -> Figure:
     """The phase of a few users over the frame, for the scheme with the longest one."""
     scheme = max(run.values("scheme"), key=lambda name: np.nanmax(run.example("time_us", name)))
     time_us, phases = run.example("time_us", scheme), run.example("phase_cycles", scheme)
@@ -59,15 +60,15 @@ def doppler_figure(run: Run, named: bool) -> Figure:
     slopes_khz = 1e3 * (phases[:, -1] - phases[:, 0]) / (time_us[-1] or 1)
     names = [f"{wording.fixed(slope, 2)} kHz".replace("-", "−") for slope in slopes_khz]
     # Users with one Doppler share a look, and so a legend entry.
-    legend = {name: series_style(number) for number, name in enumerate(dict.fromkeys(names))}
+    legend = dict(zip(dict.fromkeys(names), series_styles(len(names)), strict=False))
     title = f"{run.name}: {scheme}" if named else scheme
     note = "Markers: the start of a snapshot. " + wording.place(run.example_point)
-    figure, (axes,) = canvas([title])
+    (axes,) = sheet.open([title])
     for name, phase in zip(names, phases, strict=True):
         axes.plot(time_us, phase, **legend[name], markevery=marked.tolist(), gid=f"phase:{name}")
     if len(starts) <= 16:
         for edge in (*starts, starts[-1] + snapshot_us):
             axes.axvline(edge, color=GREY, linewidth=0.5, linestyle=":", zorder=1)
     axes.grid(False, axis="x")
-    axes.set(xlabel="Time in the frame (µs)", ylabel="Doppler phase (cycles)")
-    return lay_out(figure, legend, note)
+    sheet.name_axes(axes, "Time in the frame (µs)", "Doppler phase (cycles)")
+    return sheet.finish(legend, note)

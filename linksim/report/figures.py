@@ -1,21 +1,24 @@
 """Which figures a set of runs gets, with their file names and captions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
 from linksim.report import examples, users
-from linksim.report.arrange import PASS_AXIS, arrange, by_scheme
-from linksim.report.curves import Quantity, sweep_figure
+from linksim.report.arrange import PASS_AXIS, arrange
+from linksim.report.curves import sweep_figure
+from linksim.report.quantity import Quantity
 from linksim.report.runs import Run, all_points
+from linksim.report.series import Choices, by_scheme
+from linksim.report.sheet import GivenAxes, Sheet
 from linksim.report.style import paper_style
 from linksim.report.wording import decibels
 
 CAPTIONS = {
     "sum_rate": "Shannon sum rate, log₂(1 + measured SINR), with 95 % intervals and prediction.",
     "sinr": "Mean SINR of the served users. A mean too weak to measure is an upper bound.",
-    "ber": "Counted bit error rate. A point without errors is an upper bound.",
-    "bler": "Counted block error rate. A point without errors is an upper bound.",
+    "ber": "Counted bit error rate. An arrow is the upper bound where the errors end.",
+    "bler": "Counted block error rate. An arrow is the upper bound where the errors end.",
     "goodput": "Information in correctly decoded codewords, over all users.",
     "throughput": "Delivered information per second, over all users.",
     "powers": "Each part sent alone, over the nominal noise. A power of zero is not drawn.",
@@ -27,9 +30,11 @@ CAPTIONS = {
 }
 """By file name."""
 
-_RATE = Quantity("Shannon sum rate (bit/s/Hz)", "sum_rate", "sum_rate_analytic")
+_RATE = Quantity(
+    "Shannon sum rate (bit/s/Hz)", "sum_rate", "sum_rate_analytic", limit="sum_capacity"
+)
 _SINR = Quantity("Mean SINR (dB)", "sinr_db", "sinr_analytic_db", scale="dB")
-_SWEEPS = {
+SWEEPS = {
     "sum_rate": [_RATE],
     "sinr": [_SINR],
     "ber": [Quantity("Bit error rate", "ber", "ber_analytic", "ber_semi_analytic", "log")],
@@ -41,7 +46,7 @@ _SWEEPS = {
         for part in ("signal", "interference", "noise")
     ],
 }
-_PASS = [
+SWEEPS["pass"] = [
     Quantity("Elevation (deg)", predicted="fact_elevation_deg"),
     Quantity(
         "Satellite Doppler (kHz)",
@@ -57,20 +62,38 @@ _PASS = [
 @paper_style()
 def figures(runs: Sequence[Run]) -> dict[str, Figure]:
     """Every figure that has something to show, by file name."""
-    return dict(_figures(runs))
+    return {kind: draw(runs, kind, Sheet(), Choices()) for kind in kinds(runs)}
 
 
-def _figures(runs: Sequence[Run]) -> Iterator[tuple[str, Figure]]:
-    panels, points = arrange(runs), all_points(runs)
-    for name, quantities in _SWEEPS.items():
-        if any(quantity.in_use(points) for quantity in quantities):
-            yield name, sweep_figure(panels, quantities, columns=3)
-    if flown := [panel for panel in panels if panel.axis == PASS_AXIS]:
-        yield "pass", sweep_figure(flown, _PASS, columns=4)
-    if recorded := [run for run in runs if "user_sinr" in run.dataset]:
-        curves = {key: found for key, found in by_scheme(runs).items() if found[0].run in recorded}
-        yield "user_sinr", users.sinr_figure(curves)
-        yield "user_rates", users.rate_figure(curves)
+def kinds(runs: Sequence[Run]) -> list[str]:
+    """The figures that have something to show."""
+    points = all_points(runs)
+    found = [kind for kind, some in SWEEPS.items() if any(q.in_use(points) for q in some)]
+    if not any(map(_flies, runs)):
+        found = [kind for kind in found if kind != "pass"]
+    if any("user_sinr" in run.dataset for run in runs):
+        found += ["user_sinr", "user_rates"]
     if all("example_time_us" in run.dataset for run in runs):
-        yield "constellations", examples.constellation_figure(by_scheme(runs))
-        yield "doppler_phase", examples.doppler_figure(runs[0], named=len(runs) > 1)
+        found += ["constellations", "doppler_phase"]
+    return found
+
+
+def draw(runs: Sequence[Run], kind: str, sheet: Sheet, choices: Choices) -> Figure:
+    """One of `kinds(runs)`, in whatever style is in force."""
+    if kind in SWEEPS:
+        one_panel = isinstance(sheet, GivenAxes) and len(sheet.grid) == len(SWEEPS[kind])
+        panels = arrange(runs, choices, one_panel)
+        if kind == "pass":
+            panels = [panel for panel in panels if panel.along == PASS_AXIS] or panels
+        return sweep_figure(sheet, panels, SWEEPS[kind], choices.bounds)
+    if kind == "doppler_phase":
+        return examples.doppler_figure(sheet, runs[0], named=len(runs) > 1)
+    curves = by_scheme(runs, choices)
+    if kind == "constellations":
+        return examples.constellation_figure(sheet, curves)
+    recorded = {key: found for key, found in curves.items() if "user_sinr" in found[0].run.dataset}
+    return (users.sinr_figure if kind == "user_sinr" else users.rate_figure)(sheet, recorded)
+
+
+def _flies(run: Run) -> bool:
+    return PASS_AXIS in run.axes and len(run.values(PASS_AXIS)) > 1

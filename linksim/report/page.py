@@ -12,10 +12,9 @@ from linksim.report import wording
 from linksim.report.fact_sheet import fact_tables, span
 from linksim.report.figures import CAPTIONS
 from linksim.report.runs import Run, all_points
-from linksim.report.style import DPI
+from linksim.report.style import DPI, SCREEN_DPI
 from linksim.report.tables import Group, table
 
-_PIXELS_PER_INCH = 130  # on the page
 _GROUPS_PER_TABLE = 3
 
 
@@ -48,7 +47,7 @@ def _picture(name: str, png: bytes) -> dict[str, Any]:
         "name": name,
         "caption": CAPTIONS[name],
         "data": base64.b64encode(png).decode(),
-        "width": round(pixels / DPI * _PIXELS_PER_INCH),
+        "width": round(pixels / DPI * SCREEN_DPI),
     }
 
 

@@ -51,6 +51,11 @@ class Run:
         """The schemes, or the values along an axis of the sweep."""
         return np.atleast_1d(self.dataset.variables[axis].values).tolist()
 
+    @property
+    def all_schemes(self) -> list[str]:
+        """Those of the study, whatever has been selected since."""
+        return [*self.settings.get("schemes", ()), *self.values("scheme")]
+
     @cached_property
     def points(self) -> list["Point"]:
         """Scheme by scheme, in the order of the sweep."""

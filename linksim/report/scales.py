@@ -2,26 +2,28 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.font_manager import FontProperties
+from matplotlib.ticker import Locator, MaxNLocator, NullLocator
 
 from linksim.report import wording
-from linksim.report.arrange import Panel, Series
-from linksim.report.canvas import PANEL_IN
+from linksim.report.arrange import Panel, is_numeric
 from linksim.report.runs import Point, spread
-from linksim.report.style import plain
+from linksim.report.series import Series
+from linksim.report.style import PaperFigure, Typeset, plain
 
 _LONGEST_LABEL, _MOST_LABELS, _SLANT_DEG = 30, 20, 40
-_CHARACTER_IN = 0.063  # a generous mean width
+_CHARACTER_EM = 0.605  # a generous mean width
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")  # mathtext is slow
 
 
 def positions(panel: Panel, series: Series) -> tuple[np.ndarray, list[Point]]:
-    """A curve's points from left to right. Under a text label, curves stand side by side."""
+    """A curve's points in the order of its sweep. Under a text label, curves stand side by side."""
     points = panel.curves[series]
     if panel.numeric:
         x = np.array([panel.x(point) for point in points], float)
@@ -34,57 +36,88 @@ def positions(panel: Panel, series: Series) -> tuple[np.ndarray, list[Point]]:
         ]
         shift = (rivals.index(series) - (len(rivals) - 1) / 2) * min(0.7 / len(rivals), 0.25)
         x = np.array([places.index(panel.x(point)) + shift for point in points])
-    order = np.argsort(x)
+    steps: Any = [point.setting(panel.along) if panel.along else None for point in points]
+    order = np.argsort(steps if is_numeric(steps) else x)
     return x[order], [points[place] for place in order]
 
 
-def x_axis(axes: Axes, panel: Panel) -> None:
+def x_axis(axes: Axes, panel: Panel, renamed: Callable[[str], str]) -> None:
     places = panel.places
-    axes.set_xlabel(plain(wording.axis_name(panel.axis)) if panel.axis else "")
     if not panel.numeric:
-        ticks, labels = spread(range(len(places)), _MOST_LABELS), _level_labels(panel)
+        names = [renamed(wording.label(place)) for place in places]
+        ticks, labels = spread(range(len(places)), _MOST_LABELS), _level_labels(axes, names)
         slanted = {"rotation": _SLANT_DEG, "ha": "right", "rotation_mode": "anchor"}
         look: dict[str, Any] = {} if labels else slanted
-        labels = labels or list(map(plain, _labels(panel)))
+        labels = labels or list(map(_shortened, names))
         axes.set_xticks(ticks, [labels[tick] for tick in ticks], **look)
         axes.set_xlim(-0.5, len(places) - 0.5)
         axes.grid(False, axis="x")
-    elif _is_geometric(places):
+        return
+    axes.update_datalim([(place, 1) for place in places], updatey=False)
+    if panel.axis == panel.along and _is_geometric(places):
         axes.set_xscale("log")
         marks = sorted(places)[:: math.ceil(len(places) / 8)]
         axes.set_xticks(marks, [f"{mark:g}" for mark in marks])
         axes.xaxis.set_minor_locator(NullLocator())
-    else:
+    elif axes.xaxis.isDefault_majloc and axes.get_xscale() == "linear":
         whole = all(isinstance(place, int) for place in places)
-        axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 4, 5, 10], integer=whole))
+        bins: Any = 8 if isinstance(axes.figure, PaperFigure) else "auto"
+        axes.xaxis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 4, 5, 10], integer=whole))
+    axes.autoscale_view(scaley=False)
 
 
-def decades(axes: Axes, lowest: float, highest: float) -> None:
-    """A logarithmic y axis for error rates, over whole decades."""
-    top = min(math.ceil(math.log10(highest)), 0)
-    bottom = min(math.floor(math.log10(lowest) + 1e-9), top - 1)
-    powers = range(top, bottom - 1, -math.ceil((top - bottom) / 8))
-    labels = ["10" + str(power).translate(_SUPERSCRIPT) if power else "1" for power in powers]
-    axes.set_yscale("log")
-    axes.set_yticks([10.0**power for power in powers], labels)
-    axes.yaxis.set_minor_locator(NullLocator())
-    margin = 0.03 * (top - bottom)
-    axes.set_ylim(10 ** (bottom - margin), 10 ** (top + margin))
+def y_axis(axes: Axes, logarithmic: bool, low: float, high: float) -> None:
+    """What the axes or their twins show already stays in sight."""
+    twins = axes.get_shared_y_axes().get_siblings(axes)
+    if logarithmic and axes.get_yscale() != "log":
+        axes.set_yscale("log")
+    if any(twin.has_data() for twin in twins):
+        low, high = min(low, *axes.get_ylim()), max(high, *axes.get_ylim())
+    axes.set_ylim(low, high)
+    if not isinstance(axes.figure, PaperFigure):
+        return
+    if logarithmic:
+        axes.yaxis.set(major_locator=_Decades(), minor_locator=NullLocator())
+        axes.yaxis.set_major_formatter(_power_of_ten)
+    else:
+        axes.locator_params("y", steps=[1, 2, 5, 10])
 
 
-def _level_labels(panel: Panel) -> list[str]:
+class _Decades(Locator):
+    """At most nine, counted down from the top."""
+
+    def __call__(self) -> list[float]:
+        assert self.axis is not None
+        low, high = np.log10(sorted(self.axis.get_view_interval()))
+        top, bottom = math.floor(high), math.ceil(low)
+        step = max(math.ceil((top - bottom) / 8), 1)
+        return [10.0**power for power in range(top, bottom - 1, -step)]
+
+
+def _power_of_ten(value: float, position: float) -> str:
+    power = round(math.log10(value))
+    if not math.isclose(value, 10.0**power) or not power:
+        return f"{value:g}"
+    return "10" + str(power).translate(_SUPERSCRIPT)
+
+
+def _level_labels(axes: Axes, names: Sequence[str]) -> list[str]:
     """The labels on up to three lines each, or none if they do not fit side by side."""
-    width = max(int(PANEL_IN[0] / len(panel.places) / _CHARACTER_IN), 1)
-    labels = map(wording.label, panel.places)
-    wrapped = [textwrap.wrap(text, width, break_long_words=False) for text in labels]
+    size_in = FontProperties(size=rcParams["xtick.labelsize"]).get_size_in_points() / 72
+    room_in = axes.bbox.width / axes.figure.dpi / len(names)
+    width = max(int(room_in / size_in / _CHARACTER_EM), 1)
+    wrapped = [
+        [name] if isinstance(name, Typeset) else textwrap.wrap(name, width, break_long_words=False)
+        for name in names
+    ]
     if any(len(lines) > 3 or max(map(len, lines), default=0) > width for lines in wrapped):
         return []
     return ["\n".join(map(plain, lines)) for lines in wrapped]
 
 
-def _labels(panel: Panel) -> list[str]:
-    labels = map(wording.label, panel.places)
-    return [t if len(t) <= _LONGEST_LABEL else f"{t[:14]}…{t[-14:]}" for t in labels]
+def _shortened(name: str) -> str:
+    whole = isinstance(name, Typeset) or len(name) <= _LONGEST_LABEL
+    return plain(name if whole else f"{name[:14]}…{name[-14:]}")
 
 
 def _is_geometric(values: Sequence[float]) -> bool:

@@ -4,7 +4,6 @@ Build a figure inside `with paper_style():`, or in a function decorated with `@p
 """
 
 import io
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -18,21 +17,15 @@ from channels.errors import InputError
 from linksim.report import wording
 
 DPI = 200
+SCREEN_DPI = 130
 GREY = "#555555"
 # From the colour-blind-safe sets of Okabe and Ito and of Paul Tol, without their palest members.
 COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"),
     *("#332288", "#882255", "#999933", "#000000", "#117733", "#888888"),
 )
-# No downward triangle: that marks an upper bound.
-MARKERS = ("o", "s", "D", "^", "P", "X", "p", "<", ">", "h", "d", "*")
 MEASURED: dict[str, Any] = {"color": GREY, "marker": "o", "linestyle": "none"}
 PREDICTED: dict[str, Any] = {"color": GREY}
-BOUND: dict[str, Any] = {"marker": "v", "fillstyle": "none", "linestyle": "none", "markersize": 5}
-_SCHEMES = (
-    *("stab+sds", "zf", "stab", "zf+sus", "zf+slots", "stab+icibs"),
-    *("mrt", "zf+saug", "zf+icibs", "tdma", "stab+saug", "rzf"),
-)
 _RC = {
     "font.size": 8,
     "axes.titlesize": 8,
@@ -62,6 +55,10 @@ _RC = {
     "ytick.major.width": 0.6,
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
 }
+_FOR_TEX = {character: f"\\{character}" for character in "$%&#_{}"} | {
+    **{"\\": r"$\backslash$", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$"},
+    **{"α": r"$\alpha$", "µ": r"$\mu$", "−": "$-$"},
+}
 _NOT_STYLE = ("backend", "backend_fallback", "interactive")
 
 
@@ -73,23 +70,27 @@ def paper_style() -> Iterator[None]:
         yield
 
 
-def scheme_style(scheme: str) -> dict[str, Any]:
-    """`color` and `marker` for `Axes.plot`. They depend on the scheme's name alone."""
-    if scheme in _SCHEMES:
-        return series_style(_SCHEMES.index(scheme))
-    shift, colour = divmod(zlib.crc32(scheme.encode(errors="replace")), len(COLOURS))
-    marker = (colour + 1 + shift % (len(MARKERS) - 1)) % len(MARKERS)  # never a pair from above
-    return {"color": COLOURS[colour], "marker": MARKERS[marker]}
+class PaperFigure(Figure):
+    """It keeps its fonts when it is saved later, and shows in a notebook without pyplot."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return render(self, "png"), {"width": round(self.get_figwidth() * SCREEN_DPI)}
 
 
-def series_style(index: int) -> dict[str, Any]:
-    """`color` and `marker` for curves that are not schemes."""
-    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+class Typeset(str):
+    """A label that was written for Matplotlib, and so may hold mathematics."""
 
 
 def plain(text: object) -> str:
     """A user's text as a label: no mathtext, no control codes, and not hidden from legends."""
-    label = wording.label(str(text)).replace("$", r"\$")
+    if isinstance(text, Typeset):
+        return text
+    escapes = _FOR_TEX if matplotlib.rcParams["text.usetex"] else {"$": r"\$"}
+    label = "".join(escapes.get(character, character) for character in wording.label(str(text)))
     return f" {label}" if label.startswith("_") else label
 
 

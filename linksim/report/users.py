@@ -6,17 +6,17 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from linksim.report import wording
-from linksim.report.arrange import Series, entries
-from linksim.report.canvas import canvas, lay_out
 from linksim.report.runs import Point, spread
-from linksim.report.style import BOUND, GREY, MEASURED, PREDICTED
+from linksim.report.series import Series, entries
+from linksim.report.sheet import Sheet
+from linksim.report.style import MEASURED, PREDICTED
 from linksim.statistics.intervals import detectable
 
 _SCATTER_POINTS, _SCATTER_USERS, _RATE_USERS = 8, 2000, 50_000  # for each series
 _EDGE_DB = 10  # about how far the axes reach under the floor
 
 
-def sinr_figure(curves: Mapping[Series, list[Point]]) -> Figure:
+def sinr_figure(sheet: Sheet, curves: Mapping[Series, list[Point]]) -> Figure:
     """Each user's measured SINR against its prediction. Under the floor there is no number."""
     samples = {series: _sinr_sample(points) for series, points in curves.items()}
     measured, predicted, floor = np.hstack(list(samples.values()))
@@ -26,29 +26,30 @@ def sinr_figure(curves: Mapping[Series, list[Point]]) -> Figure:
     low, high = max(shown.min(), edge), shown.max()
     key: dict[str, dict] = {"equal": PREDICTED | {"linewidth": 0.7}}
     if hidden.any():
-        key["under the floor"] = BOUND | {"color": GREY}
+        key["under the floor"] = MEASURED | {"marker": "v"}
     note = f"{len(measured)} users, {hidden.sum() or 'none'} of them under the floor."
     if (predicted < edge).any():
         note += f" Predictions under {edge:.0f} dB are drawn there.".replace("-", "−")
     legend = {series.name: series.markers for series in curves} | key
-    figure, (axes,) = canvas([""], panel_in=(2.85, 2.85))
+    (axes,) = sheet.open([""], panel_in=(2.85, 2.85))
     for series, (measured, predicted, floor) in samples.items():
         x, seen = np.maximum(predicted, edge), measured > floor
         dots: dict = series.markers | {"markersize": 1.8, "markeredgewidth": 0.3, "alpha": 0.5}
         axes.plot(x[seen], measured[seen], **dots, rasterized=True, gid=f"measured:{series.name}")
-        marks: dict = BOUND | {"color": series.color, "markersize": 3, "markeredgewidth": 0.4}
+        marks: dict = series.markers | {"marker": "v", "markersize": 3, "markeredgewidth": 0.4}
         axes.plot(x[~seen], floor[~seen], **marks, rasterized=True, gid=f"bound:{series.name}")
     margin = max(0.04 * (high - low), 0.5)
     ends = (low - margin, high + margin)
     axes.plot(ends, ends, **key["equal"])
-    axes.set(xlim=ends, ylim=ends, xlabel="Predicted SINR (dB)", ylabel="Measured SINR (dB)")
-    return lay_out(figure, legend, note)
+    axes.set(xlim=ends, ylim=ends)
+    sheet.name_axes(axes, "Predicted SINR (dB)", "Measured SINR (dB)")
+    return sheet.finish(legend, note)
 
 
-def rate_figure(curves: Mapping[Series, list[Point]]) -> Figure:
+def rate_figure(sheet: Sheet, curves: Mapping[Series, list[Point]]) -> Figure:
     """The distribution of the served users' rates where the schemes' sum rates add up highest."""
     title = wording.best_place(points[0].run.best_point for points in curves.values())
-    figure, (axes,) = canvas([title])
+    (axes,) = sheet.open([title])
     fine, coarse = np.linspace(0, 1, 401), np.linspace(0.025, 0.975, 20)
     for series, points in curves.items():
         point = next(point for point in points if point.where == point.run.best_point)
@@ -65,8 +66,9 @@ def rate_figure(curves: Mapping[Series, list[Point]]) -> Figure:
                 axes.plot(quantiles, shares, **look, gid=f"{kind}:{series.name}")
     axes.update_datalim([(0, 0), (0.1, 1)])  # or rates of zero would show as magnified noise
     axes.autoscale_view()
-    axes.set(ylim=(0, 1.01), xlabel="Shannon rate of a served user (bit/s/Hz)", ylabel="CDF")
-    return lay_out(figure, entries(curves) | {"measured": MEASURED, "predicted": PREDICTED})
+    axes.set_ylim(0, 1.01)
+    sheet.name_axes(axes, "Shannon rate of a served user (bit/s/Hz)", "CDF")
+    return sheet.finish(entries(curves) | {"measured": MEASURED, "predicted": PREDICTED})
 
 
 def _sinr_sample(points: list[Point]) -> np.ndarray:

@@ -32,6 +32,14 @@ def axis_name(key: str) -> str:
     return _NAMES.get(key, key)
 
 
+def variable_name(name: str, attrs: Mapping[str, str]) -> str:
+    """A summary variable or a fact as the label of an axis. A fact's name ends in its unit."""
+    text, unit = attrs.get("long_name", name), attrs.get("units", "1")
+    if name.startswith("fact_") and unit != "1":
+        text = text.rpartition(" ")[0]
+    return text[:1].upper() + text[1:] + f" ({unit})" * (unit != "1")
+
+
 def label(value: Any) -> str:
     """A setting or a name on one line, without control codes."""
     if isinstance(value, float):

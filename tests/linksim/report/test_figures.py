@@ -8,8 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from linksim import load_scenario
 from linksim.report.figures import CAPTIONS, figures
+from linksim.report.looks import scheme_styles
 from linksim.report.runs import Run
-from linksim.report.style import paper_style, render, scheme_style
+from linksim.report.style import paper_style, render
 from linksim.results.layout import PLOT_NAMES
 
 LEVEL = "link.esn0_db"
@@ -48,23 +49,23 @@ def test_measurement_is_markers_with_intervals_and_prediction_a_line(drawn, stab
     assert_array_equal(ends[:2], [stab["sum_rate_low"], stab["sum_rate_high"]])
 
 
-@pytest.mark.parametrize(
-    ("name", "variable", "place"), [("ber", "ber", -1), ("sinr", "sinr_db", 0)]
-)
-def test_a_bound_is_drawn_as_one_and_inside_the_axes(drawn, stab, name, variable, place):
-    found = lines(drawn[name])
+@pytest.mark.parametrize(("name", "variable"), [("ber", "ber"), ("sinr", "sinr_db")])
+def test_a_bound_is_drawn_as_one_and_inside_the_axes(drawn, stab, name, variable):
+    found, place = lines(drawn[name]), np.isnan(stab[variable].values).argmax()
     bounds, values = (found[f"{kind}:stab+sds"].get_ydata() for kind in ("bound", "measured"))
     assert bounds[place] == stab[f"{variable}_high"][place]
-    assert_array_equal(np.isnan(values), np.isfinite(bounds))
+    assert_array_equal(found["arrow:stab+sds"].get_ydata(), bounds)
+    assert np.isnan(values[np.isfinite(bounds)]).all()
     low, high = drawn[name].axes[0].get_ylim()
-    assert low < bounds[place] < high and "upper bound" in legend(drawn[name])
+    assert low < bounds[place] < high and legend(drawn[name])[-1].startswith("upper bound")
 
 
-def test_semi_analytic_ber_is_labelled_and_reaches_1e_minus_12(drawn, stab):
+def test_semi_analytic_ber_is_labelled_and_leaves_the_axis_near_the_counts(drawn, stab, results):
     shown = lines(drawn["ber"])["semi-analytic:stab+sds"].get_ydata()
-    assert_array_equal(shown[:4], stab["ber_semi_analytic"][:4])
-    assert np.isnan(shown[4]) and "semi-analytic" in legend(drawn["ber"])
-    assert 1e-13 < drawn["ber"].axes[0].get_ylim()[0] <= 1e-12
+    assert_array_equal(shown, stab["ber_semi_analytic"])
+    assert "semi-analytic" in legend(drawn["ber"])
+    lowest = results("sweep")["ber"].fillna(results("sweep")["ber_high"]).min()
+    assert lowest / 2000 < drawn["ber"].axes[0].get_ylim()[0] < lowest / 100
 
 
 def test_users_under_the_floor_are_counted_and_get_no_number(drawn, stab):
@@ -98,7 +99,8 @@ def test_a_scheme_looks_the_same_everywhere(drawn, results):
     shown = [drawn["sinr"], drawn["user_sinr"], drawn["user_rates"], alone["ber"]]
     marks = [lines(figure)["measured:stab+sds"] for figure in shown]
     assert len({(mark.get_color(), mark.get_marker()) for mark in marks}) == 1
-    assert len({scheme_style(name)["color"] for name in load_scenario("fair").schemes}) == 11
+    fair = load_scenario("fair").schemes
+    assert len({look["color"] for look in scheme_styles(fair).values()}) == min(len(fair), 12)
 
 
 def test_a_grid_has_the_numeric_axis_along_x_and_a_panel_for_the_rest(results):
