@@ -38,7 +38,7 @@ class Quantity:
         value, _, high = self.estimates(points, self.measured)
         names = self.measured, self.predicted, self.semi_analytic, self.limit
         measured, predicted, semi, limit = (self._seen(self.estimates(points, n)) for n in names)
-        marks = self._seen(np.where(np.isnan(value), high, value))
+        marks = self._seen(np.asarray(np.where(np.isnan(value), high, value)))
         bounds = self._seen(high[np.isnan(value)])
         everything = np.concatenate([measured, predicted, semi, limit])
         if not everything.size:
