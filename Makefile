@@ -4,10 +4,13 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 LOWEST := .venv-lowest
 
-.PHONY: demo test test-lowest bench bench-short
+.PHONY: demo docs test test-lowest bench bench-short
 
 demo: $(INSTALLED)
 	$(BIN)/linksim run demo --out results/demo --overwrite
+
+docs: $(INSTALLED)
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 test: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -1,6 +1,6 @@
 """What amplifiers, phase noise and beam squint cost each scheme on each waveform.
 
-Give a number of drops as the argument: the tables in docs/waveforms.md use 30.
+Give a number of drops as the argument: the figures in docs/waveforms.md use 30.
 """
 
 import sys

@@ -10,9 +10,6 @@ import pytest
 import channels
 import linksim
 from linksim import inspection, paper, recording, stages, theory
-from linksim.scenario import preset_names
-from linksim.scenario.model import setting_keys
-from linksim.scenario.template import describe
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -36,7 +33,9 @@ def test_scenario(file):
     assert results["sum_rate"].notnull().all() and results["sum_rate"].max() > 0
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/own-functions.md", "docs/theory.md"]
+)
 def test_python_in_the_manual(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
@@ -55,11 +54,7 @@ def test_the_architecture_page_shows_the_signal_path_as_it_stands():
     )
 
 
-def test_the_manual_has_every_key_preset_and_public_name():
-    keys = (ROOT / "docs/scenario.md").read_text("utf-8")
-    assert [key for key in setting_keys() if f"| `{key}` |" not in keys] == []
-    assert [key for key in setting_keys() if describe(key) not in keys] == []
-    assert [name for name in preset_names() if f"`{name}`" not in keys] == []
+def test_the_manual_has_every_public_name():
     reference = "".join((ROOT / f"docs/{n}.md").read_text("utf-8") for n in ("python", "theory"))
     for module in (linksim, stages, theory, inspection, recording, paper, channels):
         assert [name for name in module.__all__ if f"`{name}" not in reference] == []

@@ -43,7 +43,7 @@ def test_every_import_is_declared():
     providers = packages_distributions()
     for folders, extras in (
         (("channels", "linksim", "examples"), ("atmosphere", "cluster")),
-        (("tests", "benchmarks", "tools"), ("atmosphere", "cluster", "test")),
+        (("tests", "benchmarks", "tools"), ("atmosphere", "cluster", "docs", "test")),
     ):
         known = declared(*extras).keys()
         modules = imports(*folders)
@@ -53,7 +53,7 @@ def test_every_import_is_declared():
 
 def test_every_dependency_has_a_lower_bound_and_a_pin_within_its_bounds():
     lowest = by_name(runpy.run_path(str(ROOT / "tools" / "lowest_pins.py"))["lowest_pins"]())
-    assert lowest.keys() == declared("atmosphere", "cluster", "test").keys()
+    assert lowest.keys() == declared("atmosphere", "cluster", "docs", "test").keys()
     lines = (ROOT / "constraints.txt").read_text("utf-8").splitlines()
     pins = by_name(line for line in lines if not line.startswith("#"))
     for name, bounds in declared(*PROJECT["optional-dependencies"]).items():

@@ -24,6 +24,7 @@ for _name in (
     "run",
     "check",
     "init",
+    "keys",
     "plot",
     "validate",
     "reproduce",

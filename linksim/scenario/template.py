@@ -9,6 +9,7 @@ import tomli_w
 
 from linksim.scenario.files import to_toml
 from linksim.scenario.model import Scenario, setting_keys
+from linksim.scenario.reference import describe
 
 # Keys that are off by default have no value to show.
 _EXAMPLES: dict[str, Any] = {
@@ -34,13 +35,6 @@ _EXAMPLES: dict[str, Any] = {
 }
 
 
-def describe(key: str) -> str:
-    """What a dotted key means, in one line."""
-    section, _, name = key.rpartition(".")
-    model = type(Scenario.model_fields[section].default) if section else Scenario
-    return " ".join(str(model.model_fields[name].description).split())
-
-
 def commented_toml(scenario: Scenario, heading: str = "") -> str:
     """The keys that the scenario sets, among all the others commented out at their defaults."""
     given = {key for key, value in scenario.given().items() if value is not None}
@@ -49,7 +43,7 @@ def commented_toml(scenario: Scenario, heading: str = "") -> str:
         lines += ["", f"[{section}]"] if section else []
         for key in keys:
             value = scenario.get(key)
-            value = _EXAMPLES[key] if value is None else value
+            value = _EXAMPLES.get(key, "...") if value is None else value
             entry = f"{key.rpartition('.')[2]} = {json.dumps(value, ensure_ascii=False)}"
             entry = entry if key in given or not section else f"# {entry}"
             lines.append(f"{entry:<34} # {describe(key)}")

@@ -203,7 +203,7 @@ def test_only_parameters_with_no_value_of_their_own_are_filled():
 
 @pytest.mark.parametrize("level", [{}, {"link.esn0_db": 5}])
 def test_the_documented_regularised_precoder_is_rzf(level):
-    page = (Path(__file__).parents[3] / "docs" / "python.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "own-functions.md").read_text("utf-8")
     names = {"np": np}
     exec(re.search(r"def regularised.*?(?=```)", page, re.DOTALL)[0], names)
     design = names["regularised"]
