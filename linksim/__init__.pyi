@@ -7,9 +7,9 @@ from . import theory as theory
 from .api import InputError as InputError
 from .api import InputWarning as InputWarning
 from .api import figure as figure
+from .api import load as load
 from .api import plot as plot
 from .api import run as run
-from .results.loading import load as load
 from .results.summary_csv import summary_table as summary_table
 from .results.tables import compare as compare
 from .results.tables import user_table as user_table

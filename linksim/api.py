@@ -1,4 +1,4 @@
-"""`run`, `plot` and `figure`: a study together with its plots and report."""
+"""`run`, `load`, `plot` and `figure`: a study together with its plots and report."""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -9,14 +9,14 @@ from channels.errors import InputError, InputWarning
 from linksim.report import wording
 from linksim.report.progress import chosen_progress
 from linksim.report.runs import Point, Run
-from linksim.results import layout
+from linksim.results import layout, loading
 from linksim.scenario import Scenario, load_scenario
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-__all__ = ["InputError", "InputWarning", "figure", "plot", "run"]
+__all__ = ["InputError", "InputWarning", "figure", "load", "plot", "run"]
 
 _Source: TypeAlias = "xr.Dataset | str | Path"
 _HEADROOM_DB = 10  # this near the ceiling, the pulse costs 0.4 dB
@@ -57,6 +57,7 @@ def run(
     from linksim.extensions import Extensions
     from linksim.extensions.failure import FunctionError
     from linksim.plan import make_plan
+    from linksim.report.notebook import displayed
     from linksim.results.inputs import fingerprints
     from linksim.study.conduct import Study
     from linksim.study.workers import check_choice, one_blas_thread
@@ -87,7 +88,18 @@ def run(
         problems.append(_draw_problem(results, folder) if plots else _stale_problem(folder))
     for problem in filter(None, problems):
         warnings.warn(problem, InputWarning, stacklevel=2)
-    return results
+    return displayed(results)
+
+
+def load(folder: str | Path) -> "xr.Dataset":
+    """The results in a folder. Per-drop variables are read from the file only when they are used.
+
+    A study that is running or was stopped gives its results so far, with a warning and the
+    attribute `partial`. A missing, unreadable, damaged or newer folder raises `InputError`.
+    """
+    from linksim.report.notebook import displayed
+
+    return displayed(loading.load(folder))
 
 
 def plot(

@@ -9,8 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from linksim.scenario.model import setting_keys
-from linksim.scenario.reference import describe
+from linksim.scenario.model import describe, setting_keys
 
 ROOT = Path(__file__).parents[1]
 

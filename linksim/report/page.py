@@ -3,42 +3,31 @@
 import base64
 import json
 from collections.abc import Mapping, Sequence
-from importlib import resources
 from typing import Any
-
-import jinja2
 
 from linksim.report import wording
 from linksim.report.fact_sheet import fact_tables, span
 from linksim.report.figures import CAPTIONS
+from linksim.report.markup import html_rows, template
 from linksim.report.runs import Run, all_points
 from linksim.report.style import DPI, SCREEN_DPI
-from linksim.report.tables import Group, table
+from linksim.report.tables import table
 
 _GROUPS_PER_TABLE = 3
 
 
 def page(runs: Sequence[Run], pictures: Mapping[str, bytes], identity: str) -> str:
     """`pictures` are PNG files by name. `identity` says which results the page is of."""
-    source = resources.files("linksim.report").joinpath("page.html.j2").read_text("utf-8")
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
     results = table(all_points(runs))
     starts = range(0, len(results.groups), _GROUPS_PER_TABLE)
-    return environment.from_string(source).render(
+    return template("page").render(
         identity=identity,
         title=", ".join(run.name for run in runs),
-        tables=[_rows(results.keys, results.groups[i : i + _GROUPS_PER_TABLE]) for i in starts],
+        tables=[html_rows(results.keys, results.groups[i : i + _GROUPS_PER_TABLE]) for i in starts],
         notes=results.notes,
         pictures=[_picture(name, png) for name, png in pictures.items()],
         runs=[_about(run) for run in runs],
     )
-
-
-def _rows(keys: list[Group], groups: list[Group]) -> dict[str, Any]:
-    columns = [texts for group in (*keys, *groups) for texts in group.columns.values()]
-    return {"groups": [*keys, *groups], "keys": len(keys), "rows": zip(*columns, strict=True)}
 
 
 def _picture(name: str, png: bytes) -> dict[str, Any]:

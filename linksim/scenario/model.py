@@ -12,6 +12,7 @@ from channels.clock import FrameClock
 from channels.errors import InputError
 from linksim.scenario.base import AnyCase, Int, Section
 from linksim.scenario.coding import Coding, Format, formats
+from linksim.scenario.display import as_html
 from linksim.scenario.fading import Fading
 from linksim.scenario.hardware import Hardware
 from linksim.scenario.keys import flatten, nest, plain
@@ -142,6 +143,23 @@ class Scenario(Section):
         """The snapshot length after that rounding."""
         return self.clock().snapshot_s
 
+    def __repr_args__(self) -> list[tuple[str, Any]]:
+        """Only what was set, so that the text is short and makes this scenario again."""
+        tables = nest(self.given()) | {"sweep": self.sweep, "cases": self.cases}
+        return [(name, value) for name, value in tables.items() if value != {}]
+
+    def _repr_html_(self) -> str:
+        given = {"schemes": self.schemes} | self.given()
+        rows = [
+            (key, value, describe(key)) for key, value in given.items() if key not in self.sweep
+        ]
+        rows += [(f"sweep.{key}", values, describe(key)) for key, values in self.sweep.items()]
+        rows += [(f'case "{name}"', changes, "") for name, changes in self.cases.items()]
+        others = [key for key in setting_keys() if key not in given | self.sweep]
+        count = math.prod(map(len, self.axes.values()))
+        heading = f"Scenario with {count} point{'s' * (count > 1)} for each scheme"
+        return as_html(heading, rows, [(key, self.get(key), describe(key)) for key in others])
+
 
 @cache
 def setting_keys() -> tuple[str, ...]:
@@ -151,6 +169,13 @@ def setting_keys() -> tuple[str, ...]:
         if isinstance(field.default, Section):
             keys += [f"{section}.{name}" for name in type(field.default).model_fields]
     return tuple(keys)
+
+
+def describe(key: str) -> str:
+    """What a dotted key means, in one line."""
+    section, _, name = key.rpartition(".")
+    model = type(Scenario.model_fields[section].default) if section else Scenario
+    return " ".join(str(model.model_fields[name].description).split())
 
 
 def _without(table: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import json
 from functools import cache
 from typing import Any, NamedTuple
 
-from linksim.scenario.model import Scenario, setting_keys
+from linksim.scenario.model import Scenario, describe, setting_keys
 
 _KINDS = {"integer": "a whole number", "number": "a number", "string": "text", "array": "a list"}
 # Pydantic keeps its own short names for a bound that stands behind a validator.
@@ -23,11 +23,6 @@ class Entry(NamedTuple):
     """As TOML, or "unset"."""
     values: str
     meaning: str
-
-
-def describe(key: str) -> str:
-    """What a dotted key means, in one line."""
-    return " ".join(_schema(key)["description"].split())
 
 
 def entries() -> list[Entry]:

@@ -8,8 +8,7 @@ from typing import Any
 import tomli_w
 
 from linksim.scenario.files import to_toml
-from linksim.scenario.model import Scenario, setting_keys
-from linksim.scenario.reference import describe
+from linksim.scenario.model import Scenario, describe, setting_keys
 
 # Keys that are off by default have no value to show.
 _EXAMPLES: dict[str, Any] = {

@@ -1,0 +1,23 @@
+"""What the report and a notebook's display share."""
+
+from typing import Any
+
+import jinja2
+
+from linksim.report.tables import Group
+
+
+def template(name: str) -> jinja2.Template:
+    """It escapes every value."""
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("linksim.report", ""),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    ).get_template(f"{name}.html.j2")
+
+
+def html_rows(keys: list[Group], groups: list[Group]) -> dict[str, Any]:
+    columns = [texts for group in (*keys, *groups) for texts in group.columns.values()]
+    return {"groups": [*keys, *groups], "keys": len(keys), "rows": zip(*columns, strict=True)}
