@@ -19,9 +19,9 @@ from linksim.api import run
 from linksim.records import USER_FIELDS, blank_records
 from linksim.scenario import Scenario
 from linksim.statistics.intervals import share_interval, student
+from linksim.statistics.stopping import Stopper
 from linksim.statistics.summary import summarise
 from linksim.statistics.tally import Tally
-from linksim.study.stopping import Stopper
 
 RNG = np.random.default_rng(0)
 SYMBOLS, USERS, BLOCKS, INFO_BITS = 312, 4, 2, 512

@@ -1,8 +1,9 @@
 """From a scenario to jobs: check every point, tune, and gather points that share waveforms."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -66,6 +67,8 @@ class Plan:
     extensions: Extensions
     drafts: list[Job]
     """The jobs with each "auto" setting at its least value."""
+    known_facts: Mapping[tuple[int, ...], Mapping[str, Any]] = field(default_factory=dict)
+    """By cell, the facts of an earlier run. Their "auto" settings are not tuned again."""
     _jobs: list[Job] | None = None
 
     @property
@@ -80,9 +83,13 @@ class Plan:
         return self._jobs
 
     def _tuned(self, draft: Job) -> list[Job]:
-        from linksim.plan.tuning import tune
+        from linksim.plan.tuning import recall, tune
 
-        chosen = tune(draft.cells[0].point, draft.link, list(draft.levels), self.extensions)
+        point = draft.cells[0].point
+        known = [recall(point, self.known_facts.get(cell.index, {})) for cell in draft.cells]
+        levels = [level for level, found in zip(draft.levels, known, strict=True) if not found]
+        tuned = iter(tune(point, draft.link, levels, self.extensions) if levels else [])
+        chosen = [found or next(tuned) for found in known]
         if not any(chosen):
             return [draft]
         points = [

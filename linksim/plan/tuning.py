@@ -1,6 +1,6 @@
 """Choose the settings left at "auto", by the predicted sum rate on drops that are not reported."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -73,6 +73,14 @@ def tune(
     if any(rate == -np.inf for rate, _ in best):
         raise refusals[-1]
     return [settings for _, settings in best]
+
+
+def recall(point: Scenario, facts: Mapping[str, Any]) -> Settings:
+    """What `tune` chose, from the facts of the tuned point; nothing if there are none."""
+    if not facts.keys() >= {"served", "slots", "alpha"}:
+        return {}
+    chosen = {SERVED: int(facts["served"]), REPETITIONS: int(facts["slots"]), ALPHA: facts["alpha"]}
+    return {key: value for key, value in chosen.items() if point.get(key) == "auto"}
 
 
 def _climb(search: Callable[[Any], Best], values: Iterable[Any], patience: int = _PATIENCE) -> Best:

@@ -11,8 +11,8 @@ import numpy as np
 
 from linksim.records import USER_FIELDS, Example, blank_records
 from linksim.results.columns import COLUMNS, DROP_SUMS, RATE
+from linksim.results.grid import Index
 from linksim.results.inputs import axis_labels
-from linksim.results.journal import Index
 from linksim.results.netcdf import FORMAT_VERSION
 from linksim.scenario import Scenario
 from linksim.statistics.summary import drop_sums
@@ -92,8 +92,8 @@ def summary_dataset(
     users: int,
     rows: Mapping[Index, Mapping[str, Any]],
     facts: Mapping[Index, Mapping[str, Any]],
-    examples: Sequence[Example],
-    example_place: Index,
+    examples: Sequence[Example] = (),
+    example_place: Index = (),
 ) -> "xr.Dataset":
     """Everything but the variables that grow with the drops."""
     from linksim.results.frame import Dataset
@@ -113,15 +113,16 @@ def summary_dataset(
         if units := _FACT_UNITS.get(name.rpartition("_")[2]):
             attrs["units"] = "dBm/Hz" if name.endswith("_dbm_hz") else units
         variables[f"fact_{name}"] = (tuple(axes), over_cells(facts, name), attrs)
-    for name, (dims, units, meaning) in _EXAMPLES.items():
-        variables[f"example_{name}"] = (
-            ("scheme", *(f"example_{dim}" for dim in dims)),
-            _example_array(examples, name),
-            _attrs(units, meaning),
-        )
-    where = {axis: axes[axis][i] for axis, i in zip(scenario.axes, example_place, strict=True)}
-    meaning = "sweep point of the examples, as JSON"
-    variables["example_point"] = ((), json.dumps(where), {"long_name": meaning})
+    if examples:
+        for name, (dims, units, meaning) in _EXAMPLES.items():
+            variables[f"example_{name}"] = (
+                ("scheme", *(f"example_{dim}" for dim in dims)),
+                _example_array(examples, name),
+                _attrs(units, meaning),
+            )
+        where = {axis: axes[axis][i] for axis, i in zip(scenario.axes, example_place, strict=True)}
+        meaning = "sweep point of the examples, as JSON"
+        variables["example_point"] = ((), json.dumps(where), {"long_name": meaning})
     coords = {name: _column(values) for name, values in axes.items()}
     coords["drop"] = np.arange(max(row["drops"] for row in rows.values()))
     coords["user"] = np.arange(users)

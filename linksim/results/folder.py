@@ -2,19 +2,22 @@
 
 import json
 import os
+import tomllib
 import warnings
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from channels.errors import InputError, InputWarning
-from linksim.results import layout, netcdf
+from linksim.results import journal, layout, netcdf
+from linksim.results.changes import NEW_NAME, changed_settings
 from linksim.results.faults import Unreadable, reading, reason
-from linksim.results.inputs import differences
+from linksim.results.grid import Grid, Index
+from linksim.results.holdings import Facts, Holdings, entries
 from linksim.results.journal import Journal
 from linksim.results.lock import Lock, locked
-from linksim.results.netcdf_writer import write_results
+from linksim.results.netcdf_writer import Aside, write_results
 from linksim.results.store import Store
 from linksim.results.summary_csv import write_csv
 
@@ -34,9 +37,11 @@ class Folder:
         self._journal: Journal | None = None
         self._base: netcdf.StoredRecords | None = None
         self._overwrite = overwrite
+        self._nothing = Journal()
+        self.holdings = Holdings(Grid(header), self._nothing, None)
 
     def inspect(self, afresh: bool) -> None:
-        """Open what an earlier run left, and refuse it unless it is of the same study.
+        """Open what an earlier run left, and refuse it unless this study can grow from it.
 
         With `afresh`, a run that overwrites takes up nothing.
         """
@@ -49,7 +54,7 @@ class Folder:
             except Unreadable:
                 raise  # it may be that very run, and sound
             except InputError:
-                self.close()
+                self._forget()
 
     def is_finished(self) -> bool:
         """Whether the folder already holds exactly what is asked for."""
@@ -60,13 +65,7 @@ class Folder:
             and all((self.path / name).exists() for name in (layout.SUMMARY, layout.SCENARIO))
         )
 
-    @contextmanager
-    def earlier(self, users: int) -> Iterator[Store]:
-        """The records that this run would build on, for reading only."""
-        with closing(Journal()) as empty:
-            yield Store(users, self._journal or empty, self._base)
-
-    def start(self, users: int, copies: dict[str, bytes]) -> Store:
+    def start(self, users: int, facts: Mapping[Index, Facts], copies: dict[str, bytes]) -> Store:
         """Mark the folder as unfinished, and put the scenario and its input files in it."""
         self._lock.require()
         if self._overwrite and self._journal is None and layout.holds_a_run(self.path):
@@ -74,18 +73,20 @@ class Folder:
                 if path.relative_to(self.path).as_posix() not in copies:
                     path.unlink(missing_ok=True)
         self._journal = self._journal or Journal(self.path / layout.JOURNAL, self._lock.require)
-        self._journal.set_header(self._header)
+        contents = {"users": users, "ledger": self.holdings.ledger(facts)}
+        self._journal.set_header(self._header | contents)
         for name, content in (
             copies | {layout.SCENARIO: self._header["scenario"].encode()}
         ).items():
             with self._replacing(name) as partial:
                 partial.write_bytes(content)
-        return Store(users, self._journal, self._base)
+        return self.holdings.store(users, self._journal)
 
     def finish(self, summary: "xr.Dataset", store: Store) -> None:
         """Write the results. The journal goes last, so a kill at any moment loses nothing."""
         with self._replacing(layout.RESULTS) as partial:
-            write_results(partial, summary, store)
+            aside = Aside(self.holdings.aside_store(store.journal), entries(self.holdings.aside))
+            write_results(partial, summary, store, aside)
             self.close()
         with self._replacing(layout.SUMMARY) as partial:
             write_csv(summary, partial)
@@ -93,39 +94,56 @@ class Folder:
             (self.path / name).unlink(missing_ok=True)
 
     def close(self) -> None:
+        self._forget()
+        self._nothing.close()
+
+    def _forget(self) -> None:
         for file in (self._journal, self._base):
             if file:
                 file.close()
         self._journal = self._base = None
 
     def _open_earlier(self) -> None:
+        headers = []
         if (self.path / layout.RESULTS).exists():
             self._base = netcdf.StoredRecords(self.path / layout.RESULTS)
-            with reading(self.path / layout.RESULTS):
-                self._require_same(self._base.attrs)
+            headers.append(self._base.attrs)
         if (path := self.path / layout.JOURNAL).exists():
             with reading(path):
                 self._journal = Journal(path, self._lock.require)
                 if not self._journal.is_empty():  # a run that stored nothing binds nobody
-                    header = self._journal.header()
-                    netcdf.require_format(header["format_version"], path)
-                    if not self._journal.adopt_stored_records():
-                        raise InputError(
-                            f"{self.path} was started by a release of linksim that stores other "
-                            "records. Finish it with that release, or choose another folder."
-                        )
-                    self._require_same(header)
+                    require_known_records(self._journal, path)
+                    headers.append(self._journal.header())
                 self._journal.verify()
+        if headers:
+            with reading(path if self._base is None else self._base.path):
+                self.holdings = self._growing_from(headers[-1])
 
-    def _require_same(self, earlier: dict[str, Any]) -> None:
-        if found := differences(earlier, self._header):
-            raise InputError(
-                f"{self.path} holds results of another scenario: {'; '.join(found)}. {WAY_OUT}"
-            )
-        was, now = (json.loads(h["versions"]).get("linksim") for h in (earlier, self._header))
-        if was != now:
+    def _growing_from(self, latest: dict[str, Any]) -> Holdings:
+        new = self.holdings.wanted
+        try:
+            old = Grid(latest)
+        except (InputError, tomllib.TOMLDecodeError) as error:
+            raise self._refusal([f"its scenario is not valid in this release ({error})"]) from None
+        holdings = Holdings(new, self._journal or self._nothing, self._base)
+        found, fix = changed_settings(old, new, holdings.grids)
+        if functions := holdings.changed_functions():
+            found, fix = found + functions, "" if found else NEW_NAME
+        if self._overwrite and {*map(old.identity, old.cells)} != {*map(new.identity, new.cells)}:
+            found.append("it has other points")
+        if found:
+            raise self._refusal(found, fix)
+        now = json.loads(self._header["versions"]).get("linksim")
+        grids = {old, *(series.grid for series in holdings.reused.values())}
+        for was in {json.loads(grid.header["versions"]).get("linksim") for grid in grids} - {now}:
             message = f"{self.path} holds drops from linksim {was}; new ones come from {now}."
             warnings.warn(message, InputWarning, stacklevel=2)
+        return holdings
+
+    def _refusal(self, found: list[str], fix: str = "") -> InputError:
+        way_out = f"{fix} Or c{WAY_OUT[1:]}" if fix else WAY_OUT
+        reasons = "; ".join(dict.fromkeys(found))
+        return InputError(f"{self.path} holds results of another scenario: {reasons}. {way_out}")
 
     @contextmanager
     def _replacing(self, name: str) -> Iterator[Path]:
@@ -142,6 +160,16 @@ class Folder:
         finally:
             if self._lock.is_held():  # or else the file is another run's
                 partial.unlink(missing_ok=True)
+
+
+def require_known_records(stored: Journal, path: Path) -> None:
+    """Refuse the journal of a later release."""
+    netcdf.require_format(stored.header()["format_version"], path, journal.VERSION)
+    if not stored.adopt_stored_records():
+        raise InputError(
+            f"{path.parent} was started by a release of linksim that stores other "
+            "records. Finish it with that release, or choose another folder."
+        )
 
 
 @contextmanager

@@ -25,9 +25,11 @@ class Dataset(xr.Dataset):
         still given where it is small enough to build. A selection without the examples, such as
         `results[["user_sinr"]]`, converts as in xarray.
         """
-        if "drops" not in self or not any(str(dim).startswith("example_") for dim in self.dims):
+        examples = any(str(dim).startswith("example_") for dim in self.dims)
+        whole = examples or ("partial" in self.attrs and {"sum_rate", "user_rate"} <= set(self))
+        if "drops" not in self or not whole:
             return super().to_dataframe(dim_order)
-        if 8 * len(self.variables) * math.prod(self.sizes.values()) <= _MOST_BYTES:
+        if examples and 8 * len(self.variables) * math.prod(self.sizes.values()) <= _MOST_BYTES:
             warnings.warn(
                 "This table repeats every value for each sample of the examples. For a row a "
                 "point use linksim.summary_table(results), and for a row a user "

@@ -2,7 +2,6 @@
 
 import hashlib
 import inspect
-import json
 import re
 import tomllib
 from collections.abc import Mapping
@@ -11,20 +10,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from channels.errors import InputError
-from linksim.extensions.kinds import KINDS
 from linksim.scenario import Scenario, to_toml
 from linksim.scenario.files import FILE_KEYS, map_files
-from linksim.scenario.keys import flatten
 
 INPUTS = "inputs"
 # A copy is named <digest>-<name>, so a scenario's text also pins the content of its files.
 COPY_PREFIX = re.compile(r"^[0-9a-f]{12}-")
-# These decide how many drops are reported, and how; no drop's records depend on them.
-_MAY_CHANGE = {
-    *("run.drops", "run.min_drops", "run.min_errors", "run.precision"),
-    *("run.outage_sinr_db", "run.memory_limit_gb"),
-}
 
 
 def resolved_toml(scenario: Scenario) -> str:
@@ -41,7 +32,7 @@ def portable(scenario: Scenario) -> tuple[str, dict[str, bytes]]:
             content = Path(name).expanduser().read_bytes()
         except OSError:
             return name  # the plan has read every file in use, so this one is not
-        target = f"{INPUTS}/{hashlib.sha256(content).hexdigest()[:12]}-{_plain_name(name)}"
+        target = f"{INPUTS}/{hashlib.sha256(content).hexdigest()[:12]}-{plain_name(name)}"
         copies[target] = content
         return target
 
@@ -52,7 +43,7 @@ def axis_labels(scenario: Scenario) -> dict[str, list[Any]]:
     """The values along each axis. Files go by their bare names, where those tell them apart."""
     axes = dict(scenario.axes)
     for key in axes.keys() & set(FILE_KEYS):
-        if len(set(names := list(map(_plain_name, axes[key])))) == len(names):
+        if len(set(names := list(map(plain_name, axes[key])))) == len(names):
             axes[key] = names
     return axes
 
@@ -84,59 +75,6 @@ def _source(value: Any) -> str:
     return "\n".join(map(_source, parts))
 
 
-def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
-    """Why records made under one header cannot join those made under another."""
-    try:
-        before = _settings(old["scenario"])
-    except (InputError, tomllib.TOMLDecodeError) as error:
-        return [f"its scenario is not valid in this release ({error})"]
-    after, found = _settings(new["scenario"]), []
-    for key in before | after:
-        was, now = before.get(key), after.get(key)
-        if not key.endswith(FILE_KEYS):
-            if was != now:
-                found.append(f"{key} was {_show(was)}, and is now {_show(now)}")
-        elif _digests(was) != _digests(now):
-            found.append(f"{key} has other contents than the stored {_show(was)}")
-    return found + _changed_functions(json.loads(old["functions"]), json.loads(new["functions"]))
-
-
-def _changed_functions(old: dict[str, str], new: dict[str, str]) -> list[str]:
-    # Any other function that only one side has is unused, or the plan would have missed it.
-    built_in = {f"{key}[{name!r}]" for key, kind in KINDS.items() for name in kind.built_in}
-    found = []
-    for name in old | new:
-        if name in old and name in new:
-            if old[name] != new[name]:
-                found.append(f"the source of {name} has changed")
-        elif name.lower() in built_in:
-            was, now = ("your own", "built in") if name in old else ("built in", "your own")
-            found.append(f"{name} was {was}, and is now {now} (see --plugin)")
-    return found
-
-
-def _settings(text: str) -> dict[str, Any]:
-    # Through Scenario, so that a key added by a later release takes its default.
-    scenario = Scenario(**tomllib.loads(text))
-    tables = tomllib.loads(to_toml(scenario))
-    plain = flatten({name: tables[name] for name in tables if name not in ("sweep", "cases")})
-    settings = {k: v for k, v in plain.items() if k not in _MAY_CHANGE and k not in scenario.sweep}
-    settings |= {f"sweep.{key}": values for key, values in scenario.sweep.items()}
-    for name, case in scenario.cases.items():
-        settings |= {f'cases."{name}".{k}': v for k, v in case.items() if k not in _MAY_CHANGE}
-    settings["the list of cases"] = list(scenario.cases)
-    settings["the list of swept keys"] = list(scenario.sweep)
-    return settings
-
-
-def _plain_name(name: str) -> str:
+def plain_name(name: str) -> str:
+    """A file's name, without its folder or the digest of a copy."""
     return COPY_PREFIX.sub("", Path(name).name)
-
-
-def _digests(names: str | list[str] | None) -> list[str]:
-    listed = [names] if isinstance(names, str) else names or []
-    return [name.partition("-")[0] for name in listed]
-
-
-def _show(value: Any) -> str:
-    return "not set" if value is None else json.dumps(value, ensure_ascii=False)

@@ -16,7 +16,7 @@ import numpy as np
 from linksim.records import USER_DTYPE, blank_records
 from linksim.results.lock import has_record_locks
 
-Index = tuple[int, ...]
+VERSION = 2  # 1 had no ledger, and named cells by their index
 
 _SCHEMA = """
 PRAGMA locking_mode = EXCLUSIVE;
@@ -27,8 +27,13 @@ CREATE TABLE IF NOT EXISTS batches (
 """
 
 
+def as_json(value: Any) -> str:
+    """JSON, also of NumPy's numbers."""
+    return json.dumps(value, default=lambda number: number.item())
+
+
 class Journal:
-    """Batches of records by cell. Without a path it is a temporary file that SQLite removes.
+    """Batches of records by name. Without a path it is a temporary file that SQLite removes.
 
     `before_write` raises if the file is no longer this run's to write.
     """
@@ -74,36 +79,33 @@ class Journal:
                 update = "UPDATE batches SET records = ?, checksum = ? WHERE rowid = ?"
                 self._db.execute(update, [blob, zlib.crc32(blob), row])
         self._dtype, header = USER_DTYPE, header | {"records": str(USER_DTYPE.descr)}
+        header["format_version"] = VERSION
         self._db.execute("DELETE FROM header")
-        self._db.execute("INSERT INTO header VALUES (?)", [json.dumps(header)])
+        self._db.execute("INSERT INTO header VALUES (?)", [as_json(header)])
         self.commit()
 
-    def append(self, cell: Index, start: int, records: np.ndarray) -> None:
+    def append(self, name: str, start: int, records: np.ndarray) -> None:
         """Add the records, [drop, user], of the drops from `start` on."""
         self._before_write()
         blob = records.tobytes()
-        row = (str(cell), start, start + len(records), zlib.crc32(blob), blob)
+        row = (name, start, start + len(records), zlib.crc32(blob), blob)
         self._db.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?)", row)
 
     def is_empty(self) -> bool:
         return self._db.execute("SELECT 1 FROM batches").fetchone() is None
 
-    def count(self, cell: Index) -> int:
+    def names(self) -> set[str]:
+        return {name for (name,) in self._db.execute("SELECT DISTINCT cell FROM batches")}
+
+    def count(self, name: str) -> int:
         """The number of the drop after the last one held."""
         query = "SELECT max(stop) FROM batches WHERE cell = ?"
-        return self._db.execute(query, [str(cell)]).fetchone()[0] or 0
+        return self._db.execute(query, [name]).fetchone()[0] or 0
 
-    def read(self, cell: Index, start: int, stop: int) -> Iterator[np.ndarray]:
+    def read(self, name: str, start: int, stop: int) -> Iterator[np.ndarray]:
         """The records of these drops, in pieces of [drop, user]."""
-        query = (
-            "SELECT start, stop, checksum, records FROM batches "
-            "WHERE cell = ? AND stop > ? ORDER BY stop LIMIT 1"
-        )
         while start < stop:
-            row = self._db.execute(query, [str(cell), start]).fetchone()
-            if row is None or row[0] > start or zlib.crc32(row[3]) != row[2]:
-                raise sqlite3.DatabaseError(f"drop {start} is missing or fails its checksum")
-            first, last, _, blob = row
+            first, last, blob = self._batch(name, start)
             records = self._records(blob).reshape(last - first, -1)
             yield records[start - first : stop - first]
             start = last
@@ -113,6 +115,17 @@ class Journal:
         for checksum, blob in self._db.execute("SELECT checksum, records FROM batches"):
             if zlib.crc32(blob) != checksum:
                 raise sqlite3.DatabaseError("a batch fails its checksum")
+
+    def _batch(self, name: str, drop: int) -> tuple[int, int, bytes]:
+        """The start, stop and bytes of the batch that has this drop."""
+        query = (
+            "SELECT start, stop, checksum, records FROM batches "
+            "WHERE cell = ? AND stop > ? ORDER BY stop LIMIT 1"
+        )
+        row = self._db.execute(query, [name, drop]).fetchone()
+        if row is None or not row[0] <= drop < row[1] or zlib.crc32(row[3]) != row[2]:
+            raise sqlite3.DatabaseError(f"drop {drop} is missing or fails its checksum")
+        return row[0], row[1], row[3]
 
     def _records(self, blob: bytes) -> np.ndarray:
         stored = np.frombuffer(blob, self._dtype)

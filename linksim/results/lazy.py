@@ -1,5 +1,8 @@
 """Variables that stay on disk until used, and say so clearly if they then prove damaged."""
 
+import shutil
+import tempfile
+import weakref
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,10 +16,22 @@ from channels.errors import InputError
 from linksim.results.faults import reading
 
 
+class Scratch:
+    """A temporary folder that lasts for as long as anything, or any copy of it, refers to it."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="linksim-"))
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+    def __deepcopy__(self, memo: dict) -> "Scratch":
+        return self
+
+
 class Source:
     """The file behind a dataset. Once closed, xarray reopens whatever then has that name."""
 
-    def __init__(self, path: Path, close: Callable[[], None]) -> None:
+    def __init__(self, path: Path, close: Callable[[], None], scratch: Scratch | None) -> None:
+        self._scratch = scratch
         self.path, self._close, self._closed = path, close, False
         self._stamp = self._current_stamp()
 

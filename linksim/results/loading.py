@@ -9,32 +9,67 @@ from channels.errors import InputError, InputWarning
 if TYPE_CHECKING:
     import xarray as xr
 
+    from linksim.results.lazy import Scratch
+
 
 def load(folder: str | Path) -> "xr.Dataset":
     """The results in a folder. Per-drop variables are read from the file only when they are used.
 
-    A missing, unfinished, unreadable, damaged or newer folder raises `InputError`.
+    A study that is running or was stopped gives its results so far, with a warning and the
+    attribute `partial`. A missing, unreadable, damaged or newer folder raises `InputError`.
     """
-    import xarray as xr
-
-    from linksim.results import layout, netcdf
+    from linksim.results import layout
     from linksim.results.faults import reading
-    from linksim.results.frame import Dataset
-    from linksim.results.lazy import Source, guarded
 
     given = Path(folder).expanduser()
     with reading(given):
         path = given if given.is_file() and given.suffix == ".nc" else given / layout.RESULTS
-        unfinished, found = (path.parent / layout.JOURNAL).exists(), path.exists()
+        journal = path.parent / layout.JOURNAL
+        unfinished = path != given and journal.exists()
+    carry_on = (
+        "If it was stopped, add any --plugin that it had, and carry on with: "
+        f"linksim run {given / layout.SCENARIO} --out {folder}"
+    )
+    if unfinished and (dataset := _so_far(given)) is not None:
+        message = f"The results in {folder} are partial: {dataset.attrs['partial']}. {carry_on}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+        return dataset
+    with reading(given):
+        unfinished, found = journal.exists(), path.exists()
     if not found:
         if unfinished:
-            raise InputError(
-                f"The run in {folder} has not finished. If it was stopped, add any --plugin that "
-                "it had, and carry on with: "
-                f"linksim run {given / layout.SCENARIO} --out {folder}"
-            )
+            raise InputError(f"The run in {folder} has not finished any drop yet. {carry_on}")
         problem = f"has no {layout.RESULTS}" if given.is_dir() else "is not a folder"
         raise InputError(f"{folder} {problem}. Give the folder that `linksim run --out` wrote.")
+    dataset = _open(path)
+    if unfinished:
+        message = f"{folder} is being extended, or was stopped. These are its earlier results."
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return dataset
+
+
+def _so_far(folder: Path) -> "xr.Dataset | None":
+    """They get a file of their own, so that they take no memory and stay as they were loaded."""
+    from linksim.results.layout import RESULTS
+    from linksim.results.lazy import Scratch
+    from linksim.results.partial import write_partial
+
+    scratch = Scratch()
+    if not write_partial(folder, scratch.path / RESULTS):
+        return None
+    dataset = _open(scratch.path / RESULTS, scratch)
+    dataset.encoding["source"] = str(folder.absolute() / RESULTS)
+    return dataset
+
+
+def _open(path: Path, scratch: "Scratch | None" = None) -> "xr.Dataset":
+    import xarray as xr
+
+    from linksim.results import netcdf
+    from linksim.results.faults import reading
+    from linksim.results.frame import Dataset
+    from linksim.results.lazy import Source, guarded
+
     stored = netcdf.StoredRecords(path)  # refuses a newer format before xarray trips over it
     stored.close()
     with reading(path):
@@ -49,13 +84,10 @@ def load(folder: str | Path) -> "xr.Dataset":
         large = [name for name, array in dataset.data_vars.items() if "drop" in array.dims]
         for name in dataset.variables.keys() - set(large):
             dataset.variables[name].load()
-        source, encoding = Source(path, dataset.close), dataset.encoding
+        source, encoding = Source(path, dataset.close, scratch), dataset.encoding
         dataset = Dataset(dataset.data_vars, dataset.coords, dataset.attrs)
         dataset.encoding = encoding
         dataset.update({name: guarded(dataset.variables[name], source) for name in large})
         dataset.set_close(source.close)
         dataset.attrs["format_version"] = int(dataset.attrs["format_version"])
-    if unfinished:
-        message = f"{folder} is being extended, or was stopped. These are its earlier results."
-        warnings.warn(message, InputWarning, stacklevel=2)
     return dataset

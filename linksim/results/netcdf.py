@@ -1,25 +1,38 @@
 """results.nc: opening it, and reading its records back to extend a study."""
 
+import json
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from channels.errors import InputError
 from linksim.records import USER_FIELDS, blank_records
+from linksim.results.columns import COLUMNS
 from linksim.results.faults import reading
-from linksim.results.journal import Index
+from linksim.results.grid import Index
 
 FORMAT_VERSION = 1
 # Drops that a lowered cap or a loosened rule no longer reports, kept for when it is raised again.
 SPARE = "spare"
+# Cells that the scenario no longer has, kept for when it has them again. A ledger says which.
+ASIDE = "aside"
 
 
-def require_format(version: int, path: Path) -> None:
-    if version > FORMAT_VERSION:
+class Slot(NamedTuple):
+    """A cell of the file."""
+
+    cell: Index
+    aside: bool = False
+
+
+def require_format(version: int, path: Path, newest: int = FORMAT_VERSION) -> None:
+    if version > newest:
         raise InputError(
             f"{path} has format version {version}, but this linksim reads up to version "
-            f"{FORMAT_VERSION}. Upgrade linksim."
+            f"{newest}. Upgrade linksim."
         )
 
 
@@ -29,7 +42,7 @@ class StoredRecords:
     def __init__(self, path: Path) -> None:
         import h5py
 
-        self._path = path
+        self.path = path
         self.options: dict[str, bool] = {}
         """What h5py needs to open this file."""
         with reading(path):
@@ -44,21 +57,53 @@ class StoredRecords:
             require_format(self.attrs["format_version"], path)
             self._reported = self._file["drops"][...]
             self._held = self._file.get(f"{SPARE}/drops", self._reported)[...]
+            self._aside = self._file.get(f"{ASIDE}/drops", np.empty(0))[...]
+            self.users = len(self._file["user"])
 
     def close(self) -> None:
         self._file.close()
 
-    def count(self, cell: Index) -> int:
-        return int(self._held[cell])
+    @property
+    def aside_ledger(self) -> list[dict[str, Any]]:
+        return json.loads(self._file[f"{ASIDE}/ledger"][...].tobytes()) if self._aside.size else []
 
-    def read(self, cell: Index, start: int, stop: int) -> Iterator[np.ndarray]:
+    def row(self, cell: Index) -> dict[str, Any]:
+        """A cell's summary variables."""
+        return {name: array.item(cell) for name, array in self._summary.items() if name in COLUMNS}
+
+    def facts(self, cell: Index) -> dict[str, Any]:
+        facts = ((name, array) for name, array in self._summary.items() if name not in COLUMNS)
+        return {name.removeprefix("fact_"): array.item(cell) for name, array in facts}
+
+    def count(self, slot: Slot) -> int:
+        return int((self._aside if slot.aside else self._held)[slot.cell])
+
+    def read(self, slot: Slot, start: int, stop: int) -> Iterator[np.ndarray]:
         """The records of these drops, in pieces of [drop, user]."""
-        split = min(max(int(self._reported[cell]), start), stop)
-        for group, first, last in (("", start, split), (SPARE, split, stop)):
+        first_group, count = self._first_span(slot)
+        split = min(max(count, start), stop)
+        for group, first, last in ((first_group, start, split), (SPARE, split, stop)):
             if first < last:
-                with reading(self._path):
-                    records = blank_records(last - first, len(self._file["user"]))
+                with reading(self.path):
+                    users = self._file[f"{group}/user_candidate"].shape[-1]
+                    records = blank_records(last - first, users)
                     for field in USER_FIELDS:
                         if (variable := self._file.get(f"{group}/user_{field}")) is not None:
-                            records[field] = variable[(*cell, slice(first, last))]
+                            records[field] = variable[(*slot.cell, slice(first, last))]
                 yield records
+
+    def first_drops(self, slot: Slot) -> tuple[Any, int]:
+        """The h5py group that has a cell's first drops, and how many it has."""
+        group, count = self._first_span(slot)
+        return self._file[group or "/"], count
+
+    def _first_span(self, slot: Slot) -> tuple[str, int]:
+        """The group that has a cell's first drops, and how many it has."""
+        return (ASIDE, self.count(slot)) if slot.aside else ("", int(self._reported[slot.cell]))
+
+    @cached_property
+    def _summary(self) -> dict[str, np.ndarray]:
+        with reading(self.path):
+            names = [name for name in self._file if name in COLUMNS or name.startswith("fact_")]
+            variables = {name: self._file[name] for name in names}
+            return {n: (v.asstr() if v.dtype == object else v)[...] for n, v in variables.items()}

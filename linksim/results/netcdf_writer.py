@@ -7,12 +7,14 @@ head of the file is built in memory, and room for each chunk is claimed before H
 import io
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from linksim.results.dataset import drop_arrays, drop_variables
-from linksim.results.netcdf import SPARE
+from linksim.results.journal import as_json
+from linksim.results.netcdf import ASIDE, SPARE
+from linksim.results.packed import Copier
 from linksim.results.store import Store
 
 if TYPE_CHECKING:
@@ -21,23 +23,51 @@ if TYPE_CHECKING:
 _INDEX_BYTES = 2**19  # more than HDF5's own bookkeeping takes for a chunk of every variable
 
 
-def write_results(path: Path, summary: "xr.Dataset", store: Store) -> None:
-    """Write the summary, then stream every cell's records in after it."""
+class Aside(NamedTuple):
+    """Cells that the study no longer has, numbered (0,), (1,), …, and the ledger of them."""
+
+    store: Store
+    ledger: list[dict[str, Any]]
+
+
+class _Part(NamedTuple):
+    """The drops of a group of the file: from `starts` to `stops` of each cell."""
+
+    store: Store
+    starts: np.ndarray
+    stops: np.ndarray
+
+
+def write_results(
+    path: Path, summary: "xr.Dataset", store: Store, aside: Aside | None = None
+) -> None:
+    """Write the summary, then stream every cell's records in after it.
+
+    Only with `aside`, empty or not, are the drops that the summary leaves out written too.
+    """
     import h5py  # h5netcdf takes a millisecond over each assignment
 
     drops = summary["drops"].values
-    held = np.reshape([store.count(cell) for cell in np.ndindex(drops.shape)], drops.shape)
-    spans = {"/": (np.zeros_like(drops), drops)}
-    if (held > drops).any():
-        spans[SPARE] = (drops, held)
-    path.write_bytes(_head(summary, store, held if SPARE in spans else None))
+    parts = {"/": _Part(store, np.zeros_like(drops), drops)}
+    if aside and ((held := _held(store, drops)) > drops).any():
+        parts[SPARE] = _Part(store, drops, held)
+    if aside and aside.ledger:
+        held = np.array([aside.store.count(cell) for cell in aside.store.sources])
+        parts[ASIDE] = _Part(aside.store, np.zeros_like(held), held)
+    path.write_bytes(_head(summary, parts, aside.ledger if aside else []))
     with h5py.File(path, "r+", rdcc_nbytes=0, locking=False) as file:
-        for group, (starts, stops) in spans.items():
+
+        def claim(size: int) -> None:
+            _claim(path, file.id.get_filesize() + size + _INDEX_BYTES)
+
+        for group, part in parts.items():
             variables = {name: file[group][name] for name in drop_variables()}
-            for cell in np.ndindex(drops.shape):
-                start = int(starts[cell])
-                for records in store.chunks(cell, int(stops[cell]), start):
-                    _claim(path, file.id.get_filesize() + 2 * records.nbytes + _INDEX_BYTES)
+            copier = Copier(part.store, variables, claim)
+            for cell in np.ndindex(part.stops.shape):
+                start, stop = int(part.starts[cell]), int(part.stops[cell])
+                start = start or copier.copy(cell, stop)
+                for records in part.store.chunks(cell, stop, start):
+                    claim(2 * records.nbytes)
                     _fill(variables, (*cell, slice(start, start + len(records))), records)
                     start += len(records)
         file.flush()
@@ -45,23 +75,35 @@ def write_results(path: Path, summary: "xr.Dataset", store: Store) -> None:
     os.truncate(path, size)
 
 
-def _head(summary: "xr.Dataset", store: Store, held: np.ndarray | None) -> bytes:
+def _held(store: Store, drops: np.ndarray) -> np.ndarray:
+    """The drops to keep of each cell. Of cells that share theirs, the longest keeps the rest."""
+    cells, held = sorted(np.ndindex(drops.shape), key=drops.__getitem__), drops.copy()
+    for cell in {store.source(cell): cell for cell in cells}.values():
+        held[cell] = store.count(cell)
+    return held
+
+
+def _head(summary: "xr.Dataset", parts: dict[str, _Part], ledger: list[dict[str, Any]]) -> bytes:
     """The file with its summary, and its per-drop variables declared but blank."""
     import h5netcdf
     from xarray.backends import H5NetCDFStore
 
-    dims = summary["drops"].dims
     numeric = [name for name, array in summary.variables.items() if array.dtype.kind in "fi"]
     buffer = io.BytesIO()
     with h5netcdf.File(buffer, "w") as file:
         encoding = {name: {"fletcher32": True} for name in numeric}
         summary.dump_to_store(H5NetCDFStore(file, mode="w"), encoding=encoding)
-        _declare(file, dims, store)
-        if held is not None:
-            spare = file.create_group(SPARE)
-            spare.dimensions["drop"] = int(held.max())
-            spare.create_variable("drops", dims, data=held, fletcher32=True)
-            _declare(spare, dims, store)
+        for name, (store, _, stops) in parts.items():
+            group, dims = file, summary["drops"].dims
+            if name != "/":
+                group = file.create_group(name)
+                group.dimensions["drop"] = int(stops.max())
+                if name == ASIDE:
+                    text, dims = np.frombuffer(as_json(ledger).encode(), np.uint8), ("cell",)
+                    group.dimensions.update(cell=len(stops), user=store.users, byte=len(text))
+                    group.create_variable("ledger", ("byte",), data=text, fletcher32=True)
+                group.create_variable("drops", dims, data=stops, fletcher32=True)
+            _declare(group, dims, store)
     return buffer.getvalue()
 
 

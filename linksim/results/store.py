@@ -1,13 +1,14 @@
 """Every record of a study so far: those of an earlier results.nc, then those of the journal."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from linksim.records import USER_DTYPE, blank_records
-from linksim.results.journal import Index, Journal
-from linksim.results.netcdf import StoredRecords
+from linksim.results.grid import Index
+from linksim.results.journal import Journal
+from linksim.results.netcdf import Slot, StoredRecords
 
 # NumPy copies records field by field, and plain bytes several times faster.
 _RAW = np.dtype((np.void, USER_DTYPE.itemsize))
@@ -15,38 +16,64 @@ _NOBODY = blank_records(1).view(_RAW)
 
 
 @dataclass(frozen=True)
+class Source:
+    """Where a cell's drops are. Cells that have the same drops share one."""
+
+    name: str = ""
+    """In the journal."""
+    slot: Slot | None = None
+    """In results.nc."""
+
+
+@dataclass(frozen=True)
 class Store:
-    """Records by cell, padded to `users` and always read in the same chunks."""
+    """Records by cell, `users` wide and always read in the same chunks."""
 
     users: int
     journal: Journal
     base: StoredRecords | None = None
+    sources: Mapping[Index, Source] = field(default_factory=dict)
 
     @property
     def chunk_drops(self) -> int:
         """Fixed by the scenario alone, so that floating-point sums never depend on the run."""
         return max(1, 2**15 // self.users)
 
+    def source(self, cell: Index) -> Source:
+        return self.sources.get(cell) or Source(str(cell))
+
     def count(self, cell: Index) -> int:
         """How many drops of a cell are held."""
-        return max(self.journal.count(cell), self.base.count(cell) if self.base else 0)
+        return max(self.journal.count(self.source(cell).name), self._in_base(cell))
+
+    def append(self, cell: Index, start: int, records: np.ndarray) -> None:
+        """Add the records, [drop, user], of those drops from `start` on that are not yet held."""
+        if len(fresh := records[(held := self.count(cell)) - start :]):
+            self.journal.append(self.source(cell).name, held, fresh)
 
     def drop(self, cell: Index, number: int) -> np.ndarray:
         """One drop's records [user], as wide as they were stored."""
-        source = self.base if self.base and number < self.base.count(cell) else self.journal
-        return next(source.read(cell, number, number + 1))[0]
+        return self._pieces(cell, number, number + 1)[0][0]
 
     def chunks(self, cell: Index, stop: int, start: int = 0) -> Iterator[np.ndarray]:
         """The records of drops `start` to `stop`, in pieces of [drop, user]."""
-        in_base = self.base.count(cell) if self.base else 0
         for first in range(start, stop, self.chunk_drops):
             last = min(first + self.chunk_drops, stop)
-            split = min(max(in_base, first), last)
-            pieces = list(self.base.read(cell, first, split)) if self.base else []
-            pieces += self.journal.read(cell, split, last)
             chunk, filled = np.empty((last - first, self.users), _RAW), 0
-            for piece in pieces:
-                rows, width = chunk[filled : filled + len(piece)], piece.shape[1]
-                rows[:, :width], rows[:, width:] = piece.view(_RAW), _NOBODY
+            for piece in self._pieces(cell, first, last):
+                # It can be wider: padded for a cell that this study no longer has.
+                rows, width = chunk[filled : filled + len(piece)], min(piece.shape[1], self.users)
+                rows[:, :width], rows[:, width:] = piece.view(_RAW)[:, :width], _NOBODY
                 filled += len(piece)
             yield chunk.view(USER_DTYPE)
+
+    def _in_base(self, cell: Index) -> int:
+        slot = self.source(cell).slot
+        return self.base.count(slot) if self.base and slot else 0
+
+    def _pieces(self, cell: Index, first: int, last: int) -> list[np.ndarray]:
+        source, split = self.source(cell), min(max(self._in_base(cell), first), last)
+        pieces = (
+            list(self.base.read(source.slot, first, split)) if self.base and source.slot else []
+        )
+        return [*pieces, *self.journal.read(source.name, split, last)]

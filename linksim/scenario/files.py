@@ -68,6 +68,11 @@ def map_files(scenario: Scenario, change: Callable[[str], str]) -> Scenario:
 
 def to_toml(scenario: Scenario) -> str:
     """Every key with its value, so that the file keeps its meaning if a default changes."""
+    return tomli_w.dumps(to_tables(scenario))
+
+
+def to_tables(scenario: Scenario) -> dict[str, Any]:
+    """The tables of `to_toml`."""
     tables = scenario.model_dump(exclude_none=True)
     mentioned = {*scenario.sweep, *(key for case in scenario.cases.values() for key in case)}
     if (scenario.users.file or "users.file" in mentioned) and (
@@ -79,7 +84,7 @@ def to_toml(scenario: Scenario) -> str:
         for section, _, name in (one.partition(".") for one in implied if key in named):
             if f"{section}.{name}" not in scenario.given():
                 tables[section].pop(name, None)
-    return tomli_w.dumps({name: table for name, table in tables.items() if table != {}})
+    return {name: table for name, table in tables.items() if table != {}}
 
 
 def _absolute(folder: Path, name: str) -> str:

@@ -14,6 +14,7 @@ from linksim.extensions import Extensions
 from linksim.extensions.guard import Guarded
 from linksim.extensions.kinds import KINDS
 from linksim.records import blank_records
+from linksim.results.changes import NEW_NAME
 from linksim.results.folder import WAY_OUT
 from linksim.results.store import Store
 from linksim.scenario import Scenario
@@ -65,7 +66,7 @@ class Audit:
                     f"{_either(suspects)} has changed since the results in {path} were stored: "
                     f"drop {drop} of {job.cells[0].scheme} now comes out otherwise. Restore the "
                     "function and whatever it reads; if they are as they were, linksim itself has "
-                    f"changed. {WAY_OUT}"
+                    f"changed. {NEW_NAME} {WAY_OUT}"
                 )
 
     def warn_unless_repeatable(self, jobs: Sequence["Job"], pool: Pool, store: Store) -> None:

@@ -1,11 +1,11 @@
 """A study from start to end: simulate what is missing, summarise, and deliver."""
 
+import sys
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from tempfile import gettempdir
 from typing import TYPE_CHECKING, Any
@@ -13,25 +13,29 @@ from typing import TYPE_CHECKING, Any
 from channels.errors import InputWarning
 from linksim.extensions import Extensions
 from linksim.records import USER_DTYPE
-from linksim.results import columns, dataset
+from linksim.results import dataset
 from linksim.results.faults import writing
 from linksim.results.folder import claim
+from linksim.results.grid import Index
+from linksim.results.holdings import Holdings
 from linksim.results.inputs import portable, resolved_toml
-from linksim.results.journal import Index, Journal
+from linksim.results.journal import Journal
 from linksim.results.loading import load
+from linksim.results.rows import Rows
 from linksim.results.store import Store
 from linksim.scenario import Scenario
-from linksim.statistics.summary import summarise
 from linksim.study import workers
 from linksim.study.assistants import PROCESS_GB
 from linksim.study.audit import Audit
 from linksim.study.cluster import dask_cluster
 from linksim.study.dispatch import dispatch
+from linksim.study.notice import notice
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from linksim.plan import Job, Plan
+    from linksim.plan.jobs import Cell
 
 MAX_RECORD_BYTES = 2e9  # of a dataset that has no folder to live in
 
@@ -52,7 +56,7 @@ class Study:
         with closing(Journal()) as journal, writing(Path(gettempdir()), journal_only=True):
             store = Store(self.plan.users, journal)
             with self._pool(jobs := self.plan.jobs()) as pool:
-                summary = self._simulate(jobs, pool, store)
+                summary = self._simulate(jobs, pool, store, Rows(_cells(jobs), store, {}))
                 Audit(self.own, self.plan.scenario).warn_unless_repeatable(jobs, pool, store)
             summary.attrs = dataset.header(resolved_toml(self.plan.scenario), self.functions)
             size = summary["drops"].size * summary.sizes["drop"] * store.users * USER_DTYPE.itemsize
@@ -80,20 +84,38 @@ class Study:
             if folder.is_finished() and not own_in_use:
                 return load(path)
             # Whatever can refuse the run comes before the folder is touched.
+            self._recall_tuning(holdings := folder.holdings)
             with self._pool(jobs := self.plan.jobs()) as pool:
-                with writing(path, journal_only=True), folder.earlier(self.plan.users) as store:
-                    audit.require_unchanged(jobs, pool, store, path)
+                users, cells = self.plan.users, _cells(jobs)
+                with writing(path, journal_only=True):
+                    audit.require_unchanged(jobs, pool, holdings.store(users), path)
                 if folder.is_finished():
                     return load(path)
                 with writing(path):
-                    store = folder.start(self.plan.users, copies)
+                    store = folder.start(users, {cell.index: cell.facts for cell in cells}, copies)
                 with writing(path, journal_only=True):
-                    summary = self._simulate(jobs, pool, store)
+                    rows = Rows(cells, store, holdings.rows(users))
+                    for line in notice(path, holdings, rows.stoppers):
+                        print(line, file=sys.stderr)
+                    summary = self._simulate(jobs, pool, store, rows)
                     audit.warn_unless_repeatable(jobs, pool, store)
             summary.attrs = header
             with writing(path):
                 folder.finish(summary, store)
         return load(path)
+
+    def _recall_tuning(self, holdings: Holdings) -> None:
+        """Stored cells keep their "auto" values. Own functions are tuned again, for the audit."""
+        grid = holdings.wanted
+        own = {name.lower() for name in grid.functions}
+        known = {
+            cell: series.facts
+            for cell, series in holdings.reused.items()
+            if "auto" in grid.place(cell).settings.values()
+            and own.isdisjoint(grid.function_names(cell))
+        }
+        if known:
+            self.plan.known_facts = known
 
     def _pool(self, jobs: Sequence["Job"]) -> AbstractContextManager[workers.Pool]:
         if self.client is not None:
@@ -103,7 +125,7 @@ class Study:
         if self.threads:
             return workers.local_threads(self.threads)
         # Unasked, start no more threads and processes than fit in the memory limit together.
-        cells = [cell for job in jobs for cell in job.cells]
+        cells = _cells(jobs)
         sizes_gb = [(c.point.run.memory_limit_gb, float(c.facts["drop_memory_gb"])) for c in cells]
         threads = int(max(1, min(workers.cores(), *(limit / drop for limit, drop in sizes_gb))))
         room = min(limit - threads * drop for limit, drop in sizes_gb) // PROCESS_GB
@@ -111,20 +133,13 @@ class Study:
         assistants = 0 if any(vars(self.own).values()) else int(max(min(threads - 1, room), 0))
         return workers.local_threads(threads, assistants)
 
-    def _simulate(self, jobs: Sequence["Job"], pool: workers.Pool, store: Store) -> "xr.Dataset":
-        cells = [cell for job in jobs for cell in job.cells]
-        points = [cell.point for cell in cells]
-        _warn_of_idle_rules(points)
-        stoppers = dispatch(jobs, pool, store, self.progress)
-        names, rows = _columns_in_use(points), {}
-        for cell in cells:
-            stopper = stoppers[cell.index]
-            chunks = partial(store.chunks, cell.index, stopper.drops)
-            floor, frames = float(cell.facts["sinr_floor"]), int(cell.facts["frames_per_drop"])
-            rate_mhz = float(cell.facts.get("symbol_rate_mhz", "nan"))
-            row = summarise(chunks, cell.point, floor, frames, rate_mhz)
-            row["stopped_by"] = stopper.stopped_by
-            rows[cell.index] = {name: row[name] for name in names}
+    def _simulate(
+        self, jobs: Sequence["Job"], pool: workers.Pool, store: Store, pending: Rows
+    ) -> "xr.Dataset":
+        cells = _cells(jobs)
+        _warn_of_idle_rules([cell.point for cell in cells])
+        dispatch(jobs, pool, store, pending.stoppers, self.progress)
+        rows = pending.summarise()
         place = _best_place(rows)
         examples = {
             cell.index: pool.submit(job, "example", position)
@@ -142,22 +157,16 @@ class Study:
         )
 
 
+def _cells(jobs: Sequence["Job"]) -> list["Cell"]:
+    return [cell for job in jobs for cell in job.cells]
+
+
 def _best_place(rows: Mapping[Index, Mapping[str, Any]]) -> Index:
     """The sweep point where the schemes' sum rates add up highest: there is most to see."""
     totals: dict[Index, float] = defaultdict(float)
     for index in sorted(rows):
         totals[index[1:]] += rows[index]["sum_rate"]
     return max(totals, key=totals.__getitem__)
-
-
-def _columns_in_use(points: Sequence[Scenario]) -> list[str]:
-    optional = (
-        (columns.CODED, any(point.coding.is_on for point in points)),
-        (columns.SEMI_ANALYTIC, any(point.run.semi_analytic for point in points)),
-        (columns.SPLIT_POWERS, any(point.run.split_powers for point in points)),
-    )
-    unused = {name for group, in_use in optional if not in_use for name in group}
-    return [name for name in columns.COLUMNS if name not in unused]
 
 
 def _warn_of_idle_rules(points: Sequence[Scenario]) -> None:

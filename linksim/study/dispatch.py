@@ -2,16 +2,16 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from linksim.records import USER_DTYPE
-from linksim.results.journal import Index
+from linksim.results.grid import Index
 from linksim.results.store import Store
-from linksim.study.stopping import Stopper
+from linksim.statistics.stopping import Stopper
 from linksim.study.workers import Pool
 
 if TYPE_CHECKING:
@@ -26,18 +26,13 @@ _BATCH_BYTES = 2**22
 class _Feed:
     """One job's batches: which drops go out next, and which have yet to be taken in."""
 
-    def __init__(self, job: "Job", store: Store) -> None:
+    def __init__(self, job: "Job", store: Store, stoppers: Mapping[Index, Stopper]) -> None:
         self.job = job
-        self.stoppers = [Stopper(cell.point) for cell in job.cells]
+        self.stoppers = [stoppers[cell.index] for cell in job.cells]
         self.batches: deque[tuple[range, list[int], Future]] = deque()
         self._store = store
         self._next = 0
         self._size = _EFFICIENT_DROPS
-        for cell, stopper in zip(job.cells, self.stoppers, strict=True):
-            for records in store.chunks(cell.index, store.count(cell.index)):
-                stopper.take(records)
-                if stopper.stopped_by:
-                    break
 
     def wanting(self) -> list[Stopper]:
         """The cells that need drops beyond those handed out."""
@@ -77,7 +72,7 @@ class _Feed:
         if not stopper.stopped_by:
             fresh = records[start - drops.start :]  # a resumed cell can be ahead of the others
             if count := stopper.take(fresh):
-                self._store.journal.append(self.job.cells[position].index, start, fresh[:count])
+                self._store.append(self.job.cells[position].index, start, fresh[:count])
 
     def work(self) -> np.ndarray:
         """Drops done and drops expected, over the cells."""
@@ -101,10 +96,14 @@ class _Pace:
 
 
 def dispatch(
-    jobs: Sequence["Job"], pool: Pool, store: Store, progress: Callable[[int, int], None]
-) -> dict[Index, Stopper]:
-    """Simulate and store whatever the store lacks. Returns how each cell ended."""
-    feeds = [_Feed(job, store) for job in jobs]
+    jobs: Sequence["Job"],
+    pool: Pool,
+    store: Store,
+    stoppers: Mapping[Index, Stopper],
+    progress: Callable[[int, int], None],
+) -> None:
+    """Simulate and store drops until every cell's stopper has had enough."""
+    feeds = [_Feed(job, store, stoppers) for job in jobs]
     work = np.sum([feed.work() for feed in feeds], axis=0)
     waiting = deque(feed for feed in feeds if feed.wanting())
     live: list[_Feed] = []
@@ -126,11 +125,6 @@ def dispatch(
         if live:
             pool.expect(pace.seconds_left(*work), live[0].job)
         progress(*work)
-    return {
-        cell.index: stopper
-        for feed in feeds
-        for cell, stopper in zip(feed.job.cells, feed.stoppers, strict=True)
-    }
 
 
 def _top_up(live: list[_Feed], waiting: deque[_Feed], pool: Pool) -> None:

@@ -12,9 +12,9 @@ from linksim.api import run
 from linksim.records import blank_records
 from linksim.results.columns import COLUMNS
 from linksim.scenario import Scenario
+from linksim.statistics.stopping import Stopper
 from linksim.statistics.summary import summarise
 from linksim.statistics.tally import Tally
-from linksim.study.stopping import Stopper
 
 PLAIN = Scenario()
 CODED = Scenario(coding={"code": "ldpc"})

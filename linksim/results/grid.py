@@ -1,0 +1,84 @@
+"""The cells of a study, each known by what decides its drops and not by its place in the sweep."""
+
+import json
+import tomllib
+from collections.abc import Hashable, Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from linksim.extensions.kinds import KINDS
+from linksim.scenario import Scenario
+from linksim.scenario.files import FILE_KEYS, to_tables
+from linksim.scenario.keys import flatten
+
+Index = tuple[int, ...]
+# These decide how many drops are reported, and how; no drop's records depend on them.
+_REPORTING = ("run.drops", "run.min_drops", "run.min_errors", "run.precision", "run.outage_sinr_db")
+_NO_EFFECT = ("schemes", "run.memory_limit_gb")
+
+
+class Place(NamedTuple):
+    """A sweep point."""
+
+    point: Scenario
+    settings: dict[str, Any]
+    """The keys that decide its drops."""
+    identity: Hashable
+    reporting: Hashable
+
+
+class Grid:
+    """The scenario and the functions of a header. A cell is one scheme at one sweep point."""
+
+    def __init__(self, header: Mapping[str, Any]) -> None:
+        self.header = {name: header[name] for name in ("scenario", "functions", "versions")}
+        self.functions: dict[str, str] = json.loads(header["functions"])
+        self.scenario, self.places = _parse(header["scenario"])
+        shape = len(self.scenario.schemes), *map(len, self.scenario.axes.values())
+        self.cells: list[Index] = list(np.ndindex(shape))
+
+    def scheme(self, cell: Index) -> str:
+        return self.scenario.schemes[cell[0]]
+
+    def place(self, cell: Index) -> Place:
+        return self.places[cell[1:]]
+
+    def identity(self, cell: Index) -> Hashable:
+        """Cells of any two studies with the same identity and functions have the same drops."""
+        return self.scheme(cell), self.place(cell).identity
+
+    def function_names(self, cell: Index) -> set[str]:
+        """The functions that a cell names, as `functions` would have them in lower case."""
+        precoder, _, scheduler = (part.strip() for part in self.scheme(cell).partition("+"))
+        names, settings = (
+            {"precoders": precoder, "schedulers": scheduler},
+            self.place(cell).settings,
+        )
+        return {f"{key}[{names.get(key, settings.get(kind.key))!r}]" for key, kind in KINDS.items()}
+
+    def varied(self) -> set[str]:
+        """The keys that the sweep or the cases set, or that differ between points with them."""
+        first, *others = (place.settings for place in self.places.values())
+        keys = set(self.scenario.sweep).union(*self.scenario.cases.values())
+        return keys | {k for other in others for k in first | other if first.get(k) != other.get(k)}
+
+
+def comparable(key: str, value: Any) -> Hashable:
+    """A setting's value; for a file, the digest of its content."""
+    if key in FILE_KEYS and value is not None:
+        return value.partition("-")[0]
+    return repr(value) if isinstance(value, list) else value
+
+
+@lru_cache(maxsize=4)
+def _parse(text: str) -> tuple[Scenario, dict[Index, Place]]:
+    # Through Scenario, so that a key added by a later release takes its default.
+    scenario, places = Scenario(**tomllib.loads(text)), {}
+    for index, point in scenario.points():
+        keys = flatten(to_tables(point))
+        settings = {k: v for k, v in keys.items() if k not in _REPORTING and k not in _NO_EFFECT}
+        identity = tuple(settings), tuple(comparable(*item) for item in settings.items())
+        places[index] = Place(point, settings, identity, tuple(map(keys.get, _REPORTING)))
+    return scenario, places

@@ -1,0 +1,87 @@
+"""The results so far of a study that is running or was stopped. Its folder is only read."""
+
+import shutil
+import sqlite3
+from collections.abc import Mapping
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from channels.errors import InputError
+from linksim.results import layout
+from linksim.results.dataset import summary_dataset
+from linksim.results.faults import reading, reason
+from linksim.results.folder import require_known_records
+from linksim.results.grid import Grid, Index
+from linksim.results.holdings import Holdings, journal_ledger
+from linksim.results.journal import Journal
+from linksim.results.netcdf import FORMAT_VERSION, StoredRecords
+from linksim.results.netcdf_writer import write_results
+from linksim.results.rows import Rows
+from linksim.results.snapshot import Snapshot
+from linksim.results.store import Store
+from linksim.scenario import Scenario
+
+
+class _Cell(NamedTuple):
+    index: Index  # type: ignore[assignment]
+    point: Scenario
+    facts: Mapping[str, Any]
+
+
+def write_partial(folder: Path, target: Path) -> bool:
+    """Write the results so far to `target`. False if there are none, or the run has just ended."""
+    path = folder / layout.JOURNAL
+    with reading(path):
+        for _ in range(2):
+            with suppress(sqlite3.DatabaseError), closing(Snapshot(path)) as journal:
+                return bool(journal.header()) and _write(folder, journal, target)
+            if not path.exists():
+                return False
+        # A kill in the middle of a commit leaves work that SQLite must undo: let it, on a copy.
+        for name in layout.JOURNAL_FILES:
+            with suppress(FileNotFoundError):
+                shutil.copyfile(folder / name, target.with_name(name))
+        try:
+            with closing(Journal(target.with_name(layout.JOURNAL))) as copy:
+                return not copy.is_empty() and _write(folder, copy, target)
+        finally:
+            target.with_name(layout.JOURNAL).unlink()
+
+
+def _write(folder: Path, journal: Journal, target: Path) -> bool:
+    require_known_records(journal, folder / layout.JOURNAL)
+    with ExitStack() as stack:
+        # After the journal, so that it has every drop that comes before the journal's.
+        path, grid = folder / layout.RESULTS, Grid(journal.header())
+        base = stack.enter_context(closing(StoredRecords(path))) if path.exists() else None
+        holdings = Holdings(grid, journal, base)
+        if not holdings.reused:
+            return False
+        facts = {tuple(e["cell"]): e["facts"] for e in journal_ledger(journal.header())[0]["cells"]}
+        store = holdings.store(1)
+        for cell, series in holdings.reused.items():
+            facts[cell] = facts[cell] or series.facts or _least_facts(grid, cell, store)
+        widths = [len(store.drop(cell, 0)) for cell in holdings.reused]
+        store = holdings.store(journal.header().get("users", max(widths)))
+        cells = [_Cell(cell, grid.place(cell).point, facts[cell]) for cell in grid.cells]
+        rows = Rows(cells, store, holdings.rows(store.users))
+        summary = summary_dataset(grid.scenario, store.users, rows.summarise(), facts)
+        ended = sum(bool(stopper.stopped_by) for stopper in rows.stoppers.values())
+        summary.attrs = {"format_version": FORMAT_VERSION} | grid.header
+        summary.attrs["partial"] = f"{ended} of {len(cells)} points finished"
+        try:
+            write_results(target, summary, store)
+        except OSError as error:
+            raise InputError(
+                f"Cannot write the results so far to {target.parent}: {reason(error)}. Free some "
+                "space, or set TMPDIR to another folder."
+            ) from None
+    return True
+
+
+def _least_facts(grid: Grid, cell: Index, store: Store) -> dict[str, Any]:
+    """What a summary needs, for a journal of version 1, which has no facts."""
+    frames = grid.place(cell).point.run.frames_per_drop
+    symbols = max(int(store.drop(cell, 0)["symbols"].max()), 1)
+    return {"sinr_floor": frames / symbols, "frames_per_drop": frames}

@@ -1,0 +1,65 @@
+"""Telling the user what a run takes from its folder, what it simulates, and what it sets aside."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from linksim.results.changes import show
+from linksim.results.grid import Grid, Index
+from linksim.results.holdings import Holdings
+from linksim.results.inputs import plain_name
+from linksim.scenario.files import FILE_KEYS
+from linksim.scenario.model import CASE_AXIS
+from linksim.statistics.stopping import Stopper
+
+_MOST_VALUES = 6
+
+Cells = Sequence[tuple[Grid, Index]]
+
+
+def notice(path: Path, holdings: Holdings, stoppers: Mapping[Index, Stopper]) -> Iterator[str]:
+    """A few lines, or none for a folder that holds no drops."""
+    if not holdings.reused and not holdings.aside:
+        return
+    wanted = [(holdings.wanted, cell) for cell in holdings.wanted.cells]
+    held = [(series.grid, series.cell) for series in (*holdings.reused.values(), *holdings.aside)]
+    new = [(grid, cell) for grid, cell in wanted if cell not in holdings.reused]
+    ended = Counter(bool(stoppers[cell].stopped_by) for cell in holdings.reused)
+    drops = sum(stopper.drops for stopper in stoppers.values())
+    yield f"Reusing {drops} drops from {path}: {ended[True]} of {_points(len(wanted))} finished."
+    work = [f"{_points(len(new), 'new ')}{_telling(new, held)}"] * bool(new)
+    work += [f"more drops at {_points(ended[False])}"] * bool(ended[False])
+    yield f"To run: {', and '.join(work) or 'nothing'}."
+    if aside := [(series.grid, series.cell) for series in holdings.aside]:
+        yield f"Left out, and kept for later: {_points(len(aside))}{_telling(aside, wanted)}."
+
+
+def _points(count: int, kind: str = "") -> str:
+    return f"{count} {kind}point{'s' * (count != 1)}"
+
+
+def _telling(cells: Cells, others: Cells) -> str:
+    """In brackets, the schemes, cases and swept values that only `cells` have."""
+    grids = dict.fromkeys(grid for grid, _ in (*cells, *others))
+    parts = []
+    for key in dict.fromkeys(["scheme", *(key for grid in grids for key in grid.scenario.axes)]):
+        theirs = {_value(key, *cell) for cell in others}
+        ours = dict.fromkeys(_value(key, *cell) for cell in cells)
+        if values := [value for value in ours if value and value not in theirs]:
+            more = ", ..." * (len(values) > _MOST_VALUES)
+            parts.append(f"{key} = {', '.join(values[:_MOST_VALUES])}{more}")
+    return f" ({'; '.join(parts)})" if parts else ""
+
+
+def _value(key: str, grid: Grid, cell: Index) -> str:
+    value: Any
+    if key == "scheme":
+        value = grid.scheme(cell)
+    elif key == CASE_AXIS:
+        value = list(grid.scenario.cases)[cell[1]] if grid.scenario.cases else None
+    else:
+        value = grid.place(cell).point.get(key)
+    if value is None:
+        return ""
+    return show(plain_name(value) if key in FILE_KEYS else value).removesuffix(".0")
