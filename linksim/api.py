@@ -41,7 +41,8 @@ def run(
     """Simulate every scheme at every sweep point of a scenario, a TOML file or a preset.
 
     With `out`, work is stored in that folder as it finishes, and the same call carries on after
-    an interruption. A folder that holds anything else is refused unless `overwrite` is set.
+    an interruption. With other schemes, cases or sweep values, only what is new is run, and what
+    is left out stays stored. Any other change is refused unless `overwrite` is set.
     With `plots`, the folder also gets PNG plots and report.html. If they cannot be drawn, that is
     a warning: the results are stored by then, and are returned.
 
@@ -78,7 +79,8 @@ def run(
     try:
         with one_blas_thread(), chosen_progress(progress) as report:
             plan = make_plan(scenario, own)
-            study = Study(plan, fingerprints(vars(own)), report, workers, threads, client, own)
+            functions, quiet = fingerprints(vars(own)), progress is False
+            study = Study(plan, functions, report, workers, threads, client, own, quiet)
             results = study.in_memory() if folder is None else study.in_folder(folder, overwrite)
     except FunctionError as failure:
         error = failure.for_caller()

@@ -51,6 +51,7 @@ class Study:
     threads: int | None = None
     client: Any = None
     own: Extensions = field(default_factory=Extensions)
+    quiet: bool = False
 
     def in_memory(self) -> "xr.Dataset":
         with closing(Journal()) as journal, writing(Path(gettempdir()), journal_only=True):
@@ -95,7 +96,7 @@ class Study:
                     store = folder.start(users, {cell.index: cell.facts for cell in cells}, copies)
                 with writing(path, journal_only=True):
                     rows = Rows(cells, store, holdings.rows(users))
-                    for line in notice(path, holdings, rows.stoppers):
+                    for line in () if self.quiet else notice(path, holdings, rows.stoppers):
                         print(line, file=sys.stderr)
                     summary = self._simulate(jobs, pool, store, rows)
                     audit.warn_unless_repeatable(jobs, pool, store)

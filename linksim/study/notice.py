@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from linksim.results.changes import show
-from linksim.results.grid import Grid, Index
+from linksim.results.grid import Grid, Index, comparable
 from linksim.results.holdings import Holdings
 from linksim.results.inputs import plain_name
 from linksim.scenario.files import FILE_KEYS
@@ -44,22 +44,17 @@ def _telling(cells: Cells, others: Cells) -> str:
     grids = dict.fromkeys(grid for grid, _ in (*cells, *others))
     parts = []
     for key in dict.fromkeys(["scheme", *(key for grid in grids for key in grid.scenario.axes)]):
-        theirs = {_value(key, *cell) for cell in others}
-        ours = dict.fromkeys(_value(key, *cell) for cell in cells)
-        if values := [value for value in ours if value and value not in theirs]:
-            more = ", ..." * (len(values) > _MOST_VALUES)
-            parts.append(f"{key} = {', '.join(values[:_MOST_VALUES])}{more}")
+        ours, theirs = ({_value(key, *cell) for cell in some} for some in (cells, others))
+        if values := sorted(ours - theirs - {None}, key=lambda v: (isinstance(v, str), v)):
+            texts = [show(value).removesuffix(".0") for value in values[:_MOST_VALUES]]
+            parts.append(f"{key} = {', '.join(texts)}{', ...' * (len(values) > _MOST_VALUES)}")
     return f" ({'; '.join(parts)})" if parts else ""
 
 
-def _value(key: str, grid: Grid, cell: Index) -> str:
-    value: Any
+def _value(key: str, grid: Grid, cell: Index) -> Any:
     if key == "scheme":
-        value = grid.scheme(cell)
-    elif key == CASE_AXIS:
-        value = list(grid.scenario.cases)[cell[1]] if grid.scenario.cases else None
-    else:
-        value = grid.place(cell).point.get(key)
-    if value is None:
-        return ""
-    return show(plain_name(value) if key in FILE_KEYS else value).removesuffix(".0")
+        return grid.scheme(cell)
+    if key == CASE_AXIS:
+        return list(grid.scenario.cases)[cell[1]] if grid.scenario.cases else None
+    value = grid.place(cell).point.get(key)
+    return plain_name(value) if key in FILE_KEYS and value else comparable(key, value)

@@ -100,15 +100,15 @@ def test_an_interrupted_extension_still_loads_the_earlier_results(tmp_path):
     longer = STUDY.replace({"run.drops": 300})
     interrupt(longer, tmp_path, after=int(first["drops"].sum()) + 1)
     with pytest.warns(InputWarning, match="earlier results"):
-        assert_identical(load(tmp_path), first)
+        assert_identical(load(tmp_path / "results.nc"), first)
     assert_identical(run(longer, tmp_path), run(longer))
 
 
 def test_a_command_that_says_overwrite_still_carries_on(tmp_path):
     run(TINY, tmp_path)
     interrupt(STUDY, tmp_path, overwrite=True)
-    with pytest.raises(InputError, match="has not finished"):
-        load(tmp_path)
+    with pytest.warns(InputWarning, match="partial"):
+        assert load(tmp_path).sizes["scheme"] == 2
     results, stored = resumed_from(STUDY, tmp_path, overwrite=True)
     assert stored >= 60
     assert_identical(results, run(STUDY))
@@ -142,10 +142,9 @@ def test_a_changed_scenario_is_refused_with_the_difference(tmp_path, finished):
     (run if finished else interrupt)(STUDY, tmp_path)
     before = contents(tmp_path)
     for change, message in [
-        ({"seed": 1}, "seed was 0, and is now 1"),
-        ({"sweep.link.tx_power_dbm": [40]}, r"sweep.link.tx_power_dbm was \[40.0, 46.0, 56.0\]"),
-        ({"schemes": ["stab", "zf"]}, "schemes was"),
-        ({"cases": {"a": {"array.nx": 4}}}, 'cases."a".array.nx was not set'),
+        ({"seed": 1}, r"seed was 0, and is now 1\. .* sweep.seed = \[0, 1\]"),
+        ({"schemes": ["mrt"], "array.nx": 4}, "array.nx was 16, and is now 4"),
+        ({"cases": {"a": {"array.nx": 4}}, "link.esn0_db": 3}, "link.esn0_db was not set"),
     ]:
         with pytest.raises(InputError, match=message):
             run(STUDY.replace(change), tmp_path)

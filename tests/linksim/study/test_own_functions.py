@@ -226,3 +226,25 @@ def test_a_precoder_that_now_leaves_a_user_out_is_named(tmp_path):
     with pytest.raises(linksim.InputError, match=r"precoder .* has changed"):
         run(scenario, tmp_path, **tables)
     assert probe(scenario, group=1, **tables).frame.group.first == 1
+
+
+def test_own_functions_join_a_study_and_are_checked_when_they_come_back(tmp_path):
+    def draft(channel, noise_variance):
+        return channel.transpose(1, 2, 0).conj()
+
+    def with_schemes(*schemes):
+        return SMALL.replace({"schemes": list(schemes)})
+
+    run(with_schemes("zf"), tmp_path, precoders={"mine": draft})
+    both = with_schemes("zf", "mine")
+    fresh = run(both, **own("precoders", 1))
+    assert_equal(run(both, tmp_path, **own("precoders", 1)), fresh)  # the draft was never used
+    run(with_schemes("zf", "next"), tmp_path, precoders={"mine": draft, "next": draft})
+    with pytest.raises(linksim.InputError, match=r"source of precoders\['mine'\].* a new name"):
+        run(both, tmp_path, precoders={"mine": draft})
+    with pytest.raises(linksim.InputError, match=r'precoder "mine" .* has changed'):
+        run(both, tmp_path, **own("precoders", 3))
+    seen = []
+    back = run(both, tmp_path, progress=lambda *at: seen.append(at), **own("precoders", 1))
+    assert seen == [(8, 8)]
+    assert_equal(back, fresh)
