@@ -8,7 +8,7 @@ from linksim.report import examples, users
 from linksim.report.arrange import PASS_AXIS, arrange
 from linksim.report.curves import sweep_figure
 from linksim.report.quantity import Quantity
-from linksim.report.runs import Run, all_points
+from linksim.report.runs import Run, all_points, partial_note
 from linksim.report.series import Choices, by_scheme
 from linksim.report.sheet import GivenAxes, Sheet
 from linksim.report.style import paper_style
@@ -71,7 +71,7 @@ def kinds(runs: Sequence[Run]) -> list[str]:
     found = [kind for kind, some in SWEEPS.items() if any(q.in_use(points) for q in some)]
     if not any(map(_flies, runs)):
         found = [kind for kind in found if kind != "pass"]
-    if any("user_sinr" in run.dataset for run in runs):
+    if any("user_sinr" in point.run.dataset and point["drops"] for point in points):
         found += ["user_sinr", "user_rates"]
     if all("example_time_us" in run.dataset for run in runs):
         found += ["constellations", "doppler_phase"]
@@ -80,6 +80,7 @@ def kinds(runs: Sequence[Run]) -> list[str]:
 
 def draw(runs: Sequence[Run], kind: str, sheet: Sheet, choices: Choices) -> Figure:
     """One of `kinds(runs)`, in whatever style is in force."""
+    sheet.caveat = partial_note(runs)
     if kind in SWEEPS:
         one_panel = isinstance(sheet, GivenAxes) and len(sheet.grid) == len(SWEEPS[kind])
         panels = arrange(runs, choices, one_panel)
@@ -91,6 +92,7 @@ def draw(runs: Sequence[Run], kind: str, sheet: Sheet, choices: Choices) -> Figu
     curves = by_scheme(runs, choices)
     if kind == "constellations":
         return examples.constellation_figure(sheet, curves)
+    curves = {key: found for key, found in curves.items() if any(p["drops"] for p in found)}
     recorded = {key: found for key, found in curves.items() if "user_sinr" in found[0].run.dataset}
     return (users.sinr_figure if kind == "user_sinr" else users.rate_figure)(sheet, recorded)
 

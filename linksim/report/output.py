@@ -10,6 +10,7 @@ from channels.errors import InputError
 from linksim.report.figures import figures
 from linksim.report.page import page
 from linksim.report.runs import Run
+from linksim.report.sources import home
 from linksim.report.style import render, write
 from linksim.results import layout
 from linksim.results.faults import Unreadable
@@ -42,9 +43,13 @@ def require_free(runs: Sequence[Run], folder: Path) -> None:
     try:
         if not folder.exists() or all(path.name[0] == "." for path in folder.iterdir()):
             return
+        source = home(runs[0].dataset) if "partial" in runs[0].dataset.attrs else None
+        if len(runs) == 1 and source and source.resolve() == folder.resolve():
+            return  # by now the study may be further on
         if layout.holds_a_run(folder):
             try:
-                with load(folder) as stored:
+                finished = folder / layout.RESULTS
+                with load(finished if finished.exists() else folder) as stored:
                     if _identity([Run(stored)]) == _identity(runs):
                         return
             except Unreadable:
@@ -66,5 +71,7 @@ def require_free(runs: Sequence[Run], folder: Path) -> None:
 def _identity(runs: Sequence[Run]) -> str:
     digest = hashlib.sha256()
     for run in runs:
-        digest.update(run.dataset.attrs["scenario"].encode() + run.arrays["sum_rate"].tobytes())
+        # A study that is under way may be drawn again, further on, into the same folder.
+        rates = b"" if "partial" in run.dataset.attrs else run.arrays["sum_rate"].tobytes()
+        digest.update(run.dataset.attrs["scenario"].encode() + rates)
     return digest.hexdigest()[:32]

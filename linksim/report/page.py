@@ -22,7 +22,7 @@ def page(runs: Sequence[Run], pictures: Mapping[str, bytes], identity: str) -> s
     starts = range(0, len(results.groups), _GROUPS_PER_TABLE)
     return template("page").render(
         identity=identity,
-        title=", ".join(run.name for run in runs),
+        title=", ".join(run.name + " (partial)" * ("partial" in run.dataset.attrs) for run in runs),
         tables=[html_rows(results.keys, results.groups[i : i + _GROUPS_PER_TABLE]) for i in starts],
         notes=results.notes,
         pictures=[_picture(name, png) for name, png in pictures.items()],
@@ -50,6 +50,7 @@ def _about(run: Run) -> dict[str, Any]:
     return {
         "name": run.name,
         "outline": {
+            **({"Partial results": state} if (state := run.dataset.attrs.get("partial")) else {}),
             "Schemes": ", ".join(run.values("scheme")),
             **{axis: ", ".join(map(wording.label, run.values(axis))) for axis in run.axes},
             "Drops at each point": span([drops.min().item(), drops.max().item()]),

@@ -69,10 +69,10 @@ class Run:
     @cached_property
     def best_point(self) -> dict[str, Any]:
         """Where the schemes' sum rates add up highest."""
-        totals: dict[tuple, float] = defaultdict(float)
+        rates: dict[tuple, list[float]] = defaultdict(list)
         for point in self.points:
-            totals[tuple(point.where.items())] += point["sum_rate"]
-        return dict(max(totals, key=totals.__getitem__))
+            rates[tuple(point.where.items())] += [point["sum_rate"]] * bool(point["drops"])
+        return dict(max(rates, key=lambda place: (len(rates[place]), sum(rates[place]))))
 
     @property
     def example_point(self) -> dict[str, Any]:
@@ -125,6 +125,17 @@ class Point:
                 for field in ("candidate", *fields)
             )
         return np.array(found, float)[:, candidate >= 0]
+
+
+def partial_note(runs: Iterable[Run]) -> str:
+    """What to say beside anything that shows a study before its end."""
+    distinct = list(dict.fromkeys(runs))
+    states = [
+        f"{run.name}, " * (len(distinct) > 1) + run.dataset.attrs["partial"]
+        for run in distinct
+        if "partial" in run.dataset.attrs
+    ]
+    return f"Partial results: {'; '.join(states)}." if states else ""
 
 
 def all_points(runs: Iterable[Run]) -> list[Point]:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from channels.errors import InputError
 from linksim.report import wording
 from linksim.report.canvas import PANEL_IN, canvas, lay_out
-from linksim.report.style import Typeset, plain
+from linksim.report.style import GREY, Typeset, plain
 
 Legend = Mapping[str, dict[str, Any]]
 """Each entry's name, with the arguments of a line."""
@@ -20,6 +20,8 @@ class Sheet:
     """A page of our own, which grows to fit what is drawn. `open` it, draw, then `finish` it."""
 
     most_panels = 12
+    caveat = ""
+    """What must be said on any page, such as that the results are partial."""
 
     def __init__(self, labels: Mapping[str, str | None] | None = None, legend: bool = True) -> None:
         self.labels, self.legend = labels or {}, legend
@@ -44,7 +46,7 @@ class Sheet:
 
     def finish(self, legend: Legend, note: str = "") -> Figure:
         entries = self._entries(legend)
-        return lay_out(self.figure, entries if self.legend else {}, note)
+        return lay_out(self.figure, entries if self.legend else {}, f"{self.caveat} {note}".strip())
 
     def text(self, ours: str) -> str:
         """The caller's label for the whole text, or for each name in it. None hides it all."""
@@ -101,6 +103,8 @@ class GivenAxes(Sheet):
         for axes, limits in self._by_hand:
             axes.set(**limits)
         first = self.grid[0]
+        if self.caveat:
+            first.annotate("partial results", (0.02, 0.02), xycoords="axes fraction", color=GREY)
         known = {(line.get_label(), line.get_color(), line.get_marker()) for line in first.lines}
         for name, look in self._entries(legend).items():
             if (plain(name), look["color"], look.get("marker", "None")) not in known:

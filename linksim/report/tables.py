@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from linksim.report import wording
-from linksim.report.runs import Point
+from linksim.report.runs import Point, partial_note
 from linksim.report.wording import BLANK, SMALLEST_RATE, fixed, interval
 
 MOST_ROWS = 500
@@ -40,7 +40,7 @@ def table(points: Sequence[Point]) -> ResultsTable:
 
 def tabulate(points: Sequence[Point], contents: Contents, note: str) -> ResultsTable:
     """Columns that would be empty are left out."""
-    shown, notes = points[:MOST_ROWS], [note]
+    shown, notes = points[:MOST_ROWS], [*filter(None, [partial_note(p.run for p in points)]), note]
     if len(shown) < len(points):
         notes.append(f"These are the first {MOST_ROWS} of {len(points)} rows. See summary.csv.")
     if any(point["singular_share"] > 0 for point in shown):

@@ -32,7 +32,7 @@ def load(folder: str | Path) -> "xr.Dataset":
     )
     if unfinished and (dataset := _so_far(given)) is not None:
         message = f"The results in {folder} are partial: {dataset.attrs['partial']}. {carry_on}"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warnings.warn(message, InputWarning, stacklevel=3)
         return dataset
     with reading(given):
         unfinished, found = journal.exists(), path.exists()
@@ -44,7 +44,7 @@ def load(folder: str | Path) -> "xr.Dataset":
     dataset = _open(path)
     if unfinished:
         message = f"{folder} is being extended, or was stopped. These are its earlier results."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warnings.warn(message, InputWarning, stacklevel=3)
     return dataset
 
 

@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from fake_link import run
+from matplotlib.figure import Figure
 from xarray.testing import assert_identical
 
 import linksim
+from linksim.report.runs import Run
+from linksim.report.terminal import compact_text
 
 pytestmark = [pytest.mark.usefixtures("fake"), pytest.mark.filterwarnings("ignore:.*are partial")]
 
@@ -84,3 +87,17 @@ def test_the_journal_of_the_first_release_loads(tmp_path):
     begun = so_far["drops"] > 0
     assert (so_far["sum_rate_low"] < unbroken["sum_rate"])[begun].all()
     assert (so_far["sum_rate_high"] > unbroken["sum_rate"])[begun].all()
+
+
+def test_plots_tables_and_the_report_say_that_they_are_partial(tmp_path):
+    study = STUDY.replace({"waveform.modulation": "gaussian", "run.min_errors": None})
+    with pytest.raises(KeyboardInterrupt):
+        run(study, tmp_path, progress=stop_at_once, threads=1)
+    so_far = linksim.load(tmp_path).sel(scheme=["zf", "mrt"])
+    note = "Partial results: 0 of 18 points finished."
+    assert note in compact_text(Run(so_far).points)
+    assert note in linksim.figure(so_far, "sum_rate").get_supxlabel()
+    linksim.figure(so_far, "user_rates", axes := Figure().subplots())
+    assert [text.get_text() for text in axes.texts] == ["partial results"]
+    report = linksim.plot(so_far)[0]
+    assert report.parent == tmp_path and note in report.read_text("utf-8")

@@ -13,7 +13,7 @@ from fake_link import run
 from threadpoolctl import threadpool_info, threadpool_limits
 from xarray.testing import assert_identical
 
-from channels.errors import InputError
+from channels.errors import InputError, InputWarning
 from linksim.results.loading import load
 from linksim.scenario import Scenario, to_toml
 from linksim.study import conduct, dispatch
@@ -122,8 +122,8 @@ def test_workers_end_with_their_parent_and_the_run_resumes(plain, start, tmp_pat
         os.killpg(process.pid, signal.SIGINT)  # as a terminal does
     errors = process.communicate(timeout=60)[1]  # the pipes close only when every worker is gone
     assert errors.count("Traceback") == (how == "ctrl-c")
-    with pytest.raises(InputError, match="has not finished"):
-        load(tmp_path / "out")
+    with pytest.warns(InputWarning, match="are partial"):
+        assert load(tmp_path / "out")["drops"].sum() > 0
     assert_identical(run(STUDY, tmp_path / "out", workers=1 + (how == "kill")), plain)
 
 
