@@ -5,7 +5,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
-from benchmarks import footprint, ofdm, release, speed, stages, targets
+from benchmarks import footprint, grow, ofdm, release, speed, stages, targets
 from benchmarks.timing import on_cores
 
 # A child's peak memory starts at its parent's, so memory comes before TensorFlow is loaded here.
@@ -19,6 +19,7 @@ PARTS = {
     "ofdm": ofdm.against_peers,
     "release": release.against_release,
     "options": speed.options,
+    "grow": grow.grow,
     "profile": stages.profile,
 }
 
