@@ -13,6 +13,10 @@ EARTH_GM_M3_S2 = 3.986004418e14
 SPHERE = Ground(0.0, 0.0, MEAN_RADIUS_M, flattening=0.0, zero_heading_deg=270.0)
 
 
+def orbit_rate_rad_s(altitude_m: float) -> float:
+    return math.sqrt(EARTH_GM_M3_S2 / (MEAN_RADIUS_M + altitude_m) ** 3)
+
+
 def circular_state(
     altitude_m: float, elevation_deg: float, track_deg: float = 0.0, time_s: float = 0.0
 ) -> SatelliteState:
@@ -28,7 +32,7 @@ def circular_state(
     to_cell = east * math.cos(arc) + up * math.sin(arc)
     course = to_cell * math.cos(track) - north * math.sin(track)
 
-    rate_rad_s = math.sqrt(EARTH_GM_M3_S2 / radius_m**3)
+    rate_rad_s = orbit_rate_rad_s(altitude_m)
     cos, sin = np.cos(rate_rad_s * time_s), np.sin(rate_rad_s * time_s)
     position_m = radius_m * (start * cos + course * sin)
     velocity_mps = radius_m * rate_rad_s * (course * cos - start * sin)

@@ -30,6 +30,8 @@ class RoundGeometry:
     wavelength_m: float
     faces_cell: bool = False
     """Tilt the array from nadir to the cell centre, by the shortest turn."""
+    travelled_s: float = 0.0
+    """How long terminals have flown on from their given places, along great circles."""
 
     @cached_property
     def array_axes(self) -> np.ndarray:
@@ -45,7 +47,7 @@ class RoundGeometry:
 
     def paths(self, terminals: Terminals, age_s: float = 0.0) -> Paths:
         """The lines of sight to where the terminals were `age_s` ago."""
-        position_m, up, forward = self.ground.place(terminals, age_s)
+        position_m, up, forward = self.ground.place(terminals, age_s - self.travelled_s)
         sight, range_m = self._sight(position_m)
         velocity_mps = self.satellite.velocity_mps
         closing_mps = velocity_mps @ sight
@@ -65,7 +67,7 @@ class RoundGeometry:
 
     def scan_angle_deg(self, terminals: Terminals) -> np.ndarray:
         """[user]: the angle from boresight. Past 90°, a terminal is behind the array."""
-        sight, _ = self._sight(self.ground.place(terminals, 0.0)[0])
+        sight, _ = self._sight(self.ground.place(terminals, -self.travelled_s)[0])
         x, y, ahead = self.array_axes @ sight
         return np.degrees(np.arctan2(np.hypot(x, y), ahead))
 

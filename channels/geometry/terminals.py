@@ -36,6 +36,17 @@ def cell_outline(half_width_m: float) -> Terminals:
     return _still(points.real, points.imag)
 
 
+def in_flight(terminals: Terminals, speed_mps: float) -> Terminals:
+    """Each of the terminals many times, flying at this speed on headings all round."""
+    headings = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+    x_m, y_m, altitude_m = (
+        np.repeat(values, len(headings))
+        for values in (terminals.x_m, terminals.y_m, terminals.altitude_m)
+    )
+    speeds = np.full(len(x_m), speed_mps)
+    return Terminals(x_m, y_m, altitude_m, speeds, np.tile(headings, len(terminals)))
+
+
 def _still(x_m: np.ndarray, y_m: np.ndarray) -> Terminals:
     zero = np.zeros(len(x_m))
     return Terminals(x_m, y_m, zero, zero, zero)

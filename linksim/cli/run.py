@@ -40,6 +40,7 @@ def run(
     """Simulate; print a table; write results and plots. Run it again to resume or extend."""
     from linksim import api
     from linksim.extensions.plugins import load_plugins
+    from linksim.report.passes import pass_summary
     from linksim.report.runs import Run
     from linksim.report.tables import table
     from linksim.report.terminal import as_text, compact_text
@@ -71,6 +72,8 @@ def run(
         print(as_text(table(points), width))
     else:
         print(f"{compact_text(points, max(width, 80))}\nAdd --full for every column.")
+    if delivered := pass_summary([Run(results)]):
+        print(f"\n{as_text(delivered, max(width, 80))}")
     print(f"\nResults are in {folder}")
     if plots and (folder / "report.html").exists():
         print(f"Open {folder / 'report.html'} for the plots. As PDF: linksim plot {folder}")

@@ -29,7 +29,9 @@ def warn_of_idle_choices(point: Scenario) -> None:
         warn_unused(point.waveform, "at one sample per symbol", "rolloff", "span_symbols")
     if all(name.partition("+")[2] in ("", "icibs", "saug") for name in point.schemes):
         warn_unused(point.selection, "without +sds, +sus or +slots", "alpha")
-    still = point.fading.model in ("none", "snapshot") and not point.csi.age_ms
+    still = point.fading.model in ("none", "snapshot") and not (
+        point.csi.age_ms or point.users.move
+    )
     if point.users.doppler == "uniform" and still:
         warn_unused(point.users, 'with users.doppler = "uniform"', "max_speed_mps")
 

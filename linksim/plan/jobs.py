@@ -101,7 +101,7 @@ class Plan:
 
 def make_plan(scenario: Scenario, extensions: Extensions | None = None) -> Plan:
     """Check every scheme at every point, and read every file. TensorFlow is not loaded."""
-    extensions = extensions or Extensions()
+    scenario, extensions = scenario.with_pass_times(), extensions or Extensions()
     if twice := [name for name in scenario.schemes if scenario.schemes.count(name) > 1]:
         raise InputError(f'schemes has "{twice[0]}" twice. List each once.')
     points, drafts = list(scenario.points()), []

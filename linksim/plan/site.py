@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from channels.files.terminals import read_terminals
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.paths import SPEED_OF_LIGHT_MPS, Paths
 from channels.geometry.round import RoundGeometry
-from channels.geometry.terminals import ListedTerminals, RandomTerminals, cell_centre, cell_outline
+from channels.geometry.terminals import ListedTerminals, RandomTerminals, cell_centre
 from channels.loss.atmosphere import EDITION, Atmosphere, itu_atmosphere
 from channels.loss.budget import (
     Budget,
@@ -20,13 +20,14 @@ from channels.loss.budget import (
     free_space_loss_db,
 )
 from linksim.plan.site_checks import (
+    farthest,
     refuse_contradictions,
     require_in_view,
     warn_of_unused_link_keys,
     warn_of_unused_site_keys,
 )
-from linksim.plan.sky import build_sky, read_once
 from linksim.scenario import Scenario
+from linksim.scenario.sky import Sky, build_sky, read_once
 
 _ABOVE_WEATHER_M = 5_000
 
@@ -56,6 +57,8 @@ def build_site(point: Scenario) -> Site:
     place, age_s = point.geometry, point.csi.age_ms / 1e3
     wavelength_m = SPEED_OF_LIGHT_MPS / (point.link.carrier_ghz * 1e9)
     sky = build_sky(place, wavelength_m, 0.0 if point.csi.propagate_orbit else age_s)
+    if point.users.move:
+        sky = _with_travel(sky, place.time_offset_s)
     terminals = _terminals(point, sky.now)
     warn_of_unused_site_keys(point, len(terminals))
     require_in_view(point, sky.now, terminals)
@@ -113,6 +116,16 @@ def site_facts(point: Scenario, site: Site) -> dict[str, float | str]:
     return {name: fact if isinstance(fact, str) else float(fact) for name, fact in facts.items()}
 
 
+def _with_travel(sky: Sky, time_s: float) -> Sky:
+    if isinstance(sky.now, PaperGeometry) or isinstance(sky.earlier, PaperGeometry):
+        raise InputError(
+            'users.move needs a clock, and geometry.model = "paper" has none: its satellite is at '
+            'rest. Choose "spherical" or "orbit".'
+        )
+    now, earlier = (replace(one, travelled_s=time_s) for one in (sky.now, sky.earlier))
+    return Sky(now, earlier, sky.facts)
+
+
 def _terminals(
     point: Scenario, geometry: PaperGeometry | RoundGeometry
 ) -> RandomTerminals | ListedTerminals:
@@ -162,5 +175,6 @@ def _max_doppler_hz(site: Site) -> float:
     terminals, geometry = site.terminals, site.geometry
     if isinstance(terminals, ListedTerminals):
         return float(np.abs(geometry.paths(terminals.listed).doppler_hz).max())
-    lowest_deg = geometry.paths(cell_outline(terminals.half_width_m)).elevation_deg.min()
+    edge = farthest(geometry, terminals.half_width_m, terminals.max_speed_mps)
+    lowest_deg = geometry.paths(edge).elevation_deg.min()
     return terminals.max_speed_mps * math.cos(math.radians(lowest_deg)) / geometry.wavelength_m

@@ -5,21 +5,36 @@ import numpy as np
 from channels.errors import InputError
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.round import RoundGeometry
-from channels.geometry.terminals import ListedTerminals, RandomTerminals, Terminals, cell_outline
+from channels.geometry.terminals import (
+    ListedTerminals,
+    RandomTerminals,
+    Terminals,
+    cell_outline,
+    in_flight,
+)
 from linksim.scenario import Scenario
 from linksim.scenario.idle import changed, warn_unused
 from linksim.scenario.place import Link
 
-_ORBIT_KEYS = ("elements", "satellite", "time", "min_elevation_deg")
+_ORBIT_KEYS = ("elements", "satellite", "time")
 _BUDGET_KEYS = (
     *("tx_power_dbm", "rx_gain_dbi", "extra_loss_db", "atmosphere"),
     *("noise_density_dbm_hz", "g_over_t_db_k", "noise_figure_db"),
 )
 _UNUSED_BY_MODEL = {
-    "paper": ("pointing", "track_deg", "time_offset_s", *_ORBIT_KEYS),
+    "paper": ("pointing", "track_deg", "time_offset_s", "min_elevation_deg", *_ORBIT_KEYS),
     "spherical": _ORBIT_KEYS,
     "orbit": ("altitude_km", "elevation_deg", "track_deg"),
 }
+
+
+def farthest(
+    geometry: PaperGeometry | RoundGeometry, half_width_m: float, max_speed_mps: float
+) -> Terminals:
+    """Terminals that bound those of a square cell, also after they have flown on."""
+    outline = cell_outline(half_width_m)
+    moved = isinstance(geometry, RoundGeometry) and geometry.travelled_s
+    return in_flight(outline, max_speed_mps) if moved else outline
 
 
 def require_in_view(
@@ -28,25 +43,34 @@ def require_in_view(
     terminals: RandomTerminals | ListedTerminals,
 ) -> None:
     """Every terminal that a drop can hold must be above its horizon and in front of the array."""
+    offset_s = point.geometry.time_offset_s
+    when = f" at geometry.time_offset_s = {offset_s:g}" * bool(offset_s)
+    when += ", after users.move" * bool(offset_s and point.users.move)
+    higher = " For a whole pass, raise geometry.min_elevation_deg." * bool(offset_s)
     if isinstance(terminals, ListedTerminals):
         for hidden, problem in _hidden(geometry, terminals.listed):
             raise InputError(
                 f"users.file: {point.users.file}, line {terminals.lines[hidden][0]}: this terminal "
-                f"{problem} (as would {hidden.sum() - 1} more). Check its position against "
-                "the cell centre, or choose a higher elevation."
+                f"{problem}{when} (as would {hidden.sum() - 1} more). Check its position against "
+                f"the cell centre, or choose a higher elevation.{higher}"
             )
         return
-    for _, problem in _hidden(geometry, cell_outline(terminals.half_width_m)):
+    for _, problem in _hidden(
+        geometry, farthest(geometry, terminals.half_width_m, terminals.max_speed_mps)
+    ):
         fits, fails = 0.0, 1.0
         for _ in range(20):
             share = (fits + fails) / 2
-            too_wide = _hidden(geometry, cell_outline(share * terminals.half_width_m))
+            too_wide = _hidden(
+                geometry,
+                farthest(geometry, share * terminals.half_width_m, terminals.max_speed_mps),
+            )
             fits, fails = (fits, share) if too_wide else (share, fails)
         asked_km = point.geometry.cell_half_width_km
         raise InputError(
-            f"geometry.cell_half_width_km = {asked_km:g}: the edge of the cell {problem}. "
+            f"geometry.cell_half_width_km = {asked_km:g}: the edge of the cell {problem}{when}. "
             f"Use at most {np.floor(10 * fits * asked_km) / 10:g}, or a time or elevation at "
-            "which the satellite stands higher."
+            f"which the satellite stands higher.{higher}"
         )
 
 
@@ -70,6 +94,11 @@ def warn_of_unused_site_keys(point: Scenario, candidates: int) -> None:
     if place.model != "orbit" and link.atmosphere == "none":
         unused += ("latitude_deg", "longitude_deg")
     warn_unused(place, f'with geometry.model = "{place.model}"', *unused)
+    if "time_offset_s" not in place.model_fields_set:
+        when = "without geometry.time_offset_s"
+        warn_unused(users, when, "move")
+        if place.model == "spherical":
+            warn_unused(place, when, "min_elevation_deg")
     if link.atmosphere == "none":
         warn_unused(link, "without link.atmosphere", "exceedance_percent", "dish_diameter_m")
     if users.file is not None:

@@ -9,6 +9,7 @@ from linksim.report import wording
 from linksim.report.fact_sheet import fact_tables, span
 from linksim.report.figures import CAPTIONS
 from linksim.report.markup import html_rows, template
+from linksim.report.passes import pass_summary
 from linksim.report.runs import Run, all_points
 from linksim.report.style import DPI, SCREEN_DPI
 from linksim.report.tables import table
@@ -20,11 +21,13 @@ def page(runs: Sequence[Run], pictures: Mapping[str, bytes], identity: str) -> s
     """`pictures` are PNG files by name. `identity` says which results the page is of."""
     results = table(all_points(runs))
     starts = range(0, len(results.groups), _GROUPS_PER_TABLE)
+    delivered = pass_summary(runs)
     return template("page").render(
         identity=identity,
         title=", ".join(run.name + " (partial)" * ("partial" in run.dataset.attrs) for run in runs),
         tables=[html_rows(results.keys, results.groups[i : i + _GROUPS_PER_TABLE]) for i in starts],
         notes=results.notes,
+        delivered=delivered and (html_rows(delivered.keys, delivered.groups), delivered.notes),
         pictures=[_picture(name, png) for name, png in pictures.items()],
         runs=[_about(run) for run in runs],
     )

@@ -95,7 +95,7 @@ def compare(results: "xr.Dataset", a: str, b: str, quantity: str = "sum_rate") -
 
 def _difference(a: "xr.Dataset", b: "xr.Dataset", quantity: str) -> tuple[int, tuple[float, ...]]:
     """The number of paired drops; both values, their difference and its interval."""
-    terms = [_drop_terms(point, _COMPARED[quantity]) for point in (a, b)]
+    terms = [drop_terms(point, _COMPARED[quantity]) for point in (a, b)]
     drops = min(sums.shape[1] for sums in terms)
     if quantity.startswith("sum_rate"):
         return drops, mean_difference(terms[0][0, :drops], terms[1][0, :drops])
@@ -108,7 +108,7 @@ def _difference(a: "xr.Dataset", b: "xr.Dataset", quantity: str) -> tuple[int, t
     return drops, joined_difference(estimates, terms)
 
 
-def _drop_terms(point: "xr.Dataset", fields: Sequence[str]) -> np.ndarray:
+def drop_terms(point: "xr.Dataset", fields: Sequence[str]) -> np.ndarray:
     """[field, drop]: sums over the served users."""
     sums = [np.empty((len(fields), 0))]
     for piece in _pieces(point):

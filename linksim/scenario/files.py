@@ -11,6 +11,8 @@ import tomli_w
 from channels.errors import InputError, suggest
 from channels.files.text import read_text
 from linksim.scenario.model import Scenario, setting_keys
+from linksim.scenario.sweeps import COLONS, colon_hint
+from linksim.scenario.units import QUANTITY
 
 PRESETS = Path(__file__).parents[1] / "presets"
 FILE_KEYS = ("users.file", "geometry.elements", "hardware.amplifier_table")
@@ -37,10 +39,7 @@ def load_scenario(source: str | Path, overrides: Iterable[str] = ()) -> Scenario
     try:
         tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:  # also endless digits or brackets
-        raise InputError(
-            f'{path} is not valid TOML: {error}. Write key = value, with text in "quotes" '
-            "and a point as the decimal mark. In a path, write / for each backslash."
-        ) from None
+        raise InputError(f"{path} is not valid TOML: {error}. {_toml_hint(text, error)}") from None
     try:
         scenario = map_files(Scenario(**tables), lambda name: _absolute(path.parent, name))
     except InputError as error:
@@ -87,6 +86,20 @@ def to_tables(scenario: Scenario) -> dict[str, Any]:
     return {name: table for name, table in tables.items() if table != {}}
 
 
+def _toml_hint(text: str, error: Exception) -> str:
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.rstrip().split("\n")[int(place[1]) - 1 if place else -1 :][:1]
+    value = "".join(line).partition("#")[0].partition("=")[2].strip(" []")[:200]
+    if found := COLONS.fullmatch(value):
+        return colon_hint(found)
+    if QUANTITY.fullmatch(first := value.partition(",")[0]):
+        return f'Put each value that has a unit in quotes: "{first}".'
+    return (
+        'Write key = value, with text in "quotes" and a point as the decimal mark. '
+        "In a path, write / for each backslash."
+    )
+
+
 def _absolute(folder: Path, name: str) -> str:
     if not name.isprintable():  # TOML reads the \t of "data\terminals.csv" as a tab
         raise InputError(f"The file name {name!r} has a control character. Write / for each \\.")
@@ -127,4 +140,9 @@ def _parse_value(raw: str) -> Any:
         # A shell strips the quotes from ["zf", "stab"], so read bare words in a list too.
         if raw.startswith("[") and raw.endswith("]"):
             return [_parse_value(item.strip()) for item in raw[1:-1].split(",") if item.strip()]
+        if raw.startswith("{") and raw.endswith("}"):
+            pairs = [item.partition("=") for item in raw[1:-1].split(",")]
+            table = {name.strip(): _parse_value(value.strip()) for name, _, value in pairs}
+            if len(table) == len(pairs) and all(equals for _, equals, _ in pairs):
+                return table
         return raw

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from pydantic import ValidationError
 
 from channels.errors import InputError, suggest
+from linksim.scenario.units import QUANTITY, unit_of
 
 
 def require_known(key: str, known: Collection[str]) -> None:
@@ -46,6 +47,18 @@ def explain(error: ValidationError, known: Collection[str]) -> str:
     if first["type"] == "literal_error" and isinstance(first["input"], str):
         hint = suggest(first["input"], first["ctx"]["expected"].split("'")[1::2])
         message += f" {hint}" if hint.startswith("Did") else ""
+    if first["type"] in ("float_type", "int_type") and isinstance(first["input"], str):
+        message += _unit_hint(key, first["input"])
     if isinstance(first["input"], list) and "." in key:
         message += f" To try each value, set sweep.{key}."
     return message
+
+
+def _unit_hint(key: str, text: str) -> str:
+    if unit := unit_of(key):
+        return f" This key is in {unit}, with a point as the decimal mark."
+    if not (found := QUANTITY.fullmatch(text)):
+        return ""
+    if found[2] == "%":
+        return f" This key takes no unit: as a fraction, type {float(found[1]) / 100:g}."
+    return f" This key takes no unit. `linksim keys {key}` says what it counts."

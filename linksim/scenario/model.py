@@ -1,7 +1,6 @@
 """The scenario as a whole: its sections, its sweep and the points that the sweep makes."""
 
 import itertools
-import math
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Annotated, Any
@@ -20,10 +19,11 @@ from linksim.scenario.messages import explain, require_known
 from linksim.scenario.place import Csi, Geometry, Link, Users
 from linksim.scenario.running import Run, Tuning
 from linksim.scenario.signal import Array, Ofdm, Receiver, Selection, Stab, Waveform
+from linksim.scenario.sweeps import MAX_POINTS, PASS_KEY, grid_size
+from linksim.scenario.tables import separate
 from linksim.scenario.timing import carrier_clock, ofdm_clock
 
 CASE_AXIS = "case"
-MAX_POINTS = 10_000
 
 
 class Scenario(Section):
@@ -52,13 +52,13 @@ class Scenario(Section):
     hardware: Hardware = Hardware()
     run: Run = Run()
     tuning: Tuning = Tuning()
-    sweep: dict[str, list[Any]] = {}  # noqa: RUF012 (pydantic copies defaults)
-    """Dotted keys with the values that each takes; several make a grid."""
+    sweep: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies defaults)
+    """Dotted keys with a list of values each, or `{"pass": count}`; several make a grid."""
     cases: dict[str, dict[str, Any]] = {}  # noqa: RUF012
     """Named sets of dotted keys that change together: one more axis of the grid."""
 
     def __init__(self, /, **tables: Any) -> None:
-        settings, sweep, cases = _separate(plain(tables))
+        settings, sweep, cases = separate(plain(tables), setting_keys())
         if isinstance(settings.get("schemes"), str):
             settings["schemes"] = [name.strip() for name in settings["schemes"].split(",")]
         try:
@@ -66,6 +66,8 @@ class Scenario(Section):
         except ValidationError as error:
             raise InputError(explain(error, setting_keys())) from None
         for key, values in sweep.items():
+            if isinstance(values, dict):
+                continue
             # Store values as their key reads them, so that "QPSK" and "qpsk" are one point.
             probe = {name: value for name, value in settings.items() if name != key}
             self.sweep[key] = [Scenario(**probe, **{key: value}).get(key) for value in values]
@@ -76,7 +78,7 @@ class Scenario(Section):
                 Scenario(**(settings | changes))
             except InputError as error:
                 raise InputError(f'Case "{name}": {error}') from None
-        if (count := math.prod(map(len, self.axes.values()))) > MAX_POINTS:
+        if (count := grid_size(sweep, cases)) > MAX_POINTS:
             raise InputError(f"The sweep has {count} points; the limit is {MAX_POINTS}. Split it.")
 
     def get(self, key: str) -> Any:
@@ -91,7 +93,7 @@ class Scenario(Section):
         `{"sweep.link.tx_power_dbm": [30, 40]}` sweeps a key; `{"sweep": {}}` replaces the sweep.
         """
         tables = plain(changes)
-        settings, sweep, cases = _separate(tables)
+        settings, sweep, cases = separate(tables, setting_keys())
         old_sweep = {} if "sweep" in tables else _without(self.sweep, settings)
         old_cases = {} if "cases" in tables else self.cases
         kept_cases = {name: _without(case, settings | sweep) for name, case in old_cases.items()}
@@ -106,7 +108,22 @@ class Scenario(Section):
     @property
     def axes(self) -> dict[str, list[Any]]:
         """The axes of the grid: the case names, if any, then each swept key's values."""
-        return ({CASE_AXIS: list(self.cases)} if self.cases else {}) | self.sweep
+        return ({CASE_AXIS: list(self.cases)} if self.cases else {}) | self.with_pass_times().sweep
+
+    def with_pass_times(self) -> "Scenario":
+        """The same, with a sweep over a pass as its list of times. That may read the orbit's file.
+
+        It waits until now so that the pass follows any later change of the geometry.
+        """
+        if not isinstance(self.sweep.get(PASS_KEY), dict):
+            return self
+        from linksim.scenario.passes import pass_times
+
+        elsewhere = {k: v for k, v in self.sweep.items() if k.startswith("geometry.")}
+        grid = Scenario(**self.given(), sweep=elsewhere | {PASS_KEY: [0]}, cases=self.cases)
+        places = dict.fromkeys(point.geometry for _, point in grid.points())
+        times = pass_times(tuple(places), self.sweep[PASS_KEY]["pass"])
+        return self.model_copy(update={"sweep": self.sweep | {PASS_KEY: times}})
 
     def points(self) -> Iterator[tuple[tuple[int, ...], "Scenario"]]:
         """Each grid point, as its index along `axes` and a scenario without a sweep."""
@@ -156,7 +173,7 @@ class Scenario(Section):
         rows += [(f"sweep.{key}", values, describe(key)) for key, values in self.sweep.items()]
         rows += [(f'case "{name}"', changes, "") for name, changes in self.cases.items()]
         others = [key for key in setting_keys() if key not in given | self.sweep]
-        count = math.prod(map(len, self.axes.values()))
+        count = grid_size(self.sweep, self.cases)
         heading = f"Scenario with {count} point{'s' * (count > 1)} for each scheme"
         return as_html(heading, rows, [(key, self.get(key), describe(key)) for key in others])
 
@@ -180,31 +197,3 @@ def describe(key: str) -> str:
 
 def _without(table: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in table.items() if key not in keys}
-
-
-def _separate(tables: dict[str, Any]) -> tuple[dict, dict, dict]:
-    """Split raw input into settings, sweep and cases, all under known dotted keys."""
-    cases: dict[str, dict[str, Any]] = {}
-    for name in [name for name in tables if name.lower() == "cases"]:
-        table = tables[name]
-        if not isinstance(table, dict) or not all(isinstance(c, dict) for c in table.values()):
-            raise InputError('cases must hold named tables, such as [cases."small array"].')
-        cases |= {case: flatten(changes) for case, changes in table.items()}
-    flat = flatten({name: value for name, value in tables.items() if name.lower() != "cases"})
-    if "sweep" in flat:
-        raise InputError('sweep must be a table, such as "link.tx_power_dbm" = [28, 36].')
-    settings = {key: value for key, value in flat.items() if not key.startswith("sweep.")}
-    sweep = {key.removeprefix("sweep."): flat[key] for key in flat if key not in settings}
-    in_cases = [key for case in cases.values() for key in case]
-    for key in (*settings, *sweep, *in_cases):
-        require_known(key, setting_keys())
-    if unset := [key for case in cases.values() for key, value in case.items() if value is None]:
-        raise InputError(f"A case cannot unset {unset[0]}. Set it only in the cases that want it.")
-    if "schemes" in (*sweep, *in_cases):
-        raise InputError("schemes cannot vary: every scheme listed runs at every point.")
-    for key, values in sweep.items():
-        if not isinstance(values, list) or not values or None in values:
-            raise InputError(f"sweep.{key} = {values!r}: it must be a list of one or more values.")
-        if key in in_cases:
-            raise InputError(f"{key} is both swept and set by a case. Keep one.")
-    return settings, sweep, cases

@@ -30,9 +30,9 @@ class Geometry(Section):
     time: str | None = None
     """ISO 8601; without it, the top of the first pass after the elements' epoch (orbit)."""
     min_elevation_deg: float = Field(10.0, ge=0, lt=90)
-    """A pass must get this high to count as the first or the next (orbit)."""
+    """A pass must get this high to count, and rises and sets here (spherical, orbit)."""
     time_offset_s: float = Field(0.0, ge=-86_400, le=86_400)
-    """Seconds further along the orbit; sweep it to fly a pass (spherical, orbit)."""
+    """Seconds further along the orbit; sweep { pass = 21 } for rise to set (spherical, orbit)."""
     latitude_deg: float | None = Field(None, ge=-90, le=90)
     """The cell centre (orbit, atmosphere)."""
     longitude_deg: float | None = Field(None, ge=-180, le=360)
@@ -52,6 +52,8 @@ class Users(Section):
     """The share of the cell's area (of its length, for a linear array) that holds the users."""
     file: str | None = None
     """A CSV file of x_km, y_km, speed_mps, heading_deg: the candidates of every drop."""
+    move: bool = False
+    """Terminals fly on along their headings as geometry.time_offset_s grows (spherical, orbit)."""
 
 
 class Link(Section):

@@ -46,9 +46,11 @@ def commented_toml(scenario: Scenario, heading: str = "") -> str:
             entry = f"{key.rpartition('.')[2]} = {json.dumps(value, ensure_ascii=False)}"
             entry = entry if key in given or not section else f"# {entry}"
             lines.append(f"{entry:<34} # {describe(key)}")
-    lines += ["", "[sweep]  # Any keys; several make a grid."]
-    lines += [f'"{key}" = {json.dumps(values)}' for key, values in scenario.sweep.items()]
-    lines += [] if scenario.sweep else ['# "link.tx_power_dbm" = [28, 36, 44, 52]']
+    lines += ["", "[sweep]  # Any keys, each with a list or a range; several make a grid."]
+    for key, values in scenario.sweep.items():
+        shown = json.dumps(values) if isinstance(values, list) else f"{{ pass = {values['pass']} }}"
+        lines.append(f'"{key}" = {shown}')
+    lines += [] if scenario.sweep else ['# "link.tx_power_dbm" = { from = 28, to = 52, step = 8 }']
     if scenario.cases:
         lines += ["", tomli_w.dumps({"cases": tomllib.loads(to_toml(scenario))["cases"]}).rstrip()]
     return "\n".join(lines).lstrip() + "\n"

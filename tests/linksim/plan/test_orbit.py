@@ -19,8 +19,8 @@ from channels.errors import InputError, InputWarning
 from channels.geometry.earth import Ground
 from channels.geometry.terminals import Terminals
 from linksim.plan.site import build_site, site_facts
-from linksim.plan.sky import read_once
 from linksim.scenario import Scenario, load_scenario
+from linksim.scenario.sky import read_once
 
 pytestmark = pytest.mark.filterwarnings("error::channels.errors.InputWarning")
 DATA = Path(__file__).parents[2] / "data"
@@ -210,7 +210,7 @@ def test_a_file_is_read_once_until_it_changes(tmp_path, monkeypatch):
         return Path(name).read_text()
 
     later = time.time() + 60
-    monkeypatch.setattr("linksim.plan.sky.time.time", lambda: later)
+    monkeypatch.setattr("linksim.scenario.sky.time.time", lambda: later)
     for text in ("one", "three"):
         path.write_text(text)
         assert [read_once(reader, str(path)) for _ in range(3)] == [text] * 3

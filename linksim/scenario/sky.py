@@ -1,22 +1,23 @@
 """From a scenario's geometry keys to a satellite over the cell, or a message that says why not."""
 
+import math
 import os
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from channels.errors import InputError
 from channels.geometry.catalogue import choose_satellite
-from channels.geometry.circular import SPHERE, circular_state
+from channels.geometry.circular import SPHERE, circular_state, orbit_rate_rad_s
 from channels.geometry.earth import Ground
 from channels.geometry.mean_elements import ElementSet, format_time, parse_time, warn_if_stale
 from channels.geometry.paper import PaperGeometry
-from channels.geometry.round import RoundGeometry
+from channels.geometry.round import RoundGeometry, SatelliteState
 from channels.geometry.terminals import cell_centre
 from linksim.scenario.place import Geometry
 
@@ -38,6 +39,23 @@ def build_sky(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
     return (_spherical if place.model == "spherical" else _orbit)(place, wavelength_m, age_s)
 
 
+def flight(place: Geometry) -> tuple[Callable[[float], float], float]:
+    """The elevation at the cell centre for any time offset, and the orbit's period in seconds."""
+    if place.model == "spherical":
+        ground, state = SPHERE, _circular_states(place)
+        period_s = math.tau / orbit_rate_rad_s(place.altitude_km * 1e3)
+    else:
+        from channels.geometry.orbit import orbit_state
+
+        ground, elements, start = _ground_and_orbit(place)
+        period_s = 86_400 / elements.mean_motion
+
+        def state(time_s: float) -> SatelliteState:
+            return orbit_state(elements, start + timedelta(seconds=time_s))
+
+    return lambda time_s: _elevation_deg(RoundGeometry(ground, state(time_s), 1.0)), period_s
+
+
 def read_once(reader: Callable[..., Any], path: str, *arguments: Hashable) -> Any:
     """`reader(path, *arguments)`, remembered for the other sweep points until the file changes."""
     try:
@@ -55,10 +73,13 @@ def _remember(reader: Callable[..., Any], stamp: Hashable, *arguments: Hashable)
     return reader(*arguments)
 
 
+def _circular_states(place: Geometry) -> Callable[[float], SatelliteState]:
+    return partial(circular_state, place.altitude_km * 1e3, place.elevation_deg, place.track_deg)
+
+
 def _spherical(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
     def at(time_s: float) -> RoundGeometry:
-        altitude_m = place.altitude_km * 1e3
-        state = circular_state(altitude_m, place.elevation_deg, place.track_deg, time_s)
+        state = _circular_states(place)(time_s)
         return RoundGeometry(SPHERE, state, wavelength_m, place.pointing == "cell")
 
     now = at(place.time_offset_s)
@@ -73,14 +94,7 @@ def _spherical(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
 def _orbit(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
     from channels.geometry.orbit import orbit_state  # Skyfield is slow to import
 
-    if place.elements is None or place.latitude_deg is None or place.longitude_deg is None:
-        keys = ("elements", "latitude_deg", "longitude_deg")
-        missing = " and ".join(f"geometry.{key}" for key in keys if getattr(place, key) is None)
-        raise InputError(
-            f'geometry.model = "orbit" needs {missing}. `linksim init pass` writes an example.'
-        )
-    ground = Ground(place.latitude_deg, place.longitude_deg)
-    elements, start = _elements_and_time(place, read_once(_sets, place.elements, place.satellite))
+    ground, elements, start = _ground_and_orbit(place)
     instant = start + timedelta(seconds=place.time_offset_s)
     warn_if_stale(elements, instant, "geometry.elements")
 
@@ -106,6 +120,18 @@ def _orbit(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
         "azimuth_deg": float(np.degrees(np.arctan2(east, north)) % 360),
     }
     return Sky(now, at(instant - timedelta(seconds=age_s)) if age_s else now, facts)
+
+
+def _ground_and_orbit(place: Geometry) -> tuple[Ground, ElementSet, datetime]:
+    """The cell, the elements, and the time from which offsets count."""
+    if place.elements is None or place.latitude_deg is None or place.longitude_deg is None:
+        keys = ("elements", "latitude_deg", "longitude_deg")
+        missing = " and ".join(f"geometry.{key}" for key in keys if getattr(place, key) is None)
+        raise InputError(
+            f'geometry.model = "orbit" needs {missing}. `linksim init pass` writes an example.'
+        )
+    ground = Ground(place.latitude_deg, place.longitude_deg)
+    return ground, *_elements_and_time(place, read_once(_sets, place.elements, place.satellite))
 
 
 def _sets(path: str, satellite: str | None) -> tuple[ElementSet, ...]:
