@@ -1,11 +1,14 @@
 """What one more point costs a stored study, against that point alone in a new folder."""
 
+import io
 import multiprocessing
 import shutil
 import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import redirect_stderr
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +45,9 @@ def grow() -> Iterator[Row]:
             for clock, name in enumerate(("time", "CPU time")):
                 ratio = _median(added, clock) / _median(alone, clock)
                 yield f"  adding it to them, over that: {name}", ratio, "<= 1.2"
+            # The same work on the files without the link, which is most of the noise above.
+            bare_s = _timed(study, folder / str(rounds - 1))[0]
+            yield "  taking it away again, over that: time", bare_s / _median(alone, 0), ""
             if rounds > 1:
                 yield from _killed(grown, folder, (points + 0.5) * drops)
 
@@ -58,7 +64,8 @@ def _killed(grown: linksim.Scenario, folder: Path, after: float) -> Iterator[Row
         time.sleep(0.01)
     child.kill()
     child.join()
-    resumed = linksim.run(grown, path, plots=False, progress=lambda n, _: seen.append(n))
+    with redirect_stderr(io.StringIO()):
+        resumed = linksim.run(grown, path, plots=False, progress=lambda n, _: seen.append(n))
     unbroken = linksim.load(folder / "0")
     yield "  killed half-way: finished drops lost", max(done.value - seen[0], 0), "<= 0"
     differing = sum(not resumed[name].identical(unbroken[name]) for name in unbroken)
@@ -66,9 +73,12 @@ def _killed(grown: linksim.Scenario, folder: Path, after: float) -> Iterator[Row
 
 
 def _reporting(scenario: linksim.Scenario, folder: Path, done: Any) -> None:
-    linksim.run(
-        scenario, folder, threads=2, plots=False, progress=lambda n, _: setattr(done, "value", n)
-    )
+    with redirect_stderr(io.StringIO()):
+        linksim.run(scenario, folder, plots=False, threads=2, progress=partial(_note, done))
+
+
+def _note(shared: Any, done: int, total: int) -> None:
+    shared.value = done
 
 
 def _timed(scenario: linksim.Scenario, folder: Path) -> tuple[float, float]:

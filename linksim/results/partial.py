@@ -34,8 +34,8 @@ def write_partial(folder: Path, target: Path) -> bool:
     path = folder / layout.JOURNAL
     with reading(path):
         for _ in range(2):
-            with suppress(sqlite3.DatabaseError), closing(Snapshot(path)) as journal:
-                return bool(journal.header()) and _write(folder, journal, target)
+            with suppress(sqlite3.DatabaseError):
+                return _write_from(path, folder, target)
             if not path.exists():
                 return False
         # A kill in the middle of a commit leaves work that SQLite must undo: let it, on a copy.
@@ -43,10 +43,15 @@ def write_partial(folder: Path, target: Path) -> bool:
             with suppress(FileNotFoundError):
                 shutil.copyfile(folder / name, target.with_name(name))
         try:
-            with closing(Journal(target.with_name(layout.JOURNAL))) as copy:
-                return not copy.is_empty() and _write(folder, copy, target)
+            Journal(copy := target.with_name(layout.JOURNAL)).close()
+            return _write_from(copy, folder, target)
         finally:
-            target.with_name(layout.JOURNAL).unlink()
+            target.with_name(layout.JOURNAL).unlink(missing_ok=True)
+
+
+def _write_from(path: Path, folder: Path, target: Path) -> bool:
+    with closing(Snapshot(path)) as journal:
+        return bool(journal.header()) and _write(folder, journal, target)
 
 
 def _write(folder: Path, journal: Journal, target: Path) -> bool:

@@ -22,6 +22,7 @@ class Snapshot(Journal):
 
     def __init__(self, path: Path) -> None:
         self._address, self._dtype = f"{path.absolute().as_uri()}?mode=ro&immutable=1", USER_DTYPE
+        _await_commit(path)
         self._db = sqlite3.connect(self._address, uri=True)
         self._header: dict[str, Any] = {}
         try:
@@ -70,3 +71,16 @@ class Snapshot(Journal):
         old.close()
         if self._header and as_json(super().header()) != as_json(self._header):
             raise sqlite3.DatabaseError("another run has taken up the journal")
+
+
+def _await_commit(path: Path) -> None:
+    """SQLite's rollback file starts with a mark from a commit's first write until its last."""
+    for _ in range(_TRIES):
+        try:
+            with path.with_name(f"{path.name}-journal").open("rb") as rollback:
+                if not any(rollback.read(8)):
+                    return
+        except FileNotFoundError:
+            return
+        time.sleep(_PAUSE_S)
+    raise sqlite3.DatabaseError("a commit was left half done")

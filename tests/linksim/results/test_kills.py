@@ -3,17 +3,15 @@
 import os
 import shutil
 import signal
-import sqlite3
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from xarray.testing import assert_equal, assert_identical
+from xarray.testing import assert_identical
 
 import linksim
 from linksim.results import folder, journal, packed
-from linksim.results.snapshot import Snapshot
 
 FIRST = linksim.Scenario(
     schemes=["zf"], users={"served": 2}, run={"drops": 24}, sweep={"link.tx_power_dbm": [40, 56]}
@@ -44,17 +42,19 @@ def die_at(moment, path):
     def note(done, total):
         path.with_suffix(".done").write_text(str(done))
 
+    os.environ["FAKE_SECONDS_PER_DROP"] = "0.005"  # so that batches are committed apart
     setattr(owner, name, dying)
     linksim.run(GROWN, path, plots=False, threads=1, progress=note)
 
 
 @pytest.mark.filterwarnings("ignore:.*are partial")
-def test_a_kill_at_any_stage_of_growing_loses_nothing(tmp_path, fake, monkeypatch):
+def test_a_kill_at_any_stage_of_growing_loses_nothing(tmp_path, fake):
     fake.run(FIRST, tmp_path / "first").close()
     paths = os.pathsep.join([str(Path(fake.__file__).parent), *sys.path])
     subprocess.run(
         [sys.executable, __file__, tmp_path], check=True, env=os.environ | {"PYTHONPATH": paths}
     )
+    assert any((tmp_path / "within a commit" / "journal.sqlite-journal").read_bytes()[:8])
     fresh = fake.run(BOTH)
     for moment in MOMENTS:
         path, seen = tmp_path / moment, []
@@ -62,18 +62,9 @@ def test_a_kill_at_any_stage_of_growing_loses_nothing(tmp_path, fake, monkeypatc
         stored = int(note.read_text()) if note.exists() else 24
         so_far = linksim.load(path)
         assert so_far["drops"].sum() >= stored and "partial" in so_far.attrs
-        if moment == "within a commit":  # also where the file makes no sense until it is undone
-            assert (path / "journal.sqlite-journal").stat().st_size
-            monkeypatch.setattr("linksim.results.partial.Snapshot", malformed)
-            assert_equal(linksim.load(path), so_far)
-            monkeypatch.setattr("linksim.results.partial.Snapshot", Snapshot)
         grown = fake.run(BOTH, path, progress=lambda done, total: seen.append(done))  # noqa: B023
-        assert seen[0] >= stored + 24, moment
+        assert seen[0] == so_far["drops"].sum() + 24, moment
         assert_identical(grown, fresh)
-
-
-def malformed(path):
-    raise sqlite3.DatabaseError("database disk image is malformed")
 
 
 if __name__ == "__main__":
