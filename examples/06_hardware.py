@@ -1,6 +1,6 @@
 """How much back-off, phase noise and calibration error cost each scheme 1 dB of SINR?
 
-Give a number of drops as the argument: the table in docs/hardware.md uses 200.
+Give a number of drops as the argument: the table in docs/waveforms.md uses 200.
 """
 
 import sys

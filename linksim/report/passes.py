@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _EDGE_DEG = 0.05  # the times of rise and set are rounded
 _SHANNON, _DECODED = "Shannon rate", "decoded goodput"
 _NOTES = {
-    _SHANNON: "Shannon rate: what an ideal code could deliver. For decoded data, set coding.mcs.",
+    _SHANNON: 'Shannon rate: what an ideal code gives. For decoded data: coding.mcs = "auto".',
     _DECODED: "Decoded goodput: the information in correct codewords.",
 }
 
