@@ -102,5 +102,4 @@ def _in_notebook(label: str, handle: Any) -> Iterator[Progress]:
         yield update
         ending = "Simulated"
     finally:
-        earlier = f", beside {stored} already stored" * bool(stored)
-        handle.update(content(f"{ending} {finished - stored} new drops{earlier}."), raw=True)
+        handle.update(content(f"{ending} {finished - stored} new drops."), raw=True)
