@@ -9,7 +9,7 @@ import numpy as np
 from linksim.report.runs import Point
 
 # How far under the lowest measurement or bound a computed value may pull an axis.
-_UNDER_DB, _PREDICTED_DECADES, _SEMI_ANALYTIC_DECADES = 10, 1, 2
+_UNDER_DB, _PREDICTED_DECADES, _SEMI_ANALYTIC_DECADES = 10, 0.5, 2
 _ARROW = 0.1  # of the axis: the room under a bound
 
 
