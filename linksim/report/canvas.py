@@ -81,7 +81,11 @@ def _legend(figure: Figure, entries: Mapping[str, Any], side: str) -> Legend:
     place: Any = f"outside {side} center"
     columns = len(names)
     while True:
-        legend = figure.legend(handles, names, loc=place, ncols=columns)
+        columns = math.ceil(len(names) / math.ceil(len(names) / columns))  # even rows
+        # Matplotlib fills column by column, but a wide legend is read row by row.
+        order = sorted(range(len(names)), key=lambda number: number % columns)
+        ordered = ([items[number] for number in order] for items in (handles, names))
+        legend = figure.legend(*ordered, loc=place, ncols=columns)
         excess = legend.get_window_extent().width / figure.bbox.width
         if excess <= 1 or columns == 1:
             return legend

@@ -17,8 +17,8 @@ from linksim.report.wording import decibels
 CAPTIONS = {
     "sum_rate": "Shannon sum rate, log₂(1 + measured SINR), with 95 % intervals and prediction.",
     "sinr": "Mean SINR of the served users. A mean too weak to measure is an upper bound.",
-    "ber": "Counted bit error rate. An arrow is the upper bound where the errors end.",
-    "bler": "Counted block error rate. An arrow is the upper bound where the errors end.",
+    "ber": "Counted bit error rate. Arrows are upper bounds. Points left out had no errors.",
+    "bler": "Counted block error rate. Arrows are upper bounds. Points left out had no errors.",
     "goodput": "Information in correctly decoded codewords, over all users.",
     "throughput": "Delivered information per second, over all users.",
     "powers": "Each part sent alone, over the nominal noise. A power of zero is not drawn.",
@@ -74,7 +74,7 @@ def kinds(runs: Sequence[Run]) -> list[str]:
     if any("user_sinr" in point.run.dataset and point["drops"] for point in points):
         found += ["user_sinr", "user_rates"]
     if all("example_time_us" in run.dataset for run in runs):
-        found += ["constellations", "doppler_phase"]
+        found += ["doppler_phase", "constellations"]
     return found
 
 

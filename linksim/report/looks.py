@@ -54,7 +54,12 @@ def _deal(wish: Pair | None, start: int, used: list[Pair]) -> dict[str, Any]:
         hue = colorsys.hsv_to_rgb(0.618034 * len(used) % 1, 0.8, 0.7)  # once all pairs are out
         wish = min(
             (one for one in pairs if one in free),
-            key=lambda one: (colours[one[0]], markers[one[1]], one[0] not in _CLEAREST, one[1] not in MARKERS[:6]),
+            key=lambda one: (
+                colours[one[0]],
+                markers[one[1]],
+                one[0] not in _CLEAREST,
+                one[1] not in MARKERS[:6],
+            ),
             default=pair(hue, MARKERS[len(used) % len(MARKERS)]),
         )
     used.append(wish)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from linksim.report import wording
+from linksim.report.compact import compact_table
 from linksim.report.fact_sheet import fact_tables, span
 from linksim.report.figures import CAPTIONS
 from linksim.report.markup import html_rows, template
@@ -13,19 +14,22 @@ from linksim.report.passes import pass_summary
 from linksim.report.runs import Run, all_points
 from linksim.report.style import DPI, SCREEN_DPI
 from linksim.report.tables import table
+from linksim.report.terminal import packed
 
-_GROUPS_PER_TABLE = 3
+_TABLE_CHARACTERS = 115  # about what the page's width holds
 
 
 def page(runs: Sequence[Run], pictures: Mapping[str, bytes], identity: str) -> str:
     """`pictures` are PNG files by name. `identity` says which results the page is of."""
     results = table(all_points(runs))
-    starts = range(0, len(results.groups), _GROUPS_PER_TABLE)
     delivered = pass_summary(runs)
+    keys, groups, notes = compact_table(all_points(runs))
     return template("page").render(
         identity=identity,
         title=", ".join(run.name + " (partial)" * ("partial" in run.dataset.attrs) for run in runs),
-        tables=[html_rows(results.keys, results.groups[i : i + _GROUPS_PER_TABLE]) for i in starts],
+        compact=html_rows(keys, groups),
+        compact_notes=notes,
+        tables=[html_rows(results.keys, some) for some in packed(results, _TABLE_CHARACTERS)],
         notes=results.notes,
         delivered=delivered and (html_rows(delivered.keys, delivered.groups), delivered.notes),
         pictures=[_picture(name, png) for name, png in pictures.items()],

@@ -14,27 +14,31 @@ _GAP = "  "
 
 def compact_text(points: Sequence[Point], width: int = 80) -> str:
     """One table, with as many of the main columns as fit."""
+    return as_text(compact_table(points, lambda groups: _width(groups) <= width), width)
 
-    def fits(groups: Sequence[Group]) -> bool:
-        return cell_len(_beside([_lines(group) for group in groups])[0]) <= width
 
-    return as_text(compact_table(points, fits), width)
+def packed(results: ResultsTable, width: int) -> list[list[Group]]:
+    """Each group joins the first table that has room, or starts one. Nothing is ever cut."""
+    tables: list[list[Group]] = []
+    for group in results.groups:
+        room = next((t for t in tables if _width([*results.keys, *t, group]) <= width), None)
+        if room is None:
+            tables.append([group])
+        else:
+            room.append(group)
+    return tables
 
 
 def as_text(results: ResultsTable, width: int = 80) -> str:
-    """Each group joins the first table that has room, or starts one. Nothing is ever cut."""
-    keys = _beside([_lines(group, left=True) for group in results.keys])
-    tables: list[list[str]] = []
-    for lines in map(_lines, results.groups):
-        room = width - len(_GAP) - cell_len(lines[0])
-        place = next((i for i, begun in enumerate(tables) if cell_len(begun[0]) <= room), None)
-        if place is None:
-            tables.append(_beside([keys, lines]))
-        else:
-            tables[place] = _beside([tables[place], lines])
+    keys = [_lines(group, left=True) for group in results.keys]
+    tables = (_beside([*keys, *map(_lines, groups)]) for groups in packed(results, width))
     blocks = ["\n".join(line.rstrip() for line in lines) for lines in tables]
     notes = [textwrap.fill(note, max(width, 80)) for note in results.notes]
     return "\n\n".join([*blocks, "\n".join(notes)])
+
+
+def _width(groups: Sequence[Group]) -> int:
+    return cell_len(_GAP.join(_lines(group)[0] for group in groups))
 
 
 def _lines(group: Group, left: bool = False) -> list[str]:

@@ -57,7 +57,7 @@ def test_a_bound_is_drawn_as_one_and_inside_the_axes(drawn, stab, name, variable
     assert_array_equal(found["arrow:stab+sds"].get_ydata(), bounds)
     assert np.isnan(values[np.isfinite(bounds)]).all()
     low, high = drawn[name].axes[0].get_ylim()
-    assert low < bounds[place] < high and legend(drawn[name])[-1].startswith("upper bound")
+    assert low < bounds[place] < high and "upper bound" in " ".join(legend(drawn[name]))
 
 
 def test_semi_analytic_ber_is_labelled_and_leaves_the_axis_near_the_counts(drawn, stab, results):

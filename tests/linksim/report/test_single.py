@@ -96,7 +96,7 @@ def test_labels_and_styles_are_the_callers(results, axes):
     own = figure(
         {"$a": results("one drop"), "b": results("one drop")}, "sinr", labels={"stab+sds": "$x$"}
     )
-    assert legend(own.legends[0])[:2] == [r"\$a: $x$", "b: $x$"]
+    assert {r"\$a: $x$", "b: $x$"} <= set(legend(own.legends[0]))
     with pytest.warns(InputWarning, match="Did you mean stab"):
         figure(results("grid"), "sinr", Figure().subplots(), labels={"stap": "ours"})
 
