@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from linksim.report import bounds, capacity, scales
 from linksim.report.arrange import Panel
+from linksim.report.canvas import PANEL_IN
 from linksim.report.quantity import Quantity
 from linksim.report.runs import Point, spread
 from linksim.report.series import Series, entries
@@ -36,7 +37,8 @@ def sweep_figure(
         legend = {name: look | {"linestyle": "none"} for name, look in legend.items()}
     key = dict(_key(quantities, points))
     columns = 2 if len(cells) == 4 else max(len(quantities), 3)
-    grid = sheet.open([panel.title for panel, _ in cells], columns)
+    size_in = max(PANEL_IN[0], *map(scales.room_in, shown)), PANEL_IN[1]
+    grid = sheet.open([panel.title for panel, _ in cells], columns, size_in)
     for axes, (panel, quantity) in zip(grid, cells, strict=True):
         sheet.name_axes(axes, panel.x_label, quantity.label)
         scales.y_axis(axes, quantity.scale == "log", *ranges[quantity])

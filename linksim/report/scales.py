@@ -18,6 +18,7 @@ from linksim.report.series import Series
 from linksim.report.style import PaperFigure, Typeset, plain
 
 _LONGEST_LABEL, _MOST_LABELS, _SLANT_DEG = 30, 20, 40
+_SLANTED_IN = 0.17  # from one slanted label to the next
 _CHARACTER_EM = 0.605  # a generous mean width
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")  # mathtext is slow
 
@@ -45,7 +46,7 @@ def x_axis(axes: Axes, panel: Panel, renamed: Callable[[str], str]) -> None:
     places = panel.places
     if not panel.numeric:
         names = [renamed(wording.label(place)) for place in places]
-        ticks, labels = spread(range(len(places)), _MOST_LABELS), _level_labels(axes, names)
+        ticks, labels = _labelled(panel), _level_labels(axes, names)
         slanted = {"rotation": _SLANT_DEG, "ha": "right", "rotation_mode": "anchor"}
         look: dict[str, Any] = {} if labels else slanted
         labels = labels or list(map(_shortened, names))
@@ -64,6 +65,17 @@ def x_axis(axes: Axes, panel: Panel, renamed: Callable[[str], str]) -> None:
         bins: Any = 8 if isinstance(axes.figure, PaperFigure) else "auto"
         axes.xaxis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 4, 5, 10], integer=whole))
     axes.autoscale_view(scaley=False)
+
+
+def room_in(panel: Panel) -> float:
+    """The width that a panel's text labels need."""
+    return 0 if panel.numeric else _SLANTED_IN * len(_labelled(panel))
+
+
+def _labelled(panel: Panel) -> list[int]:
+    """Every scheme is named, since along x they have no legend."""
+    count = len(panel.places)
+    return spread(range(count), _MOST_LABELS if panel.axis else count)
 
 
 def y_axis(axes: Axes, logarithmic: bool, low: float, high: float) -> None:
@@ -104,8 +116,8 @@ def _power_of_ten(value: float, position: float) -> str:
 def _level_labels(axes: Axes, names: Sequence[str]) -> list[str]:
     """The labels on up to three lines each, or none if they do not fit side by side."""
     size_in = FontProperties(size=rcParams["xtick.labelsize"]).get_size_in_points() / 72
-    room_in = axes.bbox.width / axes.figure.dpi / len(names)
-    width = max(int(room_in / size_in / _CHARACTER_EM), 1)
+    each_in = axes.bbox.width / axes.figure.dpi / len(names)
+    width = max(int(each_in / size_in / _CHARACTER_EM), 1)
     wrapped = [
         [name] if isinstance(name, Typeset) else textwrap.wrap(name, width, break_long_words=False)
         for name in names

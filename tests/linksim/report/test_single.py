@@ -121,6 +121,14 @@ def test_nor_do_more_schemes_than_there_are_pairs():
     )
 
 
+def test_many_schemes_along_x_are_all_named(results):
+    names = [f"scheme {number}" for number in range(27)]
+    many = results("one drop").isel(scheme=[0] * 27).assign_coords(scheme=names)
+    (axes,) = figure(many, "sum_rate").axes
+    assert [tick.get_text() for tick in axes.get_xticklabels()] == names
+    assert len({(mark.get_color(), mark.get_marker()) for mark in drawn(axes).values()}) == 27
+
+
 def test_a_second_plot_in_the_same_axes_hides_nothing_and_looks_different(results, axes):
     for part in (slice(4, 5), slice(0, 3)):
         figure(results("sweep").isel({LEVEL: part}), "sum_rate", axes, x=LEVEL)
