@@ -1,13 +1,14 @@
 """Colours and markers, dealt out so that no two curves of a plot get the same pair."""
 
 import colorsys
+import math
 import zlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import Any
 
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
 
 from linksim.report.style import COLOURS
 
@@ -19,6 +20,7 @@ _SCHEMES = (
     *("stab+sds", "zf", "stab", "zf+sus", "zf+slots", "stab+icibs"),
     *("mrt", "zf+saug", "zf+icibs", "tdma", "stab+saug", "rzf"),
 )
+_ALIKE = 0.25  # a distance in RGB
 _CLEAREST = COLOURS[:6]
 _FIRST = list(zip(COLOURS, MARKERS, strict=True))
 
@@ -43,7 +45,10 @@ def series_styles(count: int, taken: Iterable[Pair] = ()) -> list[dict[str, Any]
 
 
 def pair(colour: Any, marker: Any) -> Pair:
-    return to_hex(colour).upper(), str(marker)
+    """A colour that could be taken for one of ours counts as that one."""
+    distances = {ours: math.dist(to_rgb(ours), to_rgb(colour)) for ours in COLOURS}
+    nearest = min(distances, key=distances.__getitem__)
+    return nearest if distances[nearest] < _ALIKE else to_hex(colour), str(marker)
 
 
 def _deal(wish: Pair | None, start: int, used: list[Pair]) -> dict[str, Any]:
@@ -60,7 +65,7 @@ def _deal(wish: Pair | None, start: int, used: list[Pair]) -> dict[str, Any]:
                 one[0] not in _CLEAREST,
                 one[1] not in MARKERS[:6],
             ),
-            default=pair(hue, MARKERS[len(used) % len(MARKERS)]),
+            default=(to_hex(hue), MARKERS[len(used) % len(MARKERS)]),
         )
     used.append(wish)
     return {"color": wish[0], "marker": wish[1]}

@@ -60,6 +60,8 @@ def x_axis(axes: Axes, panel: Panel, renamed: Callable[[str], str]) -> None:
         marks = sorted(places)[:: math.ceil(len(places) / 8)]
         axes.set_xticks(marks, [f"{mark:g}" for mark in marks])
         axes.xaxis.set_minor_locator(NullLocator())
+    elif isinstance(axes.figure, PaperFigure) and _is_round_grid(places):
+        axes.set_xticks(sorted(places))
     elif axes.xaxis.isDefault_majloc and axes.get_xscale() == "linear":
         whole = all(isinstance(place, int) for place in places)
         bins: Any = 8 if isinstance(axes.figure, PaperFigure) else "auto"
@@ -130,6 +132,12 @@ def _level_labels(axes: Axes, names: Sequence[str]) -> list[str]:
 def _shortened(name: str) -> str:
     whole = isinstance(name, Typeset) or len(name) <= _LONGEST_LABEL
     return plain(name if whole else f"{name[:14]}…{name[-14:]}")
+
+
+def _is_round_grid(values: Sequence[float]) -> bool:
+    """Whether the values are few, whole and evenly spaced, and so make the best ticks."""
+    steps = set(np.diff(sorted(values)))
+    return 3 <= len(values) <= 9 and len(steps) == 1 and all(v % 1 == 0 for v in values)
 
 
 def _is_geometric(values: Sequence[float]) -> bool:

@@ -129,6 +129,12 @@ def test_many_schemes_along_x_are_all_named(results):
     assert len({(mark.get_color(), mark.get_marker()) for mark in drawn(axes).values()}) == 27
 
 
+def test_a_line_of_the_callers_keeps_its_look_to_itself(results, axes):
+    axes.plot([0, 1], "o", color="tab:blue")  # much like the look of stab+sds
+    figure(results("one drop"), "sum_rate", axes)
+    assert drawn(axes)["stab+sds"].get_marker() != "o"
+
+
 def test_a_second_plot_in_the_same_axes_hides_nothing_and_looks_different(results, axes):
     for part in (slice(4, 5), slice(0, 3)):
         figure(results("sweep").isel({LEVEL: part}), "sum_rate", axes, x=LEVEL)
