@@ -7,16 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from channels.streams import Streams
+from linksim.schemes.protection import Cells
 
-KEYWORDS = ("drop", "group", "generator")
+KEYWORDS = ("drop", "group", "generator", "protected", "among")
 """Each is an attribute of `Occasion`, and is worked out only for a precoder that asks."""
 
 
 class Occasion(NamedTuple):
     """One group of one drop."""
 
-    streams: Streams = Streams()
-    group: int = 0
+    streams: Streams
+    group: int
+    among: tuple[Cells, int]
+    """The groups that are on the air, and this one's place among them."""
 
     @property
     def drop(self) -> int:
@@ -26,6 +29,11 @@ class Occasion(NamedTuple):
     def generator(self) -> np.random.Generator:
         """A new one each time, so that the design for perfect CSI meets the same numbers."""
         return self.streams.generator("own precoder", self.group)
+
+    @property
+    def protected(self) -> np.ndarray:
+        """[user, snapshot, element]: the channels of the users whom the other cells now serve."""
+        return self.among[0].others(self.among[1])
 
 
 def asked_for(design: Callable) -> tuple[str, ...]:

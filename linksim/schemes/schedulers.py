@@ -59,10 +59,23 @@ def slots(candidates: Signatures, request: Request) -> list[np.ndarray]:
     return groups
 
 
+def exchange(candidates: Signatures, request: Request) -> list[np.ndarray]:
+    """`slots`, then improved by exchange: the like-for-like rival of stab-assigned."""
+    from linksim.schemes.exchange import exchange
+    from linksim.schemes.selection import correlations
+
+    gram = correlations(*candidates.spatial().dirichlet_axes())
+    gram *= np.outer(candidates.gain, candidates.gain) + 1e-150
+    return exchange(gram, slots(candidates, request))
+
+
+SLOTTED = (slots, exchange)
+"""Those that share the time out among `stab.repetitions` slots."""
 SCHEDULERS: dict[str, Scheduler] = {
     "sds": sds,
     "sus": sus,
     "icibs": icibs,
     "saug": saug,
     "slots": slots,
+    "exchange": exchange,
 }

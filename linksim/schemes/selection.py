@@ -54,14 +54,12 @@ def _correlate(
 
 
 @kernel
-def correlation_magnitudes(frequencies: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """[user, user], from `Signatures.dirichlet_axes`."""
+def correlations(frequencies: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """[user, user], with their signs, from `Signatures.dirichlet_axes`."""
     table = _sines(frequencies, lengths)
     out = np.empty((frequencies.shape[1], frequencies.shape[1]))
     for user in range(len(out)):
         _correlate(frequencies, lengths, table, user, out[user])
-        for other in range(len(out)):
-            out[user, other] = abs(out[user, other])
     return out
 
 

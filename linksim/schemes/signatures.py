@@ -52,7 +52,7 @@ class Signatures:
         """[user, user]: the magnitude of the normalised inner product of two signatures."""
         from linksim.schemes import selection as kernels
 
-        return kernels.correlation_magnitudes(*self.dirichlet_axes())
+        return np.abs(kernels.correlations(*self.dirichlet_axes()))
 
     def dirichlet_axes(self) -> tuple[np.ndarray, np.ndarray]:
         """Frequencies [axis, user] and lengths [axis] along x, y and slow time."""

@@ -14,6 +14,7 @@ from linksim.theory.bounds import (
     orthogonal_sum_rate,
     taylor_order,
 )
+from linksim.theory.capacity import sum_capacity, sum_capacity_bounds
 from linksim.theory.error_rates import awgn_ber
 from linksim.theory.leakage import (
     geometric_leakage,
@@ -49,6 +50,8 @@ __all__ = [
     "orthogonal_sum_rate",
     "scaling_law",
     "spatial_bins",
+    "sum_capacity",
+    "sum_capacity_bounds",
     "taylor_order",
     "total_leakage",
     "two_user_sum_rate",
