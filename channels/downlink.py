@@ -38,6 +38,8 @@ class Downlink:
     seed: int = 0
     doppler_span_hz: float | None = None
     """Draw each terminal's own Doppler uniformly over this span, whatever its motion."""
+    cell: int = 0
+    """Cells of other numbers draw other terminals under the same seed."""
 
     def __post_init__(self) -> None:
         if isinstance(self.fading, str) and self.fading.lower() not in FADING_MODELS:
@@ -62,7 +64,7 @@ class Downlink:
         self, drop: int, geometry: PaperGeometry | RoundGeometry, age_s: float
     ) -> Paths:
         """The same `age_s` ago, from a satellite that stood as in `geometry`."""
-        streams = Streams(self.seed, drop)
+        streams = Streams(self.seed, drop, self.cell)
         paths = geometry.paths(self.terminals.draw(streams), age_s)
         if self.doppler_span_hz is None:
             return paths
@@ -72,7 +74,7 @@ class Downlink:
 
     def draw(self, drop: int) -> tuple[Paths, Channel]:
         """The lines of sight of a drop, and the channel around them."""
-        streams, paths = Streams(self.seed, drop), self.paths(drop)
+        streams, paths = Streams(self.seed, drop, self.cell), self.paths(drop)
         scattering, shadowing = self.surroundings.draw(paths, streams)
         pattern = self.array.element_amplitude(paths.spatial_frequency) / self._centre_amplitude
         gain = shadowing * pattern * self.centre.slant_range_m / paths.slant_range_m

@@ -15,10 +15,14 @@ class Streams:
 
     seed: int = 0
     drop: int = 0
+    cell: int = 0
+    """0 is the cell that is measured, and the rest are its neighbours."""
 
     def key(self, purpose: str, *indices: int) -> np.ndarray:
         """Four uint64 words that name a stream; `indices` are a frame, a group or a user."""
         name = "/".join(map(str, (self.seed, self.drop, purpose, *indices)))
+        if self.cell:
+            name += f" in cell {self.cell}"
         return np.frombuffer(hashlib.blake2b(name.encode(), digest_size=32).digest(), "<u8")
 
     def generator(self, purpose: str, *indices: int) -> np.random.Generator:

@@ -26,9 +26,15 @@ USER_FIELDS: dict[str, tuple[str, str, str]] = {
     "block_errors": ("i8", "1", "codewords with a wrong information bit"),
     "goodput": ("f4", "bit/s/Hz", "information in correct codewords"),
     "signal_power": ("f4", "1", "wanted power after combining, over the nominal noise power"),
-    "interference_power": ("f4", "1", "other users' power and distortion, on the same scale"),
+    "interference_power": (
+        "f4",
+        "1",
+        "the cell's other users' power and distortion, on the same scale",
+    ),
     "noise_power": ("f4", "1", "measured noise power, on the same scale"),
     "mcs": ("i1", "1", "index in MCS table 1; -1 without coding.mcs, or under the lowest"),
+    "neighbour_power": ("f4", "1", "the other cells' interference, on signal_power's scale"),
+    "capacity_share": ("f4", "bit/s/Hz", "the drop's predicted sum capacity over its served users"),
 }
 USER_DTYPE = np.dtype([(name, spec[0]) for name, spec in USER_FIELDS.items()])
 

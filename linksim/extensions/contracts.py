@@ -9,6 +9,7 @@ from channels.clock import FrameClock
 from channels.fading.apply import MOST_LOST_ECHO, lost_echo_share
 from channels.fading.scattering import Scattering, Taps
 from channels.streams import Streams
+from linksim.schemes.design import Design
 from linksim.schemes.signatures import Request, Signatures
 
 
@@ -16,14 +17,34 @@ class Breach(Exception):
     """Its text ends the sentence "The function …"."""
 
 
-def precoder(design: Callable, channel: np.ndarray, noise_variance: float) -> np.ndarray:
+def precoder(design: Callable, channel: np.ndarray, noise_variance: float) -> np.ndarray | Design:
     users, snapshots, elements = channel.shape
     form = "weights [snapshot, element, user]"
-    weights = _numbers(design(channel, noise_variance), form, (snapshots, elements, users))
-    weights = np.asarray(weights, complex)
+    result = design(channel, noise_variance)
+    weights = result.weights if isinstance(result, Design) else result
+    weights = np.asarray(_numbers(weights, form, (snapshots, elements, users)), complex)
     if not 0 < (energy := np.vdot(weights, weights).real) < np.inf:
         raise Breach(f"returned weights of energy {energy:g}, which cannot be scaled to a power.")
-    return weights
+    return Design(weights, *_help(result, users)) if isinstance(result, Design) else weights
+
+
+def _help(design: Design, users: int) -> tuple[np.ndarray | None, np.ndarray | None]:
+    turns, order = design.turn_cycles, design.modulo_order
+    if turns is not None:
+        turns = _numbers(turns, "turn_cycles [user]", (users,))
+        if np.iscomplexobj(turns):
+            raise Breach("returned complex turn_cycles. Give each user's turn in cycles.")
+    if order is not None:
+        order = _numbers(order if isinstance(order, np.ndarray) else list(order), "modulo_order")
+        whole = order.ndim == 1 and (order.dtype.kind in "iu" or not order.size)
+        if not whole or len(set(order.tolist()) & set(range(users))) < len(order):
+            raise Breach(
+                f"returned the modulo_order {order.tolist()}. List users from 0 to {users - 1}, "
+                "none twice."
+            )
+    return None if turns is None else turns.astype(float), None if order is None else order.astype(
+        int
+    )
 
 
 def scheduler(schedule: Callable, candidates: Signatures, request: Request) -> list[np.ndarray]:

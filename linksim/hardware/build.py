@@ -25,12 +25,13 @@ def build_hardware(point: Scenario, make_curve: CurveMaker | None = None) -> Har
     """
     check_combination(point)
     keys, elements = point.hardware, point.array.nx * point.array.ny
+    share = point.cells / elements  # an element's mean power: every cell sends a power of 1
     errors = keys.gain_error_db, keys.phase_error_deg, keys.failed_elements
     offsets = keys.timing_offset_symbols, keys.timing_error_symbols
     hardware = Hardware(
-        power_limit=_power_limit(point, elements),
-        converter=_converter(point, elements),
-        amplifier=_amplifier(point, elements, (make_curve or AMPLIFIERS[keys.amplifier])(keys)),
+        power_limit=_power_limit(point, share),
+        converter=_converter(point, share),
+        amplifier=_amplifier(point, share, (make_curve or AMPLIFIERS[keys.amplifier])(keys)),
         calibration=Calibration(elements, *errors) if any(errors) else None,
         squint=_squint(point) if keys.beam_squint else None,
         timing=Timing(*offsets) if any(offsets) else None,
@@ -40,30 +41,28 @@ def build_hardware(point: Scenario, make_curve: CurveMaker | None = None) -> Har
     return None if hardware == Hardware() else hardware
 
 
-def _power_limit(point: Scenario, elements: int) -> PowerLimit | None:
+def _power_limit(point: Scenario, share: float) -> PowerLimit | None:
     keys = point.hardware
     if keys.element_limit_db is None:
         return None
-    power = 10 ** (keys.element_limit_db / 10) / elements
+    power = 10 ** (keys.element_limit_db / 10) * share
     return PowerLimit(power, common=keys.element_limit_mode == "common")
 
 
-def _converter(point: Scenario, elements: int) -> Converter | None:
+def _converter(point: Scenario, share: float) -> Converter | None:
     bits, headroom_db = point.hardware.converter_bits, point.hardware.converter_headroom_db
     if bits is None:
         return None
-    return Converter(
-        bits, best_headroom_db(bits) if headroom_db == "auto" else headroom_db, 1 / elements
-    )
+    return Converter(bits, best_headroom_db(bits) if headroom_db == "auto" else headroom_db, share)
 
 
-def _amplifier(point: Scenario, elements: int, curve: Curve | None) -> Amplifier | None:
+def _amplifier(point: Scenario, share: float, curve: Curve | None) -> Amplifier | None:
     keys = point.hardware
     if curve is None:
         return None
     saturated = curve.peak_power * 10 ** (keys.backoff_db / 10)
     gain = saturated**-0.5 if keys.power_reference == "saturated" else 1.0
-    return Amplifier(curve, keys.backoff_db, 1 / elements, gain)
+    return Amplifier(curve, keys.backoff_db, share, gain)
 
 
 def _squint(point: Scenario) -> Squint:

@@ -14,11 +14,15 @@ def split_powers(
     route: Route, frame: Frame, data: np.ndarray, reception: Reception
 ) -> dict[str, np.ndarray]:
     """The powers [level, user] after combining, over the nominal noise, each part sent alone."""
-    symbols, variance = frame.receiver.insert_pilots(data), frame.noise_variance[:, None]
-    signal, noise = route.copies(frame, symbols)
+    symbols, variance = frame.symbols(data), frame.noise_variance[:, None]
+    stream, users = np.arange(len(symbols))[:, None], len(data)
+    signal, noise = route.copies(frame, symbols * (stream < users))
     wanted = np.empty_like(signal)
-    for user, alone in enumerate(np.eye(len(symbols), dtype=bool)):
-        wanted[user] = route.copies(frame, symbols * alone[:, None])[0][user]
+    for user in range(users):
+        wanted[user] = route.copies(frame, symbols * (stream == user))[0][user]
+    outside = np.zeros_like(signal)
+    if len(symbols) > users:
+        outside = route.copies(frame, symbols * (stream >= users))[0]
     weights = unit_norm(reception.weights)
 
     def power(copies: np.ndarray) -> np.ndarray:
@@ -28,6 +32,7 @@ def split_powers(
     return {
         "signal_power": power(wanted) / variance,
         "interference_power": power(signal - wanted) / variance,
+        "neighbour_power": power(outside) / variance,
         "noise_power": power(noise) * np.ones_like(variance),
     }
 
@@ -36,4 +41,9 @@ def semi_analytic_ber(frame: Frame, reception: Reception, labels: np.ndarray) ->
     """[level, user]: the BER of the noiseless received symbols, with the noise integrated."""
     assert reception.noiseless is not None
     symbols, variance = reception.noiseless(), reception.noise_variance
-    return bit_error_probability(frame.link.modulation, symbols, labels, variance).mean(axis=2)
+    symbols, variance = np.broadcast_arrays(symbols, variance)
+    ber = np.empty(symbols.shape[:2])
+    for modulation, some in frame.modulations.items():
+        each = bit_error_probability(modulation, symbols[:, some], labels[some], variance[:, some])
+        ber[:, some] = each.mean(axis=2)
+    return ber

@@ -1,111 +1,127 @@
-"""One drop: draw the candidates, schedule them, and design each group's precoder."""
+"""One drop: draw each cell's candidates, schedule them, and design each group's precoder."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from channels.channel import Channel
-from channels.doppler import Doppler
 from channels.streams import Streams
 from linksim.link.model import Level, Link
+from linksim.link.users import Users, draw_users
+from linksim.modem.modulation import Modulations
+from linksim.receiver.folding import Folding
+from linksim.schemes.design import Design
 from linksim.schemes.occasion import Occasion
 from linksim.schemes.precoders import is_singular
-from linksim.schemes.signatures import Signatures
+from linksim.schemes.protection import Cells
 
 _NO_WEIGHT = 1e-25
 
 
 @dataclass(frozen=True)
-class Users:
-    """Some terminals of a drop, as they are and as they are believed to be."""
+class Served:
+    """The users that one cell has on the air, and the design for them."""
 
-    true: Signatures
-    reported: Signatures
-    channel: Channel
-    ephemeris: Doppler
-    """The part of the channel's Doppler that the terminal removes before its matched filter."""
+    users: Users
+    design: Design
+    channel: np.ndarray
+    """[user, snapshot, element]: what the design was told."""
 
-    @cached_property
-    def residual(self) -> Doppler:
-        """What is left: the user's signature."""
-        return self.channel.doppler + -self.ephemeris
-
-    @property
-    def candidates(self) -> np.ndarray:
-        """[user]: each one's number in the drop."""
-        return self.channel.scattering.candidate
-
-    def take(self, users: np.ndarray) -> "Users":
-        true = self.true.take(users)
-        return Users(
-            true,
-            true if self.reported is self.true else self.reported.take(users),
-            self.channel.take(users),
-            self.ephemeris.take(users),
-        )
+    def folding(self, modulations: Modulations) -> Folding | None:
+        """How its symbols are encoded, if any user has a modulo."""
+        design, streams = self.design, self.users.channel.streams
+        if design.modulo_order is None or not len(design.modulo_order):
+            return None
+        feedback = design.feedback(self.channel)
+        return Folding.train(design.modulo_order, feedback, design.weights, modulations, streams)
 
 
 @dataclass(frozen=True)
 class Group:
-    """Users that are served together, and the precoder designed from their reports."""
+    """Users that are served together, and the precoder designed from their reports.
+
+    A `stream` axis has our users, and then those of each neighbour.
+    """
 
     index: int
     streams: Streams
-    users: Users
+    cells: tuple[Served, ...]
+    """Ours, then each neighbour's."""
     noise_variance: np.ndarray
     """[level]"""
     precoder: np.ndarray
-    """[snapshot, element, user]"""
+    """[snapshot, element, stream]"""
     steering: np.ndarray
     """[user, element], towards the true directions."""
     beams: np.ndarray
-    """[snapshot, receiving user, sending user]: steering × precoder."""
+    """[snapshot, user, stream]: steering × precoder."""
     singular: bool
     first: int
     """Where it starts along a run's `user` axis."""
 
+    @property
+    def users(self) -> Users:
+        return self.cells[0].users
+
+    @property
+    def design(self) -> Design:
+        return self.cells[0].design
+
 
 def draw_groups(link: Link, levels: list[Level], drop: int) -> list[Group]:
-    """The groups of a drop. A precoder that depends on the noise takes the first level's."""
-    candidates = draw_users(link, drop)
-    streams = candidates.channel.streams
+    """The groups of a drop. A precoder that depends on the noise takes the first level's.
+
+    Our group g meets each neighbour's group g. One that has fewer starts again from its first.
+    """
+    candidates = [draw_users(link, drop, cell) for cell in range(len(link.cells))]
+    streams = candidates[0].channel.streams
+    schedules = link.scheme.groups([cell.reported for cell in candidates], link.request, streams)
     groups, first = [], 0
-    for index, members in enumerate(link.scheme.groups(candidates.reported, link.request, streams)):
-        users = candidates.take(members)
-        noise_variance = link.noise_variances(levels, len(members))
-        channel = users.reported.channel()
-        precoder = link.scheme.precoder(channel, noise_variance[0], Occasion(streams, index))
-        if not (powered := _has_power(precoder)).all():
-            users, channel, precoder = users.take(powered), channel[powered], precoder[..., powered]
-        steering = users.true.steering
-        beams, singular = steering @ precoder, is_singular(channel, precoder)
+    for index, members in enumerate(schedules[0]):
+        users = [
+            cell.take(turns[index % len(turns)])
+            for cell, turns in zip(candidates, schedules, strict=True)
+        ]
+        variance = link.noise_variances(levels, len(members))
+        channels = [cell.reported.channel() for cell in users]
+        cells = tuple(map(_powered, design_cells(link, users, channels, variance[0], index)))
+        ours, precoder = cells[0], all_weights(cells)
+        steering = ours.users.true.steering
+        singular = is_singular(ours.design.meets(ours.channel), ours.design.weights)
+        beams = steering @ precoder
         groups.append(
-            Group(index, streams, users, noise_variance, precoder, steering, beams, singular, first)
+            Group(index, streams, cells, variance, precoder, steering, beams, singular, first)
         )
-        first += len(channel)
+        first += len(steering)
     return groups
 
 
-def _has_power(precoder: np.ndarray) -> np.ndarray:
-    """[user]. The rest are not served. A singular channel leaves its users more than this."""
-    powered = np.abs(precoder[0, 0]) > _NO_WEIGHT  # nearly always enough to tell
-    return powered if powered.all() else np.abs(precoder).max(axis=(0, 1)) > _NO_WEIGHT
-
-
-def draw_users(link: Link, drop: int) -> Users:
-    """All the candidates of a drop. They are the same under every scheme."""
-    now, channel = link.downlink.draw(drop)
-    snapshot_s, streams = link.waveform.clock().snapshot_s, channel.streams
-    ephemeris = link.csi.ephemeris(now, streams)
-    residual_hz = now.doppler_hz + (now.satellite_doppler_hz - ephemeris.frequency_hz)
-    true = Signatures(
-        link.array, link.snapshots, now.spatial_frequency, residual_hz * snapshot_s, channel.gain
-    )
-    direction, reported_hz = link.csi.report(link.downlink, now, streams)
-    reported = true
-    if not (direction is now.spatial_frequency and np.array_equal(reported_hz, residual_hz)):
-        reported = replace(
-            true, spatial_frequency=direction, doppler_cycles=reported_hz * snapshot_s
+def design_cells(
+    link: Link, users: Sequence[Users], channels: Sequence[np.ndarray], variance: float, group: int
+) -> list[Served]:
+    """Each cell's design, from its `channels` [user, snapshot, element]."""
+    together, plan = Cells(channels), link.scheme.precoder.plan
+    return [
+        Served(
+            one,
+            plan(channel, variance, Occasion(one.channel.streams, group, (together, n))),
+            channel,
         )
-    return Users(true, reported, channel, ephemeris)
+        for n, (one, channel) in enumerate(zip(users, channels, strict=True))
+    ]
+
+
+def all_weights(cells: Sequence[Served]) -> np.ndarray:
+    """[snapshot, element, stream]"""
+    if len(cells) == 1:
+        return cells[0].design.weights
+    return np.concatenate([cell.design.weights for cell in cells], axis=2)
+
+
+def _powered(cell: Served) -> Served:
+    """A user with no power is not served. A singular channel leaves its users more than this."""
+    weights = cell.design.weights
+    powered = np.abs(weights[0, 0]) > _NO_WEIGHT  # nearly always enough to tell
+    if powered.all() or (powered := np.abs(weights).max(axis=(0, 1)) > _NO_WEIGHT).all():
+        return cell
+    return Served(cell.users.take(powered), cell.design.take(powered), cell.channel[powered])

@@ -11,7 +11,7 @@ from channels.fading.kernels import hold_gains
 from channels.kernels.jit import kernel
 from channels.kernels.noise import fill_noise
 from channels.kernels.rotation import rotate_rails, rotation_terms
-from linksim.link.drop import Users
+from linksim.link.users import Users
 from linksim.waveform.matched import matched_phases
 from linksim.waveform.polyphase import decimate_sum, interpolate
 from linksim.waveform.precode import precode_padded

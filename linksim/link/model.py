@@ -55,6 +55,12 @@ class Link:
     engine: str
     split_powers: bool
     semi_analytic: bool
+    neighbours: tuple[Downlink, ...] = ()
+
+    @property
+    def cells(self) -> tuple[Downlink, ...]:
+        """Ours, then each neighbour."""
+        return self.downlink, *self.neighbours
 
     @property
     def depends_on_level(self) -> bool:

@@ -13,6 +13,7 @@ def send(frame: Frame, data: np.ndarray) -> Reception:
     channel, receiver = frame.channel, frame.receiver
 
     symbols = receiver.insert_pilots(data)  # [user, symbol]
+    symbols = payload.add_neighbours(symbols, frame.clock.frame)  # [user of any cell, symbol]
     streams = payload.precoder @ symbols  # [snapshot, element, symbol]
     samples = payload.radiate(waveform.modulate(streams))  # [element, sample]
     arrived = channel.propagate(samples)  # [user, sample]

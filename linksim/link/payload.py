@@ -1,26 +1,46 @@
 """The satellite's side of one group, for a whole drop: its weights, and its hardware."""
 
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from channels.channel import Impairment
 from linksim.link.drop import Group
 from linksim.link.model import Link
+from linksim.link.neighbours import Neighbours
+from linksim.modem.modulation import Modulations
+from linksim.receiver.folding import Folding
 
 
 class Payload:
-    """`precoder` [snapshot, element, user] and `steering` [row, element] hold the hardware."""
+    """`precoder` [snapshot, element, stream] and `steering` [row, element] hold the hardware."""
 
     def __init__(self, link: Link, group: Group) -> None:
         self.link, self.group = link, group
         self.precoder, self.steering, self.drive = group.precoder, group.steering, None
         self.impair: Impairment | None = None
+        self._folding: tuple[Modulations, Folding | None] | None = None
         if hardware := link.hardware:
             users, streams = group.users, group.streams
             self.precoder, self.drive = hardware.limit(group.precoder), hardware.drive
             self.steering = hardware.steering(group.steering, users.true.spatial_frequency, streams)
             self.impair = partial(hardware.arrive, streams=streams, candidates=users.candidates)
+
+    def folding(self, modulations: Modulations) -> Folding | None:
+        """How our cell's symbols are encoded. Frames that share their `modulations` share it."""
+        if not self._folding or self._folding[0] is not modulations:
+            self._folding = modulations, self.group.cells[0].folding(modulations)
+        return self._folding[1]
+
+    def add_neighbours(self, symbols: np.ndarray, frame: int) -> np.ndarray:
+        """[user, symbol] → [stream, symbol]: ours, then those of any other cells."""
+        if len(self.group.cells) == 1:
+            return symbols
+        return np.concatenate([symbols, self._neighbours.symbols(frame)], dtype=np.complex64)
+
+    @cached_property
+    def _neighbours(self) -> Neighbours:
+        return Neighbours(self.link, self.group)
 
     def radiate(self, samples: np.ndarray) -> np.ndarray:
         """Pass complex64 [element, sample] through any converters and amplifiers, in place."""

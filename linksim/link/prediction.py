@@ -3,55 +3,67 @@
 import numpy as np
 
 from channels.kernels.jit import brief
-from linksim.link.drop import Group
+from linksim.link.drop import all_weights, design_cells
 from linksim.link.frame import Frame
-from linksim.link.model import Link
+from linksim.modem.adaptation import Adaptation
+from linksim.modem.folded import with_folds
+from linksim.modem.modulo import modulo_rate
+from linksim.receiver.folding import Folding
 from linksim.receiver.ideal import matrix_weights
-from linksim.schemes.occasion import Occasion
-from linksim.theory.error_rates import awgn_ber
+from linksim.theory.error_rates import ber_of
 
 
-def from_sinr(link: Link, sinr: np.ndarray) -> dict[str, np.ndarray]:
-    """The rate per symbol and any BER that follow from `analytic_sinr`."""
-    predicted = {"rate_analytic": bits_per_symbol(sinr)}
-    if link.modulation.bits_per_symbol and not link.code:
-        predicted["ber_analytic"] = awgn_ber(link.modulation.name, sinr)
+def from_sinr(frame: Frame, sinr: np.ndarray) -> dict[str, np.ndarray]:
+    """The rate per symbol and any BER that follow from `analytic_sinr` [..., user]."""
+    predicted = {"rate_analytic": bits_per_symbol(sinr, frame.folding)}
+    if frame.link.modulation.bits_per_symbol and not frame.link.code:
+        predicted["ber_analytic"] = ber = np.empty_like(sinr)
+        for modulation, some in frame.modulations.items():
+            ber[..., some] = ber_of(modulation, sinr[..., some])
     return predicted
 
 
 def predicted_rate(frame: Frame) -> np.ndarray:
     """[level, user]: what tuning maximises: the analytic rate, or that of its MCS, per symbol."""
-    if frame.link.adaptation:
-        return frame.link.adaptation.efficiency(analytic_sinr(frame))
-    return bits_per_symbol(analytic_sinr(frame))
+    sinr, folding = analytic_sinr(frame), frame.folding
+    if adaptation := frame.link.adaptation:
+        sent = sinr * folding.power if folding else sinr
+        return adaptation.by_user(Adaptation.efficiency, sent, frame.group.design.folded)
+    return bits_per_symbol(sinr, folding)
 
 
-def ideal_sinr(link: Link, group: Group) -> np.ndarray:
-    """[level, user]: the same users under line of sight and perfect CSI."""
-    true, beams, variance = group.users.true, group.beams, group.noise_variance
-    if group.users.reported is not true:
-        occasion = Occasion(group.streams, group.index)
-        beams = group.steering @ link.scheme.precoder(true.channel(), variance[0], occasion)
-    path_gain = true.slow_time()
-    return _sinr(
-        path_gain, beams, matrix_weights(link.receiver, path_gain, beams, variance), variance
-    )
+def ideal(frame: Frame) -> dict[str, np.ndarray]:
+    """The SINR and rate [level, user] of the same users under line of sight and perfect CSI."""
+    link, group, variance = frame.link, frame.group, frame.noise_variance
+    design, beams, folding = group.design, frame.beams, frame.folding
+    if group.users.reported is not group.users.true:
+        users = [cell.users for cell in group.cells]
+        channels = [cell.true.channel() for cell in users]
+        cells = design_cells(link, users, channels, variance[0], group.index)
+        design, beams = cells[0].design, group.steering @ all_weights(cells)
+        if folding := cells[0].folding(with_folds(frame.modulations, design.folded)):
+            beams = folding.heard(beams)
+    path_gain = design.meets(group.users.true.slow_time()[..., None])[..., 0]
+    weights = matrix_weights(link.receiver, path_gain, beams, variance)
+    sinr = _sinr(path_gain, beams, weights, variance)
+    return {"sinr_ideal": sinr, "rate_ideal": bits_per_symbol(sinr, folding)}
 
 
-def bits_per_symbol(sinr: np.ndarray) -> np.ndarray:
-    return np.log1p(sinr) / np.log(2)
+def bits_per_symbol(sinr: np.ndarray, folding: Folding | None) -> np.ndarray:
+    plain = np.log1p(sinr) / np.log(2)
+    return np.where(folding.folded, modulo_rate(sinr * folding.power), plain) if folding else plain
 
 
 def analytic_sinr(frame: Frame) -> np.ndarray:
     """[level, user], under the frame's fading and CSI errors."""
-    return _sinr(frame.path_gain, frame.group.beams, frame.matrix_weights, frame.noise_variance)
+    return _sinr(frame.path_gain, frame.beams, frame.matrix_weights, frame.noise_variance)
 
 
 @brief
 def _sinr(
     path_gain: np.ndarray, beams: np.ndarray, weights: np.ndarray, noise_variance: np.ndarray
 ) -> np.ndarray:
-    """`theory.matrix_sinr`, from its factors [user, snapshot] and [snapshot, user, sending user].
+    """`theory.matrix_sinr`, from its factors [user, snapshot] and [snapshot, user, stream].
 
     The `weights` [level, user, snapshot] have unit norm; one level may stand for all.
     """

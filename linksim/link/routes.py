@@ -26,7 +26,8 @@ class Route:
 
     def __init__(self, payload: Payload) -> None:
         link, group = payload.link, payload.group
-        self.payload, self._waveform, self._summed = payload, link.waveform, link.receiver.sums
+        self.payload, self._waveform = payload, link.waveform
+        self._summed = link.receiver.sums and group.design.turn_cycles is None
         self._steering = self._chain = None
         if link.engine == "element":
             weights, self._steering = payload.precoder, payload.steering.astype(np.complex64)
@@ -39,7 +40,7 @@ class Route:
     def send(self, frame: Frame, data: np.ndarray) -> Reception:
         """`path.send`"""
         receiver, variance = frame.receiver, frame.noise_variance
-        symbols = receiver.insert_pilots(data)
+        symbols = frame.symbols(data)
         if receiver.listens_first:
             heard = add_noise(frame.channel.arrive(self.radiate(symbols)), frame.noise(), variance)
             copies = self._waveform.demodulate(receiver.tune(heard), self._summed)

@@ -14,6 +14,7 @@ from linksim.link.routes import Route
 from linksim.link.sounding import open_traffic
 from linksim.measurement import measure, unbiased_rate
 from linksim.modem.adaptation import efficiencies
+from linksim.modem.modulo import unbiased_modulo_rate
 from linksim.modem.traffic import Modem, Traffic
 from linksim.records import blank_records
 
@@ -46,28 +47,38 @@ def _serve(link: Link, group: Group, modem: Modem, time_share: float, rows: np.n
     # What follows from the SINRs is worked out for many frames at once, which spares Python's lock.
     for first in range(0, link.frames, _FRAMES_AT_ONCE):
         numbers = range(first, min(first + _FRAMES_AT_ONCE, link.frames))
-        frames = [_send(route, traffic, number) for number in numbers]
-        found = {name: np.array([frame[name] for frame in frames]) for name in frames[0]}
-        found["rate"] = unbiased_rate(found["sinr"], link.data_symbols)
-        for name, values in (found | prediction.from_sinr(link, found["sinr_analytic"])).items():
+        figures = []
+        for number in numbers:
+            frame = Frame(route.payload, number, traffic.modulations)
+            figures.append(_send(route, traffic, frame))
+        found = {name: np.array([one[name] for one in figures]) for name in figures[0]}
+        found["rate"] = _measured_rate(found["sinr"], frame)
+        for name, values in (found | prediction.from_sinr(frame, found["sinr_analytic"])).items():
             sums[name] += values.sum(axis=0)
 
     means = {name: total / link.frames for name, total in sums.items()}
     means["evm"] = np.sqrt(means["evm"])
-    means["sinr_ideal"] = prediction.ideal_sinr(link, group)
-    means["rate_ideal"] = prediction.bits_per_symbol(means["sinr_ideal"])
-    for name, values in means.items():
+    for name, values in (means | prediction.ideal(frame)).items():
         rows[name] = values * time_share if name.startswith("rate") else values
     rows["candidate"], rows["singular"] = group.users.candidates, group.singular
     rows["time_share"], rows["symbols"] = time_share, link.frames * link.data_symbols
 
 
-def _send(route: Route, traffic: Traffic, number: int) -> dict[str, np.ndarray]:
+def _measured_rate(sinr: np.ndarray, frame: Frame) -> np.ndarray:
+    """Bits per symbol, from `sinr` [..., user]."""
+    symbols, folding = frame.link.data_symbols, frame.folding
+    plain = unbiased_rate(sinr, symbols)
+    if not folding:
+        return plain
+    return np.where(folding.folded, unbiased_modulo_rate(sinr * folding.power, symbols), plain)
+
+
+def _send(route: Route, traffic: Traffic, frame: Frame) -> dict[str, np.ndarray]:
     """One frame's figures, [level, user] each."""
-    frame, data = Frame(route.payload, number, traffic.modulations), traffic.send(number)
+    data = traffic.send(frame.clock.frame)
     reception = route.send(frame, data)
     traffic.receive(reception.symbols, reception.noise_variance)
-    measured = measure(reception.symbols, data)
+    measured = measure(reception.measurable, data)
     found = {"sinr": measured.sinr, "evm": measured.error_power}
     found["sinr_analytic"] = prediction.analytic_sinr(frame)
     if frame.link.split_powers:

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from channels.kernels.noise import white_noise
 from linksim.link.frame import Frame
 from linksim.link.routes import Route
 from linksim.measurement import measure
+from linksim.modem.adaptation import Adaptation
+from linksim.modem.folded import with_folds
 from linksim.modem.mixed import MixedTraffic
 from linksim.modem.modulation import Modulation
-from linksim.modem.traffic import Counts, Load, Modem, Traffic
+from linksim.modem.traffic import Counts, Load, Modem, Traffic, bitless_symbols
 
 
 def open_traffic(modem: Modem, route: Route, rows: np.ndarray) -> Traffic:
@@ -16,11 +17,17 @@ def open_traffic(modem: Modem, route: Route, rows: np.ndarray) -> Traffic:
     link, group = route.payload.link, route.payload.group
     load = Load(link.data_symbols, link.frames, group.streams, (group.index,))
     counts = Counts(rows, slice(None))
-    if not link.adaptation:
-        rows["mcs"] = link.mcs
+    folded = group.design.folded
+    if adaptation := link.adaptation:
+        rows["mcs"] = mcs = adaptation.by_user(
+            Adaptation.choose, _sounded_sinr(route, load), folded
+        )
+        return MixedTraffic(modem, adaptation.link, mcs, folded, load, counts)
+    rows["mcs"] = link.mcs
+    if not folded.any():
         return modem.open(link.modulation, link.code, load, counts)
-    rows["mcs"] = mcs = link.adaptation.choose(_sounded_sinr(route, load))
-    return MixedTraffic(modem, link.adaptation, mcs, load, counts)
+    alike = np.zeros(len(folded), int)
+    return MixedTraffic(modem, lambda _: (link.modulation, link.code), alike, folded, load, counts)
 
 
 def _sounded_sinr(route: Route, load: Load) -> np.ndarray:
@@ -28,7 +35,8 @@ def _sounded_sinr(route: Route, load: Load) -> np.ndarray:
 
     Its symbols are Gaussian, since a code works where too many decisions fail to help a receiver.
     """
-    shape = len(route.payload.group.users.true), load.symbols
-    sent = white_noise(load.streams.key("sounding", *load.indices), shape)
-    frame = Frame(route.payload, -1, {Modulation("gaussian"): slice(None)})
-    return 1 / np.maximum(measure(route.send(frame, sent).symbols[0], sent).error_power, 1e-30)
+    folded, key = route.payload.group.design.folded, load.streams.key("sounding", *load.indices)
+    modulations = with_folds({Modulation("gaussian"): slice(None)}, folded)
+    sent = bitless_symbols(modulations, key, (len(folded), load.symbols))
+    received = route.send(Frame(route.payload, -1, modulations), sent).measurable[0]
+    return 1 / np.maximum(measure(received, sent).error_power, 1e-30)

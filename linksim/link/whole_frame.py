@@ -48,13 +48,13 @@ class Probe:
 
     @property
     def precoder(self) -> np.ndarray:
-        """[snapshot, element, user], within any power limit."""
+        """[snapshot, element, user], within any power limit. Any neighbours' users follow ours."""
         return self.frame.payload.precoder
 
     @cached_property
     def symbols(self) -> np.ndarray:
-        """[user, symbol]: the data, with any pilots."""
-        return self.frame.receiver.insert_pilots(self.data)
+        """[user, symbol]: the data with any pilots, as `precoder` is given them."""
+        return self.frame.symbols(self.data)
 
     @cached_property
     def antenna_samples(self) -> np.ndarray:

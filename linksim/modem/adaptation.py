@@ -1,13 +1,16 @@
 """Link adaptation: the highest MCS that a measured SINR allows."""
 
 import threading
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from linksim.modem.coding import Code
+from linksim.modem.folded import Folded
 from linksim.modem.modulation import Modulation
+from linksim.modem.modulo import UNIT_PERIOD
 from linksim.scenario.coding import MCS_TABLE, mcs_format
 
 _LOCK = threading.Lock()
@@ -22,13 +25,14 @@ class Adaptation:
     decoder_name: str
     target_bler: float
     sounding_symbols: int
+    folded: bool = False
+    """For users with a modulo. Their SINR is then against the power that is sent for them."""
 
     def link(self, index: int) -> tuple[Modulation, Code]:
         """The constellation and code of an MCS."""
         modulation, *lengths = mcs_format(index, self.coded_bits)
-        return Modulation(modulation), Code(
-            lengths[0], lengths[1], self.iterations, self.decoder_name
-        )
+        code = Code(lengths[0], lengths[1], self.iterations, self.decoder_name)
+        return (Folded if self.folded else Modulation)(modulation), code
 
     @property
     def thresholds_db(self) -> np.ndarray:
@@ -39,6 +43,13 @@ class Adaptation:
     def choose(self, sinr: np.ndarray) -> np.ndarray:
         """The MCS for each linear SINR; −1 under the lowest."""
         return np.searchsorted(10 ** (self._floors_db / 10), sinr, "right") - 1
+
+    def by_user(self, method: Callable, sinr: np.ndarray, folded: np.ndarray) -> np.ndarray:
+        """`choose` or `efficiency` of `sinr` [..., user], with a modulo where `folded`."""
+        plain = method(self, sinr)
+        if not folded.any():
+            return plain
+        return np.where(folded, method(replace(self, folded=True), sinr), plain)
 
     def efficiency(self, sinr: np.ndarray) -> np.ndarray:
         """A prediction of the information bits per symbol at each SINR.
@@ -67,8 +78,12 @@ def _thresholds_db(adaptation: Adaptation) -> np.ndarray:
     from linksim.modem.waterfall import waterfall
 
     target, spread_db = adaptation.target_bler, 10 / np.log(10) / adaptation.sounding_symbols**0.5
-    curves = (waterfall(*adaptation.link(index), target / 3) for index in range(len(MCS_TABLE)))
-    return np.array([threshold_db(*curve, _SAFETY * target, spread_db) for curve in curves])
+    links = [adaptation.link(index) for index in range(len(MCS_TABLE))]
+    curves = (waterfall(*link, target / 3) for link in links)
+    found = np.array([threshold_db(*curve, _SAFETY * target, spread_db) for curve in curves])
+    if adaptation.folded:  # the modulo spreads the symbols over its square, which takes more power
+        found += [20 * np.log10(modulation.period / UNIT_PERIOD) for modulation, _ in links]
+    return found
 
 
 def threshold_db(snr_db: np.ndarray, bler: np.ndarray, target: float, spread_db: float) -> float:

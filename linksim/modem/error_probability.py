@@ -22,6 +22,8 @@ def bit_error_probability(
     The three arrays broadcast, and the result has their shape.
     """
     symbols, labels, variance = np.broadcast_arrays(symbols, labels, noise_variance)
+    # Under a modulo, more noise than this would only pass beyond the outer tiles.
+    variance = np.minimum(variance, modulation.period**2 / 2)
     flat = symbols.ravel().astype(complex), labels.ravel(), np.sqrt(variance.ravel() / 2)
     expected = wrong_bits_on_grid if modulation.is_grid else wrong_bits_in_polygons
     wrong = [
@@ -41,9 +43,10 @@ def wrong_bits_on_grid(
     """[symbol], where every boundary is a whole line along an axis; `sigma` is per dimension."""
     wrong = np.zeros(len(symbols))
     for part in (np.real, np.imag):
-        coordinate = part(modulation.points).astype(float)
+        coordinate = part(modulation.tiles).astype(float)
         levels, example, level_of = np.unique(coordinate, return_index=True, return_inverse=True)
         # The first label at each level has the other axis's bits at zero.
+        example %= len(modulation.points)
         wrong_at = _distance(example[level_of[labels]][:, None], example)
         offset = (levels[1:] + levels[:-1]) / 2 - part(symbols)[:, None]
         wrong += wrong_at[np.arange(len(symbols)), np.sum(offset < 0, axis=1)]
@@ -56,7 +59,7 @@ def wrong_bits_in_polygons(
     modulation: Modulation, symbols: np.ndarray, labels: np.ndarray, sigma: np.ndarray
 ) -> np.ndarray:
     """[symbol], for any constellation. A segment's shadow is a difference of Owen's T functions."""
-    points = modulation.points.astype(complex)
+    points, count = modulation.tiles.astype(complex), len(modulation.points)
     near, far, start, end = _boundaries(modulation)
     normal = (points[far] - points[near]) / np.abs(points[far] - points[near])
     # Each symbol in each boundary's own frame, in standard deviations: [symbol, boundary].
@@ -64,7 +67,7 @@ def wrong_bits_in_polygons(
     height = np.maximum(np.abs(local.real), 1e-300)
     low, high = start / sigma[:, None] - local.imag, end / sigma[:, None] - local.imag
     change = np.where(local.real > 0, -1, 1) * (
-        _distance(labels[:, None], far) - _distance(labels[:, None], near)
+        _distance(labels[:, None], far % count) - _distance(labels[:, None], near % count)
     )
     # Skip boundaries whose shadow is under 1e-10 of the nearest one's.
     squared = height**2 + np.clip(0, low, high) ** 2
@@ -73,13 +76,13 @@ def wrong_bits_in_polygons(
     with np.errstate(over="ignore"):
         shadow[counts] = owens_t(h, high[counts] / h) - owens_t(h, low[counts] / h)
     nearest = np.argmin(np.abs(symbols[:, None] - points), axis=1)
-    return _distance(labels, nearest) + np.sum(change * shadow, axis=1)
+    return _distance(labels, nearest % count) + np.sum(change * shadow, axis=1)
 
 
 @cache
 def _boundaries(modulation: Modulation) -> tuple[np.ndarray, ...]:
     """[boundary] each: the labels on either side, and its two ends along their bisector."""
-    points = modulation.points.astype(complex)
+    points = modulation.tiles.astype(complex)
     found = []
     for near, far in zip(*np.triu_indices(len(points), 1), strict=True):
         half = (points[far] - points[near]) / 2

@@ -1,5 +1,6 @@
 """Constellations. Sionna maps and detects all of them; it lacks the points of PSK and APSK."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -52,6 +53,16 @@ class Modulation:
     def points(self) -> np.ndarray:
         """[label] complex64, tabulated from Sionna's mapper."""
         return sionna_adapter.mapper_table(self.bits_per_symbol, _ring_points(self.name))
+
+    @property
+    def period(self) -> float:
+        """The side of the square that the terminal folds its symbols into, or infinity."""
+        return math.inf
+
+    @property
+    def tiles(self) -> np.ndarray:
+        """`points`, then any images of them that a detector must reckon with."""
+        return self.points
 
     @property
     def hard_detector(self) -> sionna_adapter.Compiled:

@@ -18,6 +18,11 @@ def wrap(symbols: np.ndarray, period: np.ndarray | float) -> np.ndarray:
     )
 
 
+def spread_evenly(gaussian: np.ndarray) -> np.ndarray:
+    """From Gaussian symbols of unit power to ones uniform on the square: a wide bell wraps flat."""
+    return wrap(8 * gaussian, UNIT_PERIOD)
+
+
 def modulo_rate(sinr: np.ndarray) -> np.ndarray:
     """Bits per symbol: log₂ of the square's area, less the entropy of the wrapped Gaussian error.
 
@@ -29,7 +34,7 @@ def modulo_rate(sinr: np.ndarray) -> np.ndarray:
 
 
 def unbiased_modulo_rate(sinr: np.ndarray, symbols: int) -> np.ndarray:
-    """The same for SINRs measured on this many symbols, less the bias that the curve's bend adds."""
+    """The same for SINRs measured on this many symbols, less the bias from the curve's bend."""
     spread = np.minimum(np.sqrt(np.abs(sinr * (sinr + 2)) / symbols), np.abs(sinr) / 2)
     return 2 * modulo_rate(sinr) - (modulo_rate(sinr + spread) + modulo_rate(sinr - spread)) / 2
 

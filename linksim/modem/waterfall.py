@@ -15,6 +15,7 @@ import numpy as np
 from channels.kernels.noise import white_noise
 from channels.streams import Streams
 from linksim.modem.coding import Code
+from linksim.modem.folded import Folded
 from linksim.modem.modulation import Modulation
 from linksim.modem.traffic import Counts, Load, Modem
 from linksim.records import blank_records
@@ -79,7 +80,7 @@ def block_error_rate(
 def _stored() -> dict[tuple[Modulation, Code], Curve]:
     rows = csv.DictReader(STORED.read_text("utf-8").splitlines())
     return {
-        _default_link(int(row["mcs"]), row["decoder"]): (
+        _default_link(int(row["mcs"]), row["decoder"], row["modulo"] == "1"): (
             np.array(row["snr_db"].split(), float),
             np.array(row["bler"].split(), float),
         )
@@ -87,20 +88,21 @@ def _stored() -> dict[tuple[Modulation, Code], Curve]:
     }
 
 
-def _default_link(index: int, decoder_name: str) -> tuple[Modulation, Code]:
+def _default_link(index: int, decoder_name: str, folded: bool) -> tuple[Modulation, Code]:
     default = Coding()
     name, info_bits, coded_bits = mcs_format(index, default.coded_bits)
-    return Modulation(name), Code(info_bits, coded_bits, default.iterations, decoder_name)
+    code = Code(info_bits, coded_bits, default.iterations, decoder_name)
+    return (Folded if folded else Modulation)(name), code
 
 
 if __name__ == "__main__":
-    lines = ["decoder,mcs,snr_db,bler"]
-    for name, index in itertools.product(
-        ("sum-product", "min-sum", "layered"), range(len(MCS_TABLE))
+    lines = ["modulo,decoder,mcs,snr_db,bler"]
+    for folded, name, index in itertools.product(
+        (False, True), ("sum-product", "min-sum", "layered"), range(len(MCS_TABLE))
     ):
-        curve = simulate_waterfall(*_default_link(index, name), _STORED_DOWN_TO)
+        curve = simulate_waterfall(*_default_link(index, name, folded), _STORED_DOWN_TO)
         lines.append(
-            f"{name},{index},"
+            f"{folded:d},{name},{index},"
             + ",".join(" ".join(f"{value:.4g}" for value in part) for part in curve)
         )
     STORED.write_text("\n".join(lines) + "\n", "utf-8")

@@ -14,12 +14,12 @@ from linksim.link.model import Level, Link
 from linksim.modem.adaptation import Adaptation
 from linksim.plan.cost import require_within_memory
 from linksim.plan.modem import build_modem
+from linksim.plan.neighbours import neighbour_cells
 from linksim.plan.site import Site, link_budget
 from linksim.plan.waveform import build_waveform
 from linksim.receiver.combiners import equal_weights
 from linksim.receiver.settings import ReceiverSettings
 from linksim.scenario import Scenario
-from linksim.schemes.precoders import zero_forcing
 from linksim.schemes.scheme import Scheme
 from linksim.schemes.signatures import Request
 
@@ -49,7 +49,7 @@ def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extens
         combiner = equal_weights
     receiver = ReceiverSettings(combiner, layout, point.receiver.equalizer_taps, bool(code))
     hardware = build_hardware(point, extensions.amplifier(point.hardware.amplifier))
-    _refuse_clashes(point, nonlinear=bool(hardware and hardware.drive))
+    _refuse_clashes(point, scheme, nonlinear=bool(hardware and hardware.drive))
     frames = point.run.frames_per_drop
     if code:
         data_symbols = receiver.data_symbols(clock.symbols)
@@ -90,6 +90,7 @@ def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extens
         split_powers=point.run.split_powers,
         semi_analytic=point.run.semi_analytic,
     )
+    link = replace(link, neighbours=neighbour_cells(point, site, link.downlink))
     most = MAX_AUTO_REPETITIONS if point.stab.repetitions == "auto" else repetitions
     _require_dimensions(scheme, replace(link.request, slots=most), array.elements)
     require_within_memory(link, point.run.memory_limit_gb)
@@ -132,7 +133,7 @@ def _served(point: Scenario, site: Site) -> int:
 
 def _require_dimensions(scheme: Scheme, request: Request, elements: int) -> None:
     most = elements * (request.slots if scheme.precoder.space_time else 1)
-    if scheme.precoder.design is zero_forcing and (scheme.group_size(request) or 1) > most:
+    if scheme.precoder.needs_a_dimension_each and (scheme.group_size(request) or 1) > most:
         raise InputError(
             f"users.served = {request.served} is more than {scheme.name} can separate: it has "
             f"{most} dimensions from {elements} elements. Lower it, enlarge the array, or use "
@@ -140,7 +141,7 @@ def _require_dimensions(scheme: Scheme, request: Request, elements: int) -> None
         )
 
 
-def _refuse_clashes(point: Scenario, nonlinear: bool) -> None:
+def _refuse_clashes(point: Scenario, scheme: Scheme, nonlinear: bool) -> None:
     gaussian, coded = point.waveform.modulation == "gaussian", point.coding.is_on
     if coded and gaussian:
         raise InputError(
@@ -155,4 +156,14 @@ def _refuse_clashes(point: Scenario, nonlinear: bool) -> None:
         raise InputError(
             "run.split_powers sends each user's signal alone, which would drive "
             "hardware.amplifier and hardware.converter_bits differently. Turn it off."
+        )
+    if point.run.split_powers and scheme.precoder.modulo:
+        raise InputError(
+            f"run.split_powers sends each user's signal alone, but under {scheme.name} the others' "
+            "interference is part of it. Turn it off, or take that scheme out."
+        )
+    if point.run.capacity and (point.link.esn0_db is not None or point.link.ebn0_db is not None):
+        raise InputError(
+            "run.capacity needs one transmit power, and with link.esn0_db or link.ebn0_db each "
+            "scheme has its own. Use link.tx_power_dbm, or turn it off."
         )

@@ -2,17 +2,33 @@
 
 from channels.errors import InputError
 from linksim.link.model import Link
-from linksim.schemes.schedulers import icibs
+from linksim.schemes.protection import slnr
+from linksim.schemes.schedulers import exchange, icibs, joint, joint_slots
 
 
 def memory_gb(link: Link, levels: int = 1) -> float:
     """The most that one drop holds at once, above the imports. Each thread or worker has one."""
     clock, users, candidates = link.waveform.clock(), link.request.served, link.candidates
     elements, snapshots = link.array.elements, clock.snapshots
-    design = 16 * users * (7 * elements * snapshots + 3 * users * snapshots)
-    schedule = 8 * candidates * (64 + (candidates if link.scheme.scheduler is icibs else users))
+    cells, scheduler = len(link.cells), link.scheme.scheduler
+    sent = cells * users
+    design = 16 * snapshots * (elements * (3 * users + 4 * sent) + 3 * users * sent)
+    if link.scheme.precoder.design is slnr and cells > 1:
+        design += 16 * (4 * sent * elements * snapshots + 3 * min(sent, elements * snapshots) ** 2)
+    pairs = {
+        icibs: candidates,
+        exchange: 2 * candidates,
+        joint: cells * sent,
+        joint_slots: cells * sent,
+    }
+    schedule = (
+        8
+        * candidates
+        * (64 * cells + next((n for one, n in pairs.items() if one is scheduler), users))
+    )
     streams = elements if link.engine == "element" else users
     precoded = 8 * streams * (clock.snapshots * clock.symbols + 64 * 64)
+    precoded += 32 * (sent - users) * round(clock.symbols * clock.oversampling)
     # Signal and noise, with room for a fading model's taps and their echoes.
     received = (
         8 * users * (8 * clock.samples + (12 if link.semi_analytic else 4) * levels * clock.symbols)
@@ -27,7 +43,8 @@ def frame_gflop(link: Link) -> float:
     clock, users = link.waveform.clock(), link.request.served
     streams = link.array.elements if link.engine == "element" else users
     steering = 8 * users * streams * clock.samples if link.engine == "element" else 0
-    return link.waveform.gflop(users, streams) + steering / 1e9
+    neighbours = 8 * len(link.neighbours) * users * streams * clock.snapshots * clock.symbols
+    return link.waveform.gflop(users, streams) + (steering + neighbours) / 1e9
 
 
 def require_within_memory(link: Link, limit_gb: float) -> None:
@@ -35,5 +52,6 @@ def require_within_memory(link: Link, limit_gb: float) -> None:
         raise InputError(
             f"One drop of {link.scheme.name} would need about {needed_gb:,.1f} GB, over "
             f"run.memory_limit_gb = {limit_gb:g}. Lower array.nx, array.ny, users.served, "
-            "users.candidates, stab.repetitions or stab.snapshot_us, or raise the limit."
+            f"users.candidates, {'neighbours.rings, ' * bool(link.neighbours)}stab.repetitions or "
+            "stab.snapshot_us, or raise the limit."
         )

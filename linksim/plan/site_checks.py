@@ -48,20 +48,20 @@ def require_in_view(
     when += ", after users.move" * bool(offset_s and point.users.move)
     higher = " For a whole pass, raise geometry.min_elevation_deg." * bool(offset_s)
     if isinstance(terminals, ListedTerminals):
-        for hidden, problem in _hidden(geometry, terminals.listed):
+        for hidden, problem in hidden_terminals(geometry, terminals.listed):
             raise InputError(
                 f"users.file: {point.users.file}, line {terminals.lines[hidden][0]}: this terminal "
                 f"{problem}{when} (as would {hidden.sum() - 1} more). Check its position against "
                 f"the cell centre, or choose a higher elevation.{higher}"
             )
         return
-    for _, problem in _hidden(
+    for _, problem in hidden_terminals(
         geometry, farthest(geometry, terminals.half_width_m, terminals.max_speed_mps)
     ):
         fits, fails = 0.0, 1.0
         for _ in range(20):
             share = (fits + fails) / 2
-            too_wide = _hidden(
+            too_wide = hidden_terminals(
                 geometry,
                 farthest(geometry, share * terminals.half_width_m, terminals.max_speed_mps),
             )
@@ -103,7 +103,8 @@ def warn_of_unused_site_keys(point: Scenario, candidates: int) -> None:
         warn_unused(link, "without link.atmosphere", "exceedance_percent", "dish_diameter_m")
     if users.file is not None:
         count = ("candidates",) if users.candidates != candidates else ()
-        warn_unused(users, "with users.file", "max_speed_mps", "hotspot_fraction", *count)
+        speed = () if point.neighbours.rings else ("max_speed_mps",)
+        warn_unused(users, "with users.file", *speed, "hotspot_fraction", *count)
 
 
 def warn_of_unused_link_keys(link: Link) -> None:
@@ -116,7 +117,7 @@ def warn_of_unused_link_keys(link: Link) -> None:
         warn_unused(link, "on the SNR with link.g_over_t_db_k", "rx_gain_dbi")
 
 
-def _hidden(
+def hidden_terminals(
     geometry: PaperGeometry | RoundGeometry, terminals: Terminals
 ) -> list[tuple[np.ndarray, str]]:
     """A [user] mask for each way in which some terminals are out of view."""

@@ -15,7 +15,7 @@ from linksim.link.payload import Payload
 from linksim.plan.build import MAX_AUTO_REPETITIONS, build_link
 from linksim.plan.site import build_site
 from linksim.scenario import Scenario
-from linksim.schemes.schedulers import first, icibs, saug, slots
+from linksim.schemes.schedulers import first, icibs, saug
 
 SERVED, REPETITIONS, ALPHA = "users.served", "stab.repetitions", "selection.alpha"
 _REPETITIONS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, MAX_AUTO_REPETITIONS)
@@ -36,7 +36,7 @@ def tune(
     if not auto:
         return [{} for _ in levels]
     scheme, candidates, site = link.scheme, link.candidates, build_site(point)
-    repeats = REPETITIONS in auto and (scheme.precoder.space_time or scheme.scheduler is slots)
+    repeats = REPETITIONS in auto and (scheme.precoder.space_time or scheme.is_slotted)
     filters = ALPHA in auto and scheme.scheduler not in (first, icibs, saug)
     refusals: list[InputError] = []
 
@@ -55,7 +55,7 @@ def tune(
             return _climb(lambda a: score(base | ({ALPHA: a} if filters else {})), alphas)
         # With fewer users than slots, more users only means weaker ones, and the climb would end.
         slot_count = repetitions if repeats else link.request.slots
-        loads = _loads(slot_count if scheme.scheduler is slots else 1, candidates)
+        loads = _loads(slot_count if scheme.is_slotted else 1, candidates)
         # SAUG's rate creeps up in a sawtooth as groups are added, so no dip shows its peak.
         patience = candidates if scheme.scheduler is saug else _PATIENCE
         by_load = _climb(lambda served: score(base | {SERVED: served}), loads, patience)

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -39,6 +38,13 @@ class Reception:
     """[level, user, block, snapshot] at any scale, as `kernels.weigh` takes them."""
     noiseless: Callable[[], np.ndarray] | None = None
     """Gives `symbols` without their noise, if the receiver is linear."""
+    unfolded: np.ndarray | None = None
+    """Under a modulo: `symbols` with the satellite's folds taken out in place of the terminal's."""
+
+    @property
+    def measurable(self) -> np.ndarray:
+        """The data plus the whole error, which a modulo would cut short."""
+        return self.symbols if self.unfolded is None else self.unfolded
 
 
 @dataclass(frozen=True)
@@ -51,8 +57,10 @@ class Receiver(ABC):
     ephemeris: Doppler
     """The satellite's Doppler, as each terminal works it out."""
 
-    listens_first: ClassVar[bool] = False
-    """Whether `tune` depends on the samples, so that signal and noise cannot pass it apart."""
+    @property
+    def listens_first(self) -> bool:
+        """Whether `tune` depends on the samples, so that signal and noise cannot pass it apart."""
+        return False
 
     def tune(self, samples: np.ndarray, doppler: np.ndarray | None = None) -> np.ndarray:
         """[..., user, sample] without the satellite's Doppler, and derotated for the waveform.

@@ -1,7 +1,6 @@
 """The receiver that knows only its pilots and its constellation."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -20,8 +19,7 @@ class PilotReceiver(Receiver):
     modulations: Modulations
 
     def insert_pilots(self, data: np.ndarray) -> np.ndarray:
-        both = np.concatenate([self.waveform.spread(data), self.pilots], axis=1, dtype=np.complex64)
-        return both.take(_sending_order(self.layout), axis=1)
+        return self.layout.lay_out(self.waveform.spread(data), self.pilots)
 
     def recover(self, copies: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
         settings, (levels, users, snapshots, _) = self.settings, copies.shape
@@ -42,9 +40,3 @@ class PilotReceiver(Receiver):
                 symbols[level, some], variance[level, some] = found.symbols, found.noise_variance
                 weights[level, some] = found.weights
         return Reception(symbols, variance[..., None], weights)
-
-
-@cache
-def _sending_order(layout: PilotLayout) -> np.ndarray:
-    """[symbol] indices into the data followed by the pilots. A gather is faster than a scatter."""
-    return np.concatenate([layout.data_positions, layout.pilot_positions]).argsort()

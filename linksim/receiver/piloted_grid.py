@@ -21,7 +21,10 @@ _PADDING = 16
 class GridReceiver(PilotReceiver):
     waveform: CpOfdm
     layout: GridLayout
-    listens_first = True
+
+    @property
+    def listens_first(self) -> bool:
+        return True
 
     def own_doppler(self, samples: np.ndarray) -> np.ndarray:
         """From the pilots' turn between OFDM symbols, in a first pass that leaves it in."""

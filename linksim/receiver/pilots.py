@@ -1,6 +1,7 @@
 """Where the known symbols lie in a snapshot, and what they are."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -46,6 +47,17 @@ class PilotLayout:
     def data_positions(self) -> np.ndarray:
         """[data symbol] indices into a snapshot."""
         return np.delete(np.arange(self.symbols), self.pilot_positions)
+
+    def lay_out(self, data: np.ndarray, pilots: np.ndarray) -> np.ndarray:
+        """complex64 [user, symbol], from [user, data symbol] and [user, pilot]."""
+        both = np.concatenate([data, pilots], axis=1, dtype=np.complex64)
+        return both.take(_sending_order(self), axis=1)
+
+
+@cache
+def _sending_order(layout: PilotLayout) -> np.ndarray:
+    """[symbol] indices into the data followed by the pilots. A gather is faster than a scatter."""
+    return np.concatenate([layout.data_positions, layout.pilot_positions]).argsort()
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from linksim.scenario.fading import Fading
 from linksim.scenario.hardware import Hardware
 from linksim.scenario.keys import flatten, nest, plain
 from linksim.scenario.messages import explain, require_known
-from linksim.scenario.place import Csi, Geometry, Link, Users
+from linksim.scenario.place import Csi, Geometry, Link, Neighbours, Users
 from linksim.scenario.running import Run, Tuning
 from linksim.scenario.signal import Array, Ofdm, Receiver, Selection, Stab, Waveform
 from linksim.scenario.sweeps import MAX_POINTS, PASS_KEY, grid_size
@@ -41,6 +41,7 @@ class Scenario(Section):
     geometry: Geometry = Geometry()
     link: Link = Link()
     users: Users = Users()
+    neighbours: Neighbours = Neighbours()
     stab: Stab = Stab()
     selection: Selection = Selection()
     fading: Fading = Fading()
@@ -137,6 +138,11 @@ class Scenario(Section):
     def formats(self) -> list[Format]:
         """How bits are sent: one way or, under `coding.mcs = "auto"`, one for each MCS."""
         return formats(self.coding, self.waveform)
+
+    @property
+    def cells(self) -> int:
+        """How many the array serves: ours and its neighbours."""
+        return (2 * self.neighbours.rings + 1) ** 2
 
     @property
     def is_ofdm(self) -> bool:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from linksim.scenario.base import AnyCase, Auto, Count, Section
+from linksim.scenario.base import AnyCase, Auto, Count, Int, Section
 
 # A catalogue number may be written without quotes.
 Name = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
@@ -54,6 +54,13 @@ class Users(Section):
     """A CSV file of x_km, y_km, speed_mps, heading_deg: the candidates of every drop."""
     move: bool = False
     """Terminals fly on along their headings as geometry.time_offset_s grows (spherical, orbit)."""
+
+
+class Neighbours(Section):
+    rings: Int = Field(0, ge=0, le=10)
+    """Rings of cells on our frequency, on a square grid around ours: 1 is 8 cells, 2 is 24."""
+    spacing: float = Field(1.0, ge=1, le=1000)
+    """The distance between their centres, in cell widths; 2 is four-colour reuse."""
 
 
 class Link(Section):

@@ -26,6 +26,8 @@ class Run(Section):
     """Also send signal, interference and noise separately, and report their powers."""
     semi_analytic: bool = False
     """Also estimate the uncoded BER from the noiseless waveform, with the noise integrated."""
+    capacity: bool = False
+    """Also predict each drop's sum capacity: the most that any scheme could give the cell."""
     memory_limit_gb: float = Field(8.0, gt=0)
     """A scenario is refused if one drop, in one thread or worker, would need more than this."""
 

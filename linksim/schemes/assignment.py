@@ -16,9 +16,7 @@ BETTER = 1 - 1e-6
 """A turn must lower the cost to this share, so that rounding cannot choose between twins."""
 
 
-def assigned(
-    channel: np.ndarray, noise_variance: float, search: Callable | None = None
-) -> Design:
+def assigned(channel: np.ndarray, noise_variance: float, search: Callable | None = None) -> Design:
     """Zero forcing over turns that are chosen, one user at a time, to lower tr(Ḡ⁻¹).
 
     Turns a whole bin apart are slots by another name. So the search starts from the best slots.
@@ -31,7 +29,9 @@ def assigned(
     cycles = np.arange(TURNS_PER_BIN * snapshots) / (TURNS_PER_BIN * snapshots)
     signatures = turns(cycles, snapshots) / np.sqrt(snapshots)
     first, dealt = np.zeros(users, np.int64), np.arange(users) % snapshots
-    for slot, members in enumerate(exchange(gram, [np.flatnonzero(dealt == n) for n in range(min(snapshots, users))])):
+    for slot, members in enumerate(
+        exchange(gram, [np.flatnonzero(dealt == n) for n in range(min(snapshots, users))])
+    ):
         first[members] = slot * TURNS_PER_BIN
     chosen = cycles[(search or search_turns)(gram, signatures, first, ROUNDS, BETTER)]
     turned = turns(chosen, snapshots)[..., None] * channel[:, :1]

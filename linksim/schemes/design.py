@@ -49,7 +49,7 @@ class Design:
         place = np.zeros(users)
         place[self.modulo_order] = 1 + np.arange(len(self.modulo_order))
         own = coupling.diagonal()[:, None]
-        # Past this, float32 could not hold the symbol beside its folds, and the user is lost anyway.
+        # Past this, float32 could not hold the symbol beside its folds, and the user is lost.
         known = (place < place[:, None]) & (np.abs(coupling) < 1e6 * np.abs(own))
         return np.divide(coupling, own, out=np.zeros_like(coupling), where=known)
 

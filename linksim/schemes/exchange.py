@@ -46,7 +46,7 @@ def _rate(gram: np.ndarray, users: np.ndarray) -> _Slot:
     own, squares = inverse.diagonal().real[:, None], np.vecdot(inverse, inverse).real[:, None]
     solved = inverse @ rows
     sizes = np.abs(solved) ** 2
-    rest = np.maximum(energy - np.vecdot(rows, solved, axis=0).real + sizes / own, 0)
+    rest = np.maximum(energy - np.vecdot(rows.T, solved.T).real + sizes / own, 0)
     cross = (solved.conj() * (inverse @ solved)).real
     rise = 1 + sizes.sum(axis=0) + (sizes * squares / own - 2 * cross) / own
     trace = np.maximum(own.sum() - squares / own, 0) + np.maximum(rise, 1) / (

@@ -31,7 +31,7 @@ def wmmse(channel: np.ndarray, noise_variance: float) -> np.ndarray:
     """Sum-rate WMMSE (Shi et al., 2011), from the regularised precoder.
 
     The weights stay in the span of the users' channels, so each round is a system of that size.
-    With the noise scaled by the weights' energy, the power limit needs no search (Zhao et al., 2023).
+    The noise is scaled by the weights' energy, so the power needs no search (Zhao et al., 2023).
     """
     from scipy.linalg import lapack
 
@@ -78,6 +78,8 @@ def wmmse_numpy(channel: np.ndarray, noise_variance: float) -> np.ndarray:
         if (rate := np.log(worth).sum()) - last <= WMMSE_GAIN * rate:
             break
         last, care = rate, worth * np.abs(receiver) ** 2
-        system = rows @ rows.conj().T * care[:, None] + noise_variance * care.sum() * np.eye(len(rows))
+        system = rows @ rows.conj().T * care[:, None] + noise_variance * care.sum() * np.eye(
+            len(rows)
+        )
         weights = rows.conj().T @ np.linalg.solve(system, np.diag(worth * receiver))
     return weights.reshape(*channel.shape[1:], -1)

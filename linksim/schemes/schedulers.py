@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from linksim.schemes.joint import Joint
 from linksim.schemes.signatures import Request, Signatures
 
 Scheduler = Callable[[Signatures, Request], Sequence[np.ndarray]]
@@ -52,8 +53,8 @@ def slots(candidates: Signatures, request: Request) -> list[np.ndarray]:
     """Fill slots of near-equal size by SUS, each from the candidates not yet served."""
     waiting = np.arange(len(candidates))
     groups = []
-    for places in np.array_split(range(request.served), min(request.slots, request.served)):
-        (picked,) = sus(candidates.take(waiting), Request(len(places), request.alpha))
+    for places in request.slot_sizes():
+        (picked,) = sus(candidates.take(waiting), Request(places, request.alpha))
         groups.append(waiting[picked])
         waiting = np.delete(waiting, picked)
     return groups
@@ -69,7 +70,8 @@ def exchange(candidates: Signatures, request: Request) -> list[np.ndarray]:
     return exchange(gram, slots(candidates, request))
 
 
-SLOTTED = (slots, exchange)
+joint, joint_slots = Joint(slotted=False), Joint(slotted=True)
+SLOTTED = (slots, exchange, joint_slots)
 """Those that share the time out among `stab.repetitions` slots."""
 SCHEDULERS: dict[str, Scheduler] = {
     "sds": sds,
@@ -78,4 +80,6 @@ SCHEDULERS: dict[str, Scheduler] = {
     "saug": saug,
     "slots": slots,
     "exchange": exchange,
+    "joint": joint,
+    "joint-slots": joint_slots,
 }

@@ -1,6 +1,7 @@
 """A scheme, and the built-in precoders and schedulers by name."""
 
-from collections.abc import Mapping
+import inspect
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -8,8 +9,9 @@ import numpy as np
 
 from channels.errors import InputError, suggest
 from channels.streams import Streams
+from linksim.schemes.joint import Joint
 from linksim.schemes.precoders import PRECODERS, Precoder
-from linksim.schemes.schedulers import SCHEDULERS, Scheduler, saug, slots
+from linksim.schemes.schedulers import SCHEDULERS, SLOTTED, Scheduler, saug
 from linksim.schemes.signatures import Request, Signatures
 
 T = TypeVar("T")
@@ -23,21 +25,30 @@ class Scheme:
     precoder: Precoder
     scheduler: Scheduler
 
+    @property
+    def is_slotted(self) -> bool:
+        return self.scheduler in SLOTTED
+
     def group_size(self, request: Request) -> int | None:
         """The most users that are served at once; None if that depends on the drop."""
         if self.precoder.one_at_a_time:
             return 1
         if self.scheduler is saug:
             return None
-        return -(-request.served // request.slots) if self.scheduler is slots else request.served
+        return -(-request.served // request.slots) if self.is_slotted else request.served
 
     def groups(
-        self, candidates: Signatures, request: Request, streams: Streams
-    ) -> list[np.ndarray]:
-        """The candidate indices of each group that is served together, in the drop of `streams`."""
-        request = Request(request.served, request.alpha, request.slots, streams.drop, streams.seed)
-        groups = list(self.scheduler(candidates, request))
-        return list(np.concatenate(groups)[:, None]) if self.precoder.one_at_a_time else groups
+        self, cells: Sequence[Signatures], request: Request, streams: Streams
+    ) -> list[list[np.ndarray]]:
+        """For each cell's candidates, the indices of each group that is served together."""
+        asked = request.served, request.alpha, request.slots, streams.drop, streams.seed
+        if isinstance(joint := inspect.unwrap(self.scheduler), Joint):
+            found = joint.together(cells, Request(*asked))
+        else:
+            found = [list(self.scheduler(one, Request(*asked, n))) for n, one in enumerate(cells)]
+        if self.precoder.one_at_a_time:
+            return [list(np.concatenate(groups)[:, None]) for groups in found]
+        return found
 
 
 def schedule(scheduler: str, candidates: Signatures, request: Request) -> list[np.ndarray]:

@@ -63,29 +63,42 @@ def correlations(frequencies: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     return out
 
 
-@kernel
 def select_semi_orthogonal(
     frequencies: np.ndarray, lengths: np.ndarray, gain: np.ndarray, served: int, alpha: float
 ) -> np.ndarray:
     """The paper's Algorithm 1, as a pivoted Cholesky factorisation of the correlation matrix."""
-    users = len(gain)
+    return select_in_cells(frequencies, lengths, gain, np.zeros(len(gain), np.int64), served, alpha)
+
+
+@kernel
+def select_in_cells(
+    frequencies: np.ndarray,
+    lengths: np.ndarray,
+    gain: np.ndarray,
+    cell: np.ndarray,
+    served: int,
+    alpha: float,
+) -> np.ndarray:
+    """The same over several cells, numbered in `cell` [user], with `served` users in each."""
+    users, places = len(gain), np.full(cell.max() + 1, served)
     table = _sines(frequencies, lengths)
     residual, open_to = np.ones(users), np.ones(users, np.bool_)
-    factor = np.zeros((served, users))
-    chosen = np.empty(served, np.int64)
-    for step in range(served):
+    factor = np.zeros((places.sum(), users))
+    chosen = np.empty(len(factor), np.int64)
+    for step in range(len(chosen)):
         best, most = -1, -1.0
         for user in range(users):
             energy = max(residual[user], _RANK_FLOOR) * gain[user] ** 2
-            if open_to[user] and energy > most:
+            if open_to[user] and places[cell[user]] and energy > most:
                 best, most = user, energy
         if best < 0:
             return chosen[:step]
         chosen[step], open_to[best] = best, False
+        places[cell[best]] -= 1
         row = factor[step]
         _correlate(frequencies, lengths, table, best, row)
         for user in range(users):
-            if alpha < 1 and abs(row[user]) >= alpha:
+            if alpha < 1 and abs(row[user]) >= alpha and cell[user] == cell[best]:
                 open_to[user] = False
         scale = 1 / np.sqrt(residual[best]) if residual[best] > _RANK_FLOOR else 0.0
         for earlier in range(step):

@@ -73,8 +73,15 @@ class Request:
     drop: int = 0
     """The drop's number. Those that tune "auto" settings are −1, −2, …"""
     seed: int = 0
+    cell: int = 0
+    """0 is the cell that is measured, and the rest are its neighbours."""
+
+    def slot_sizes(self) -> list[int]:
+        """`served` users over `slots`, as evenly as they go."""
+        parts = np.array_split(range(self.served), min(self.slots, self.served))
+        return [len(part) for part in parts]
 
     @cached_property
     def generator(self) -> np.random.Generator:
-        """Random numbers that depend on the seed and the drop alone."""
-        return Streams(self.seed, self.drop).generator("own scheduler")
+        """Random numbers that depend on the seed, the drop and the cell alone."""
+        return Streams(self.seed, self.drop, self.cell).generator("own scheduler")

@@ -9,6 +9,7 @@ import numpy as np
 
 from channels.fading.scattering import Taps
 from linksim.extensions.guard import Guarded
+from linksim.schemes.design import Design
 from linksim.schemes.signatures import Signatures
 
 if TYPE_CHECKING:
@@ -80,6 +81,12 @@ def _standing_for(function: Callable, wrapper: Any) -> Callable:
 def _agree(one: Any, other: Any) -> bool:
     if isinstance(one, Taps):
         return _agree(one.gain, other.gain) and _agree(one.delay_s, other.delay_s)
+    if isinstance(one, Design) or isinstance(other, Design):
+        return type(one) is type(other) and all(
+            map(_agree, vars(one).values(), vars(other).values())
+        )
+    if one is None or other is None:
+        return one is other
     if isinstance(one, list):
         return len(one) == len(other) and all(map(np.array_equal, one, other))
     if one.shape != other.shape:

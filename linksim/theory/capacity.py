@@ -65,7 +65,7 @@ def _solve(rows: np.ndarray, tolerance: float) -> tuple[float, float]:
 
 
 def _start(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Equal powers for the users that stand out most, and `rows` in the few dimensions they span."""
+    """Equal powers for the users that stand out most, and `rows` in as few columns as may be."""
     from scipy.linalg import lapack
 
     energy = np.vecdot(rows, rows).real
@@ -74,7 +74,7 @@ def _start(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return np.eye(1, len(rows), energy.argmax())[0], rows
     factor, pivots, rank, _ = lapack.zpstrf(rows @ rows.conj().T, lower=True)
     factor, order, rank = np.tril(factor[:, :rank]), pivots - 1, max(rank, 1)
-    count = max(np.count_nonzero(np.abs(factor.diagonal()) ** 2 > np.arange(rank)), 1)
+    count = max(int(np.count_nonzero(np.abs(factor.diagonal()) ** 2 > np.arange(rank))), 1)
     power = np.zeros(len(rows))
     power[order[:count]] = 1 / count
     return power, factor[np.argsort(order)]
@@ -100,7 +100,9 @@ def _step(products: np.ndarray, power: np.ndarray) -> np.ndarray:
     target = root.T @ now + np.linalg.solve(root, 1 - (power @ slope) * scale)
     # A heavy last row holds the sum at 1.
     weight = 1e4 / scale.max()
-    best = scale * nnls(np.vstack([root.T, weight * scale]), [*target, weight], maxiter=30 * size)[0]
+    best = (
+        scale * nnls(np.vstack([root.T, weight * scale]), [*target, weight], maxiter=30 * size)[0]
+    )
     change = best / best.sum() - power
     # Along that line, the rate gains Σ log(1 + t × these).
     gains = _line_gains(products, change)

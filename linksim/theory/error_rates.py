@@ -16,13 +16,17 @@ def awgn_ber(modulation: str, sinr: ArrayLike) -> np.ndarray:
     BPSK and square QAM are in closed form. 8PSK and APSK are exact integrals, interpolated to
     within 0.01 %.
     """
+    return ber_of(Modulation(modulation.lower()), sinr)
+
+
+def ber_of(constellation: Modulation, sinr: ArrayLike) -> np.ndarray:
+    """`awgn_ber`, also behind a modulo."""
     from scipy.special import erfc
 
-    constellation = Modulation(modulation.lower())
     if not constellation.bits_per_symbol:
         raise InputError("Gaussian symbols carry no bits. Name a constellation, such as qpsk.")
     snr = np.maximum(sinr, 0.0)
-    if not constellation.is_grid:
+    if not constellation.is_grid or np.isfinite(constellation.period):
         return _tabulated(constellation)(snr)
     bits = constellation.bits_per_symbol
     half_gap = 1.0 if bits == 1 else np.sqrt(1.5 / (2**bits - 1))

@@ -22,14 +22,16 @@ def matrix_sinr(
     """[..., user]: the SINR after combining, for any precoder and each noise variance [...].
 
     `channel` is the true one, [user, snapshot, element]; `precoder` is [snapshot, element, user].
-    The `combiner` is "sum" or "mmse".
+    Any further columns of it only interfere. The `combiner` is "sum" or "mmse".
     """
     users, snapshots, _ = channel.shape
     if combiner == "mmse":
         return _mmse_sinr(np.einsum("klm,lmj->klj", channel, precoder), np.asarray(noise_variance))
     if combiner != "sum":
         raise InputError(f'combiner = {combiner!r}: it must be "sum" or "mmse".')
-    coupling = channel.reshape(users, -1) @ precoder.reshape(-1, users) / np.sqrt(snapshots)
+    coupling = (
+        channel.reshape(users, -1) @ precoder.reshape(-1, precoder.shape[2]) / np.sqrt(snapshots)
+    )
     power = coupling.real**2 + coupling.imag**2
     wanted = power.diagonal().copy()
     np.fill_diagonal(power, 0)
@@ -41,7 +43,11 @@ def _mmse_sinr(coupling: np.ndarray, noise_variance: np.ndarray) -> np.ndarray:
     users, snapshots, _ = coupling.shape
     own = coupling.diagonal(axis1=0, axis2=2).T
     others = np.concatenate(
-        [coupling * (1 - np.eye(users))[:, None], np.zeros((users, snapshots, snapshots))], axis=2
+        [
+            coupling * (1 - np.eye(users, coupling.shape[2]))[:, None],
+            np.zeros((users, snapshots, snapshots)),
+        ],
+        axis=2,
     )
     directions, amplitudes, _ = np.linalg.svd(others, full_matrices=False)
     wanted = np.abs(np.einsum("kli,kl->ki", directions.conj(), own)) ** 2

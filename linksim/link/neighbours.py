@@ -1,0 +1,42 @@
+"""What the neighbouring cells send. Nobody receives it but as interference."""
+
+import numpy as np
+
+from linksim.link.drop import Group
+from linksim.link.model import Link
+from linksim.modem.folded import with_folds
+from linksim.modem.modulation import Modulation
+from linksim.modem.modulo import spread_evenly
+from linksim.modem.traffic import random_symbols
+
+
+class Neighbours:
+    """Their own random bits and pilots, in the link's constellation, for one group's turn."""
+
+    def __init__(self, link: Link, group: Group) -> None:
+        self._link, self._group, self._foldings = link, group, []
+        self._streams = 0
+        for cell in group.cells[1:]:
+            rows = slice(self._streams, self._streams + len(cell.channel))
+            modulations = with_folds({link.modulation: slice(None)}, cell.design.folded)
+            if folding := cell.folding(modulations):
+                self._foldings.append((rows, folding))
+            self._streams = rows.stop
+
+    def symbols(self, frame: int) -> np.ndarray:
+        """complex64 [stream, symbol]"""
+        link, layout = self._link, self._link.receiver.layout
+        data = link.waveform.spread(self._draw(link.modulation, link.data_symbols, "data", frame))
+        if not layout:
+            return data
+        return layout.lay_out(data, self._draw(Modulation("qpsk"), layout.pilots, "pilots", frame))
+
+    def _draw(self, modulation: Modulation, count: int, purpose: str, frame: int) -> np.ndarray:
+        group, shape = self._group, (self._streams, count)
+        name = f"neighbours' {purpose}"
+        symbols = random_symbols(modulation, shape, group.streams, name, frame, group.index)
+        for rows, folding in self._foldings:
+            if not modulation.bits_per_symbol:
+                symbols[rows][folding.order] = spread_evenly(symbols[rows][folding.order])
+            symbols[rows] = folding.encode(symbols[rows])[0]
+        return symbols

@@ -1,0 +1,39 @@
+"""Schedulers that choose the users of all the cells together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from linksim.schemes.signatures import Request, Signatures
+
+
+@dataclass(frozen=True)
+class Joint:
+    """Semi-orthogonal selection among every cell's candidates, until each cell has its users.
+
+    So no user is taken who lies close to one that a neighbour serves. Alone, it is SDS.
+    """
+
+    slotted: bool
+    """Whether it fills slots in turn, by spatial signatures, as +slots does."""
+
+    def __call__(self, candidates: Signatures, request: Request) -> list[np.ndarray]:
+        return self.together([candidates], request)[0]
+
+    def together(self, cells: Sequence[Signatures], request: Request) -> list[list[np.ndarray]]:
+        """Each cell's groups."""
+        from linksim.schemes.selection import select_in_cells
+
+        axes = [(one.spatial() if self.slotted else one).dirichlet_axes() for one in cells]
+        frequencies, lengths = np.hstack([along for along, _ in axes]), axes[0][1]
+        gain = np.concatenate([one.gain for one in cells])
+        cell = np.repeat(np.arange(len(cells)), [len(one) for one in cells])
+        number = np.concatenate([np.arange(len(one)) for one in cells])
+        waiting, groups = np.arange(len(gain)), []
+        for places in request.slot_sizes() if self.slotted else [request.served]:
+            left = frequencies.take(waiting, axis=1), lengths, gain[waiting], cell[waiting]
+            picked = select_in_cells(*left, places, float(request.alpha))
+            groups.append(waiting[picked])
+            waiting = np.delete(waiting, picked)
+        return [[number[one[cell[one] == n]] for one in groups] for n in range(len(cells))]
