@@ -9,6 +9,7 @@ from channels.errors import InputError
 from linksim.inspection.measures import aclr_db, beam_pattern, eye_traces, papr_db
 from linksim.measurement import measure
 from linksim.probe import Probe
+from linksim.receiver.helping import TurningReceiver
 from linksim.receiver.kernels import add_noise
 
 MAX_SAMPLES = 50_000_000
@@ -97,18 +98,26 @@ class Bench:
         """Time [instant], and traces [instant, symbol] at unit gain, without and with noise."""
         user, pulse = self.user, self.waveform.pulse
         assert pulse
-        doppler = self.frame.doppler_cycles_per_symbol[user]
-        (time, clean), (_, noisy) = (
-            eye_traces(
-                self.frame.receiver.tune(samples.copy())[user],
-                pulse,
-                self.clock.snapshots,
-                doppler,
-            )
+        receiver, doppler = self.frame.receiver, self.frame.doppler_cycles_per_symbol[user]
+        heard = [
+            receiver.tune(samples.copy())
             for samples in (self.probe.noiseless_samples, self.probe.user_samples)
+        ]
+        if isinstance(receiver, TurningReceiver):
+            heard = list(map(receiver.turned, heard))
+        (time, clean), (_, noisy) = (
+            eye_traces(samples[user], pulse, self.clock.snapshots, doppler) for samples in heard
         )
-        gain = measure(clean[None, len(time) // 2], self.probe.symbols[None, user]).gain[0]
+        gain = measure(clean[None, len(time) // 2], self._arriving[None, user]).gain[0]
         return time, clean / (gain or 1), noisy / (gain or 1)
+
+    @property
+    def _arriving(self) -> np.ndarray:
+        """[user, symbol]: what each terminal is meant to hear, before any modulo."""
+        symbols, folding = self.probe.symbols[: len(self.probe.data)], self.frame.folding
+        if not folding:
+            return symbols
+        return np.sqrt(folding.power)[:, None] * (symbols + folding.feedback @ symbols)
 
     def constellations(self) -> tuple[np.ndarray, np.ndarray]:
         """The user's data [data symbol] out of the link's receiver, without and with noise."""
@@ -131,6 +140,8 @@ class Bench:
         if self.link.hardware and (calibration := self.link.hardware.calibration):
             weights = weights * calibration.gains(group.streams)
         direction, doppler = group.users.true.spatial_frequency, group.users.true.doppler_cycles
+        if group.design.turn_cycles is not None:
+            doppler = group.design.turn_cycles
         sides = np.array([array.nx, array.ny])
         offset = (direction - direction[user]) * sides * (sides > 1)
         distance = np.hypot(*offset.T)

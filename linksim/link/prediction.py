@@ -5,12 +5,17 @@ import numpy as np
 from channels.kernels.jit import brief
 from linksim.link.drop import all_weights, design_cells
 from linksim.link.frame import Frame
+from linksim.link.model import Level, Link
+from linksim.link.users import draw_users
 from linksim.modem.adaptation import Adaptation
 from linksim.modem.folded import with_folds
 from linksim.modem.modulo import modulo_rate
 from linksim.receiver.folding import Folding
 from linksim.receiver.ideal import matrix_weights
+from linksim.theory.capacity import sum_capacity
 from linksim.theory.error_rates import ber_of
+
+_CAPACITY_GAP = 1e-4
 
 
 def from_sinr(frame: Frame, sinr: np.ndarray) -> dict[str, np.ndarray]:
@@ -47,6 +52,12 @@ def ideal(frame: Frame) -> dict[str, np.ndarray]:
     weights = matrix_weights(link.receiver, path_gain, beams, variance)
     sinr = _sinr(path_gain, beams, weights, variance)
     return {"sinr_ideal": sinr, "rate_ideal": bits_per_symbol(sinr, folding)}
+
+
+def capacities(link: Link, levels: list[Level], drop: int) -> list[float]:
+    """[level]: the sum capacity over all our candidates, in line of sight, as a lone cell."""
+    channel = draw_users(link, drop).true.spatial().channel()
+    return [sum_capacity(channel, level.noise_variance(1, 1), _CAPACITY_GAP) for level in levels]
 
 
 def bits_per_symbol(sinr: np.ndarray, folding: Folding | None) -> np.ndarray:

@@ -51,6 +51,13 @@ class Job:
 
         return simulate(self.link, [self.levels[position] for position in active], drops)
 
+    def capacities(self, drops: Sequence[int], active: Sequence[int]) -> np.ndarray:
+        """The sum capacity [active cell, drop]."""
+        from linksim.link.prediction import capacities
+
+        levels = [self.levels[position] for position in active]
+        return np.array([capacities(self.link, levels, drop) for drop in drops]).T
+
     def example(self, position: int) -> Example:
         """A look inside the first frame of one of the cells."""
         from linksim.link.example import example

@@ -95,7 +95,8 @@ def _encode(
     for user in order:
         left[:] = symbols[user]
         for other in range(len(symbols)):
-            if weight := feedback[user, other] * root[user]:
+            weight = feedback[user, other] * root[user]
+            if weight != 0:
                 for n in range(len(left)):
                     left[n] -= weight * sent[other, n]
         side, shrink = period[user], 1 / root[user]

@@ -25,9 +25,6 @@ class _Helping(Receiver):
     def listens_first(self) -> bool:
         return self.inner.listens_first
 
-    def own_doppler(self, samples: np.ndarray) -> np.ndarray:
-        return self.inner.own_doppler(samples)
-
 
 @dataclass(frozen=True)
 class TurningReceiver(_Helping):
@@ -35,6 +32,14 @@ class TurningReceiver(_Helping):
 
     turn: np.ndarray
     """[user, snapshot] phasors."""
+
+    def turned(self, samples: np.ndarray) -> np.ndarray:
+        """[user, sample] with the same turns, for whatever adds the snapshots before `recover`."""
+        lengths = np.diff(self.clock.snapshot_edges())
+        return samples * np.repeat(self.turn.astype(np.complex64), lengths, axis=1)
+
+    def own_doppler(self, samples: np.ndarray) -> np.ndarray:
+        return self.inner.own_doppler(self.turned(samples) if self.listens_first else samples)
 
     def insert_pilots(self, data: np.ndarray) -> np.ndarray:
         return self.inner.insert_pilots(data)

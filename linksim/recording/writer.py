@@ -71,6 +71,12 @@ def record(
         combiners=combiners,
         amplifiers=amplifiers,
     )
+    if seen.frame.folding or seen.frame.own_turn is not None:
+        raise InputError(
+            f"{seen.frame.link.scheme.name} needs the terminals' help, and a recording has no "
+            "field for their modulo or their turns. Record another scheme, or take the samples "
+            "from linksim.probe."
+        )
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # An earlier recording goes only once the whole of the new one is on the disk.

@@ -51,13 +51,18 @@ SEMI_ANALYTIC = _with_interval(
 )
 SPLIT_POWERS = {
     **_with_interval("signal_power", "1", "mean wanted power over the nominal noise power"),
-    **_with_interval("interference_power", "1", "mean interference and distortion, same scale"),
+    **_with_interval("interference_power", "1", "mean interference and distortion in the cell"),
     **_with_interval("noise_power", "1", "mean measured noise power, same scale"),
 }
-COLUMNS = _ALWAYS | CODED | SEMI_ANALYTIC | SPLIT_POWERS
+NEIGHBOUR_POWER = _with_interval(
+    "neighbour_power", "1", "mean interference from the other cells, same scale"
+)
+CAPACITY = {"sum_capacity": (RATE, "predicted sum capacity of the cell, to within 1e-4")}
+COLUMNS = _ALWAYS | CODED | SEMI_ANALYTIC | SPLIT_POWERS | NEIGHBOUR_POWER | CAPACITY
 
 # Variables over drops: the record field that each sums over a drop's users, and its meaning.
 DROP_SUMS = {
     "drop_sum_rate": ("rate", "Shannon sum rate of one drop, from measured SINR"),
     "drop_sum_rate_analytic": ("rate_analytic", "predicted Shannon sum rate of one drop"),
+    "drop_sum_capacity": ("capacity_share", "predicted sum capacity of one drop"),
 }

@@ -12,7 +12,7 @@ from linksim.statistics.averages import Histogram, Mean
 from linksim.statistics.intervals import LEVEL, detectable
 from linksim.statistics.tally import ERROR_RATES, Counts, Tally
 
-_POWERS = ("signal_power", "interference_power", "noise_power")
+_POWERS = ("signal_power", "interference_power", "neighbour_power", "noise_power")
 _EDGE = 0.05  # the percentile of user rates that is reported
 _WIDE_SPREAD = 0.5  # of the drops' squared EVM, over its mean
 
@@ -55,7 +55,7 @@ def summarise(
         under_median.add(under.sum(axis=1), served.sum(axis=1))
 
     row: dict[str, Any] = {"drops": singular.drops, "users_served": outage.trials / singular.drops}
-    for name in ("sum_rate_analytic", "sum_rate_ideal", "ber_analytic"):
+    for name in ("sum_rate_analytic", "sum_rate_ideal", "sum_capacity", "ber_analytic"):
         row[name] = means[name].value
     row["mcs_mean"] = means["mcs"].value
     for name in ("sinr_analytic", "sinr_ideal"):
@@ -107,6 +107,7 @@ def _terms(
     }
     for name in ("rate", "rate_analytic", "rate_ideal"):
         terms[f"sum_{name}"] = drop_sums(records, name), np.ones(len(records))
+    terms["sum_capacity"] = drop_sums(records, "capacity_share"), np.ones(len(records))
     for name in ("ber_analytic", "ber_semi_analytic"):
         terms[name] = over_users(records[name], records["symbols"])
     terms["goodput"] = drop_sums(records, "goodput"), np.ones(len(records))

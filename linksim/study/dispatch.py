@@ -12,6 +12,7 @@ from linksim.records import USER_DTYPE
 from linksim.results.grid import Index
 from linksim.results.store import Store
 from linksim.statistics.stopping import Stopper
+from linksim.study.capacities import Capacities
 from linksim.study.workers import Pool
 
 if TYPE_CHECKING:
@@ -26,8 +27,8 @@ _BATCH_BYTES = 2**22
 class _Feed:
     """One job's batches: which drops go out next, and which have yet to be taken in."""
 
-    def __init__(self, job: "Job", store: Store, stoppers: Mapping[Index, Stopper]) -> None:
-        self.job = job
+    def __init__(self, job: "Job", store: Store, stoppers: Mapping[Index, Stopper], capacities: Capacities) -> None:
+        self.job, self._capacities = job, capacities.of(job)
         self.stoppers = [stoppers[cell.index] for cell in job.cells]
         self.batches: deque[tuple[range, list[int], Future]] = deque()
         self._store = store
@@ -52,6 +53,7 @@ class _Feed:
         drops = range(start, min(start + size, cap))
         active = [i for i, s in enumerate(self.stoppers) if s in wanting and s.drops < drops.stop]
         if active:
+            self._capacities.ask(pool, drops, active)
             self.batches.append((drops, active, pool.submit(self.job, "simulate", drops, active)))
         self._next = drops.stop
 
@@ -61,6 +63,7 @@ class _Feed:
             drops, active, future = self.batches.popleft()
             records, seconds = future.result()
             for position, cell_records in zip(active, records, strict=True):
+                seconds += self._capacities.fill(position, drops, cell_records)
                 self._take(position, drops, cell_records)
             per_second = len(drops) / max(seconds, 1e-6)
             least = min(_EFFICIENT_DROPS, per_second * _SLOW_BATCH_S)
@@ -103,7 +106,8 @@ def dispatch(
     progress: Callable[[int, int], None],
 ) -> None:
     """Simulate and store drops until every cell's stopper has had enough."""
-    feeds = [_Feed(job, store, stoppers) for job in jobs]
+    capacities = Capacities(store)
+    feeds = [_Feed(job, store, stoppers, capacities) for job in jobs]
     work = np.sum([feed.work() for feed in feeds], axis=0)
     waiting = deque(feed for feed in feeds if feed.wanting())
     live: list[_Feed] = []
