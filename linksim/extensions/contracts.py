@@ -35,7 +35,7 @@ def _help(design: Design, users: int) -> tuple[np.ndarray | None, np.ndarray | N
         if np.iscomplexobj(turns):
             raise Breach("returned complex turn_cycles. Give each user's turn in cycles.")
     if order is not None:
-        order = _numbers(order if isinstance(order, np.ndarray) else list(order), "modulo_order")
+        order = _numbers(order, "modulo_order")
         whole = order.ndim == 1 and (order.dtype.kind in "iu" or not order.size)
         if not whole or len(set(order.tolist()) & set(range(users))) < len(order):
             raise Breach(

@@ -53,7 +53,7 @@ class Frame:
     @cached_property
     def beams(self) -> np.ndarray:
         """[snapshot, user, stream]: the group's, less the interference that is taken away."""
-        return self.folding.heard(self.group.beams) if self.folding else self.group.beams
+        return self.folding.heard(self.payload.beams) if self.folding else self.payload.beams
 
     @cached_property
     def own_turn(self) -> np.ndarray | None:

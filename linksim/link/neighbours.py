@@ -23,6 +23,15 @@ class Neighbours:
                 self._foldings.append((rows, folding))
             self._streams = rows.stop
 
+    def heard(self, beams: np.ndarray) -> np.ndarray:
+        """`beams` [snapshot, user, stream], with the correlation of any folded streams in them."""
+        if self._foldings:
+            beams = beams.copy()
+            theirs = beams[..., -self._streams :]
+            for rows, folding in self._foldings:
+                theirs[..., rows] = folding.leaked(theirs[..., rows])
+        return beams
+
     def symbols(self, frame: int) -> np.ndarray:
         """complex64 [stream, symbol]"""
         link, layout = self._link, self._link.receiver.layout

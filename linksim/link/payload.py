@@ -39,6 +39,11 @@ class Payload:
         return np.concatenate([symbols, self._neighbours.symbols(frame)], dtype=np.complex64)
 
     @cached_property
+    def beams(self) -> np.ndarray:
+        """[snapshot, user, stream] through ideal hardware, for the matrix predictions."""
+        return self._neighbours.heard(self.group.beams)
+
+    @cached_property
     def _neighbours(self) -> Neighbours:
         return Neighbours(self.link, self.group)
 

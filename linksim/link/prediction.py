@@ -1,11 +1,14 @@
 """The matrix predictions for the very drops that are measured."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from channels.kernels.jit import brief
 from linksim.link.drop import all_weights, design_cells
 from linksim.link.frame import Frame
 from linksim.link.model import Level, Link
+from linksim.link.neighbours import Neighbours
 from linksim.link.users import draw_users
 from linksim.modem.adaptation import Adaptation
 from linksim.modem.folded import with_folds
@@ -45,7 +48,8 @@ def ideal(frame: Frame) -> dict[str, np.ndarray]:
         users = [cell.users for cell in group.cells]
         channels = [cell.true.channel() for cell in users]
         cells = design_cells(link, users, channels, variance[0], group.index)
-        design, beams = cells[0].design, group.steering @ all_weights(cells)
+        neighbours = Neighbours(link, replace(group, cells=tuple(cells)))
+        design, beams = cells[0].design, neighbours.heard(group.steering @ all_weights(cells))
         if folding := cells[0].folding(with_folds(frame.modulations, design.folded)):
             beams = folding.heard(beams)
     path_gain = design.meets(group.users.true.slow_time()[..., None])[..., 0]

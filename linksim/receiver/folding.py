@@ -28,6 +28,8 @@ class Folding:
     """Of the folded symbols, by whose root they are divided before they are sent."""
     scale: float = 1.0
     """Common to all, for the little that the streams are correlated."""
+    covariance: np.ndarray | None = None
+    """[user, user] of the streams before `scale`; None if they are independent."""
 
     @classmethod
     def train(
@@ -59,7 +61,7 @@ class Folding:
         covariance = sent @ sent.conj().T / _TRAINING_SYMBOLS
         covariance[np.ix_(~folding.folded, ~folding.folded)] = np.eye(len(period) - len(order))
         energy = np.vdot(beams.conj().T @ beams, covariance).real
-        return replace(folding, scale=float(np.sqrt(len(weights) / energy)))
+        return replace(folding, scale=float(np.sqrt(len(weights) / energy)), covariance=covariance)
 
     @cached_property
     def folded(self) -> np.ndarray:
@@ -80,6 +82,13 @@ class Folding:
         heard[:, users, users] /= np.sqrt(self.power)
         heard[..., : len(users)] *= self.scale
         return heard
+
+    def leaked(self, beams: np.ndarray) -> np.ndarray:
+        """`beams` [..., stream] towards another cell, as if from independent streams."""
+        if self.covariance is None:
+            return beams
+        values, vectors = np.linalg.eigh(self.covariance)
+        return beams @ (vectors * self.scale * np.sqrt(np.maximum(values, 0)))
 
 
 @kernel

@@ -41,3 +41,25 @@ def crowd(seed, users=40, nx=4, ny=3, snapshots=3, width=0.3):
     return Signatures(
         PlanarArray(nx, ny), snapshots, directions, doppler, rng.uniform(0.7, 1.3, users)
     )
+
+
+def drop_rates(changes, drops, field="rate"):
+    """[level, drop]: the sum over the served users."""
+    return np.nansum(records(changes, drops)[field], axis=2, dtype=float)
+
+
+def standard_score(values, mean, standard_error):
+    """Of the mean of `values` [drop], against a reference rounded to 0.01."""
+    ours = values.std(ddof=1) / np.sqrt(len(values))
+    return (values.mean() - mean) / np.hypot(ours, standard_error + 0.005)
+
+
+def assert_measured_as_predicted(found, pulse_db=0.02):
+    """Measured over predicted SINR is 1, within four standard errors and the pulse's ISI."""
+    found = found[found["candidate"] >= 0]
+    expected = found["sinr_analytic"].astype(float)
+    weight = expected / (expected + 2)
+    ratio = np.average(found["sinr"] / expected, weights=weight)
+    tolerance_db = db(1 + 4 / np.sqrt(np.sum(weight * found["symbols"]))) + pulse_db
+    assert abs(db(ratio)) < tolerance_db
+    return tolerance_db

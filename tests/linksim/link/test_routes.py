@@ -58,6 +58,16 @@ LINEAR = {
         "receiver.combiner": "mmse",
     },
     "ofdm and pilots": {"waveform.type": "dft-s-ofdm", "receiver.sync": "pilots"},
+    "modulo": {"schemes": ["thp+sus"], "receiver.sync": "pilots"},
+    "turns": {"schemes": ["stab-assigned"], "receiver.combiner": "mmse"},
+    "turns and ofdm": {"schemes": ["stab-assigned"], "waveform.type": "cp-ofdm"},
+    "neighbours": {"schemes": ["stab-slnr+sds"], "neighbours.rings": 1, "sweep": {}},
+    "neighbours and ofdm": {
+        "schemes": ["stab-slnr+sds"],
+        "neighbours.rings": 1,
+        "sweep": {},
+        "waveform.type": "cp-ofdm",
+    },
     "coded": {"coding.code": "ldpc"},
 }
 ANTENNAS = {"hardware.amplifier": "saleh", "hardware.backoff_db": 15}
@@ -70,8 +80,8 @@ def assert_same(changes):
     frame = Frame(Payload(job.link, group), 2)
     data = np.random.default_rng(0).choice(job.link.modulation.points, (9, job.link.data_symbols))
     plain, fast = path.send(frame, data), Route(frame.payload).send(frame, data)
-    assert np.abs(plain.symbols[1] - data).std() < 0.5
-    np.testing.assert_allclose(fast.symbols, plain.symbols, atol=2e-4)
+    assert np.abs(plain.measurable[-1] - data).std() < 0.5
+    np.testing.assert_allclose(fast.measurable, plain.measurable, atol=2e-4)
     np.testing.assert_allclose(fast.noise_variance, plain.noise_variance, rtol=1e-3)
 
 
@@ -98,3 +108,8 @@ def test_ofdm_with_more_streams_than_users(engine):
     plain = waveform.demodulate(frame.receiver.tune(arrived), summed=True)
     fast, _ = Route(frame.payload).copies(frame, symbols)
     np.testing.assert_allclose(fast, plain, atol=2e-5 * plain.std())
+
+
+@pytest.mark.parametrize("waveform", ["single-carrier", "cp-ofdm"])
+def test_neighbours_through_the_same_amplifiers(waveform):
+    assert_same(ANTENNAS | LINEAR["neighbours"] | {"waveform.type": waveform})
