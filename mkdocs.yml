@@ -28,6 +28,8 @@ nav:
       - architecture.md
   - Findings:
       - paper.md
+      - limits.md
+      - neighbours.md
       - realism.md
       - waveforms.md
       - speed.md

@@ -76,13 +76,17 @@ class Downlink:
         """The lines of sight of a drop, and the channel around them."""
         streams, paths = Streams(self.seed, drop, self.cell), self.paths(drop)
         scattering, shadowing = self.surroundings.draw(paths, streams)
-        pattern = self.array.element_amplitude(paths.spatial_frequency) / self._centre_amplitude
-        gain = shadowing * pattern * self.centre.slant_range_m / paths.slant_range_m
+        gain = shadowing * self.gain(paths)
         doppler = Doppler(paths.doppler_hz, np.zeros(len(paths)))
         if self.satellite_doppler:
             doppler += Doppler(paths.satellite_doppler_hz, paths.satellite_doppler_rate_hz_s)
         model = FADING_MODELS[self.fading.lower()] if isinstance(self.fading, str) else self.fading
         return paths, Channel(streams, model, gain, scattering, doppler)
+
+    def gain(self, paths: Paths) -> np.ndarray:
+        """[user]: the amplitude from range and element pattern, against the cell centre's."""
+        pattern = self.array.element_amplitude(paths.spatial_frequency) / self._centre_amplitude
+        return pattern * self.centre.slant_range_m / paths.slant_range_m
 
     def propagate(self, samples: np.ndarray, clock: FrameClock, drop: int = 0) -> np.ndarray:
         """What the terminals receive, complex64 [user, sample], of `samples` [element, sample]."""

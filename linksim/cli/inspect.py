@@ -34,7 +34,7 @@ def inspect(
     user: Annotated[int, typer.Option("--user", metavar="N", help="Served user to follow.")] = 0,
     overwrite: OverwriteOption = False,
 ) -> None:
-    """Print one frame's PAPR and ACLR; draw its peaks, spectrum, eye or constellation, and beam."""
+    """Print one frame's PAPR and ACLR; draw its peaks, spectrum, symbols, beam and footprint."""
     from linksim.extensions.plugins import load_plugins
     from linksim.inspection.bench import Bench
     from linksim.inspection.plots import figures
@@ -46,7 +46,7 @@ def inspect(
     folder = out or Path("results", f"{Path(scenario).stem}-inspect")
     own = load_plugins(plugins, [loaded.replace({"schemes": [scheme or loaded.schemes[0]]})])
     bench = Bench(probe(loaded, scheme, drop, **own), user)
-    plots = figures(bench)
+    plots = figures(bench, next(loaded.points())[1].geometry.cell_half_width_km)
     paths = [folder / f"{name}.{kind}" for name in plots for kind in ("png", "pdf")]
     if not overwrite and (taken := next(filter(os.path.lexists, paths), None)):
         raise InputError(f"{taken} exists. Choose another --out, or add --overwrite.")

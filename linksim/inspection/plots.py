@@ -1,6 +1,7 @@
-"""The four figures of `linksim inspect`."""
+"""The figures of `linksim inspect`."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from linksim.inspection.bench import Bench
+from linksim.inspection.ground import ground_figure
 from linksim.inspection.measures import papr_db, spectrum
 from linksim.report.canvas import canvas, lay_out
 from linksim.report.style import COLOURS, GREY, paper_style
@@ -115,7 +117,7 @@ def pattern_figure(bench: Bench) -> Figure:
     return lay_out(figure)
 
 
-def figures(bench: Bench) -> dict[str, Callable[[Bench], Figure]]:
+def figures(bench: Bench, half_width_km: float) -> dict[str, Callable[[Bench], Figure]]:
     """By file name. Only pulses have an eye."""
     symbols = (
         {"eye": eye_figure} if bench.waveform.pulse else {"constellation": constellation_figure}
@@ -125,4 +127,5 @@ def figures(bench: Bench) -> dict[str, Callable[[Bench], Figure]]:
         "spectrum": spectrum_figure,
         **symbols,
         "beam_pattern": pattern_figure,
+        "ground": partial(ground_figure, half_width_km=half_width_km),
     }

@@ -1,5 +1,6 @@
 """The figures of sum rate against one setting."""
 
+import pandas as pd
 import xarray as xr
 from matplotlib.ticker import MaxNLocator
 
@@ -13,21 +14,32 @@ _LABELS = {"link.tx_power_dbm": "Transmit power (dBm)", "stab.repetitions": "Rep
 
 
 def power(results: xr.Dataset, scenario: Scenario, by: list[str]) -> Drawing:
-    return _curves(results, scenario, by, x_axis("link.tx_power_dbm", scenario))
+    return draw_curves(
+        rate_table(results, scenario), scenario, by, x_axis("link.tx_power_dbm", scenario)
+    )
 
 
 def repetitions(results: xr.Dataset, scenario: Scenario, by: list[str]) -> Drawing:
-    return _curves(results, scenario, by, x_axis("stab.repetitions", scenario))
+    return draw_curves(
+        rate_table(results, scenario), scenario, by, x_axis("stab.repetitions", scenario)
+    )
 
 
-def _curves(results: xr.Dataset, scenario: Scenario, by: list[str], x: str) -> Drawing:
-    table = rate_table(results, scenario)
+def draw_curves(
+    table: pd.DataFrame,
+    scenario: Scenario,
+    by: list[str],
+    x: str,
+    y: str = "sum_rate",
+    y_label: str = RATE_LABEL,
+) -> Drawing:
+    """The column `y` against `x`, with its interval and its prediction."""
     if x not in table:
         table.insert(1, x, [point.get(x) for _, point in scenario.points()] * len(scenario.schemes))
     series = "case" if "scheme" in by else "scheme"
     count = len(table.drop_duplicates(by)) if by else 1
     size = {1: (3.9, 2.9), 2: (3.0, 2.4)}.get(count, (1.5, 1.9))
-    labels = _LABELS.get(x, x), RATE_LABEL
+    labels = _LABELS.get(x, x), y_label
     figure, found = panels(table, by, labels, panel_in=size, most_columns=4, sharey=True)
     numeric, legend = table[x].dtype.kind in "iuf", {}
     styles = scheme_styles(scenario.schemes)
@@ -36,7 +48,7 @@ def _curves(results: xr.Dataset, scenario: Scenario, by: list[str], x: str) -> D
     for axes, part in found:
         for label, rows in part.groupby(series, sort=False):
             rows = rows.sort_values(x) if numeric else rows
-            legend[label] = curve(axes, rows[x], rows, styles[label])
+            legend[label] = curve(axes, rows[x], rows, styles[label], y)
         if numeric and table[x].nunique() <= 9 and (table[x] % 1 == 0).all():
             axes.set_xticks(table[x].unique())
         elif numeric:

@@ -25,6 +25,7 @@ _DRAWINGS = {
     "robustness": ("curves", "power"),
     "scaling": ("scaling", "scaling"),
     "fair": ("fair", "fair"),
+    "limits": ("limits", "limits"),
 }
 FIGURES = tuple(_DRAWINGS)
 FULL_DROPS = 20
@@ -89,6 +90,7 @@ def _panel_axes(name: str, scenario: Scenario) -> list[str]:
         "gain-map": ["users.served", "stab.repetitions"],
         "repetitions": [x_axis("stab.repetitions", scenario)],
         "power": [x_axis("link.tx_power_dbm", scenario)],
+        "limits": [x_axis("link.tx_power_dbm", scenario)],
         "robustness": [x_axis("link.tx_power_dbm", scenario), "case"],
         "scaling": ["case", "array.nx", "array.ny"],
         "fair": ["case"],
@@ -111,6 +113,8 @@ def _require_drawable(name: str, scenario: Scenario) -> None:
             f"The figure {name} would have {panels} panels, from {' × '.join(axes)}; the limit is "
             f"{MAX_PANELS}. Sweep fewer values, or use linksim run."
         )
+    if name == "limits" and not all(point.run.capacity for _, point in scenario.points()):
+        raise InputError("The figure limits divides by the sum capacity. Set run.capacity = true.")
     if name != "gain-map":
         return
     users, lengths = (scenario.sweep.get(key, []) for key in ("users.served", "stab.repetitions"))

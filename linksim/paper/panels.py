@@ -27,6 +27,7 @@ _COLUMNS = (
 _TITLES = {
     "scheme": "{}",
     "case": "{}",
+    "snapshots": "{}",
     "users.served": "K = {}",
     "stab.repetitions": "L = {}",
     "geometry.cell_half_width_km": "R = {} km",
@@ -65,11 +66,13 @@ def panels(
     return figure, [(axes, part) for axes, (_, part) in zip(grid, groups, strict=True)]
 
 
-def curve(axes: Axes, x: Any, rows: pd.DataFrame, style: dict[str, Any]) -> ErrorbarContainer:
+def curve(
+    axes: Axes, x: Any, rows: pd.DataFrame, style: dict[str, Any], y: str = "sum_rate"
+) -> ErrorbarContainer:
     """Measurements as markers with their intervals, over the prediction as a line."""
-    x, rate = np.asarray(x), rows["sum_rate"].to_numpy()
-    axes.plot(x, rows["sum_rate_analytic"], color=style["color"])
-    bars = rate - rows["sum_rate_low"], rows["sum_rate_high"] - rate
+    x, rate = np.asarray(x), rows[y].to_numpy()
+    axes.plot(x, rows[f"{y}_analytic"], color=style["color"])
+    bars = rate - rows[f"{y}_low"], rows[f"{y}_high"] - rate
     return axes.errorbar(
         np.asarray(x), np.asarray(rate), np.array(bars), ls="", elinewidth=0.8, mfc="none", **style
     )

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from scipy.interpolate import RegularGridInterpolator
 from scipy.special import diric
 
 import linksim
 from linksim.cli import main
 from linksim.inspection import aclr_db, beam_pattern, papr_db, spectrum
 from linksim.inspection.bench import Bench
+from linksim.inspection.ground import ground_map
 from linksim.probe import probe
 
 SMALL = {"array.nx": 8, "array.ny": 4, "users.candidates": 32, "users.served": 6}
@@ -136,3 +138,17 @@ def test_the_command_draws_a_constellation_for_ofdm_and_says_what_gives_aclr(tmp
     assert status == 0 and "PAPR" in text and "hardware.converter_bits=16" in text
     names = {path.stem for path in tmp_path.iterdir()}
     assert names == {"papr", "spectrum", "constellation", "beam_pattern"}
+
+
+@pytest.mark.parametrize("model", ["paper", "spherical"])
+def test_the_ground_map_has_the_power_that_the_users_receive(model):
+    keys = {"neighbours.rings": 1, "users.served": 6, "geometry.model": model}
+    scenario = linksim.Scenario(schemes=["rzf+sus"], fading={"model": "none"}).replace(keys)
+    bench = Bench(linksim.probe.probe(scenario))
+    found = ground_map(bench, 75)
+    assert len(found.centres_km) == 9
+    for centre_km, users_km in zip(found.centres_km, found.users_km, strict=True):
+        assert users_km.shape == (6, 2) and abs(users_km - centre_km).max() <= 75
+    mapped = RegularGridInterpolator([found.along_km] * 2, found.power_db.T)(found.users_km[0])
+    heard = np.mean(abs(bench.without_tails(bench.probe.noiseless_samples)) ** 2, axis=1)
+    np.testing.assert_allclose(mapped, 10 * np.log10(heard / bench.frame.noise_variance), atol=0.1)

@@ -18,6 +18,7 @@ FEWER_POINTS = {
     "power": ["sweep.link.tx_power_dbm=[28,44]"],
     "robustness": ["sweep.link.tx_power_dbm=[28,44]"],
     "scaling": ["cases={}", "sweep.array.nx=[16,64]", "array.ny=1", "users.served=4"],
+    "limits": ["schemes=[thp+sus,stab-wf+sds]", "sweep={}", "users.served=15"],
     "fair": ["schemes=[stab+sds,zf+sus,zf+slots]", "users.candidates=40"],
 }
 
@@ -138,3 +139,12 @@ def test_bad_input_is_refused_before_any_work(arguments, words, tmp_path, capsys
     assert command("reproduce", *arguments, "--out", tmp_path) == 2
     assert words in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_limits_are_shares_of_the_capacity():
+    _, table = drawn("limits", "schemes=[tdma]", "sweep={}", "users.served=1", "users.candidates=1")
+    # One user's matched beam is the capacity, and its measured rate has a standard error of 0.05.
+    assert table["share_analytic"][0] == pytest.approx(100, abs=0.01)
+    assert table["share"][0] == pytest.approx(100, abs=2)
+    with pytest.raises(linksim.InputError, match="run.capacity"):
+        figure_scenario("limits", overrides=["run.capacity=false"])

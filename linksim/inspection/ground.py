@@ -1,0 +1,93 @@
+"""Where a frame's power lands: a map of the ground under the cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from channels.geometry.paper import PaperGeometry
+from channels.geometry.terminals import Terminals
+from linksim.inspection.bench import Bench
+from linksim.report.canvas import canvas, lay_out
+from linksim.report.style import paper_style
+
+_POINTS = 161
+_RANGE_DB = 40
+
+
+@dataclass(frozen=True)
+class GroundMap:
+    """Places are in km from our cell's centre."""
+
+    along_km: np.ndarray
+    """[point] of both axes."""
+    power_db: np.ndarray
+    """[y, x]: all streams together in line of sight, over the noise. NaN where out of view."""
+    centres_km: np.ndarray
+    """[cell, (x, y)], ours first."""
+    users_km: list[np.ndarray]
+    """For each cell, [served user, (x, y)]."""
+
+
+def ground_map(bench: Bench, half_width_km: float) -> GroundMap:
+    """From the antennas' samples, so with any amplifiers; and with the elements' errors."""
+    link, group = bench.link, bench.frame.group
+    centres = [getattr(cell.terminals, "centre_m", (0, 0)) for cell in link.cells]
+    users_km = []
+    for cell, served in zip(link.cells, group.cells, strict=True):
+        drawn = cell.terminals.draw(served.users.channel.streams)
+        users_km.append(np.column_stack([drawn.x_m, drawn.y_m])[served.users.candidates] / 1e3)
+    centres_km, margin = np.array(centres) / 1e3, 1.5 if link.neighbours else 3
+    reach_km = max(abs(centres_km).max() + margin * half_width_km, 1.1 * abs(users_km[0]).max(), 1)
+    along_km = np.linspace(-reach_km, reach_km, _POINTS)
+    samples = bench.without_tails(bench.probe.antenna_samples)
+    if link.hardware and (calibration := link.hardware.calibration):
+        samples = samples * calibration.gains(group.streams)[:, None]
+    # As few columns as give the same power in every direction.
+    root = np.linalg.qr(samples.conj().T, mode="r").conj().T / np.sqrt(samples.shape[1])
+    power = np.array([_power(bench, root, 1e3 * along_km, 1e3 * y_km) for y_km in along_km])
+    power_db = 10 * np.log10(np.maximum(power, 1e-300) / group.noise_variance[0])
+    return GroundMap(along_km, power_db, centres_km, users_km)
+
+
+def _power(bench: Bench, root: np.ndarray, x_m: np.ndarray, y_m: float) -> np.ndarray:
+    downlink, zero = bench.link.downlink, np.zeros(len(x_m))
+    geometry, places = downlink.geometry, Terminals(x_m, zero + y_m, zero, zero, zero)
+    paths = geometry.paths(places)
+    seen = paths.elevation_deg > 0
+    if not isinstance(geometry, PaperGeometry):
+        seen &= geometry.scan_angle_deg(places) < 90
+    field = downlink.array.steering(paths.spatial_frequency).astype(root.dtype) @ root
+    return np.where(seen, downlink.gain(paths) ** 2 * np.vecdot(field, field).real, np.nan)
+
+
+@paper_style()
+def ground_figure(bench: Bench, half_width_km: float) -> Figure:
+    figure, (axes,) = canvas([""], panel_in=(3.0, 3.0))
+    found = ground_map(bench, half_width_km)
+    top_db, reach_km = np.ceil(np.nanmax(found.power_db)), found.along_km[-1]
+    image = axes.imshow(
+        found.power_db,
+        extent=(-reach_km, reach_km, -reach_km, reach_km),
+        origin="lower",
+        vmin=top_db - _RANGE_DB,
+        vmax=top_db,
+    )
+    for number, centre_km in enumerate(found.centres_km):
+        corner, side = tuple(centre_km - half_width_km), 2 * half_width_km
+        axes.add_patch(
+            Rectangle(corner, side, side, fill=False, color="white", lw=0.4 if number else 1.2)
+        )
+    axes.scatter(
+        *found.users_km[0].T, 12, "#D55E00", ec="black", lw=0.4, label="our served users", zorder=3
+    )
+    if len(found.users_km) > 1:
+        theirs = np.vstack(found.users_km[1:]).T
+        axes.scatter(*theirs, 5, "white", ec="black", lw=0.3, label="the neighbours'", zorder=2)
+    axes.grid(False)
+    flat = isinstance(bench.link.downlink.geometry, PaperGeometry)
+    axes.set(xlabel=f"{'x' if flat else 'East'} (km)", ylabel=f"{'y' if flat else 'North'} (km)")
+    bar = figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), extend="min")
+    bar.set_label("Received power over the noise (dB)")
+    return lay_out(figure)
