@@ -20,7 +20,8 @@ def reproduce(
     figure: Annotated[
         str | None,
         typer.Argument(
-            help="cdf, gain-map, repetitions, power, robustness, scaling, fair or limits; all if left out."
+            help="cdf, gain-map, repetitions, power, robustness, scaling, fair or limits; all if "
+            "left out."
         ),
     ] = None,
     overrides: SetOption = None,

@@ -45,7 +45,7 @@ def ground_map(bench: Bench, half_width_km: float) -> GroundMap:
     if link.hardware and (calibration := link.hardware.calibration):
         samples = samples * calibration.gains(group.streams)[:, None]
     # As few columns as give the same power in every direction.
-    root = np.linalg.qr(samples.conj().T, mode="r").conj().T / np.sqrt(samples.shape[1])
+    root = np.conj(np.linalg.qr(samples.conj().T, mode="r")).T / np.sqrt(samples.shape[1])
     power = np.array([_power(bench, root, 1e3 * along_km, 1e3 * y_km) for y_km in along_km])
     power_db = 10 * np.log10(np.maximum(power, 1e-300) / group.noise_variance[0])
     return GroundMap(along_km, power_db, centres_km, users_km)
@@ -79,12 +79,15 @@ def ground_figure(bench: Bench, half_width_km: float) -> Figure:
         axes.add_patch(
             Rectangle(corner, side, side, fill=False, color="white", lw=0.4 if number else 1.2)
         )
+    x_km, y_km = found.users_km[0].T
     axes.scatter(
-        *found.users_km[0].T, 12, "#D55E00", ec="black", lw=0.4, label="our served users", zorder=3
+        x_km, y_km, s=12, c="#D55E00", ec="black", lw=0.4, label="our served users", zorder=3
     )
     if len(found.users_km) > 1:
-        theirs = np.vstack(found.users_km[1:]).T
-        axes.scatter(*theirs, 5, "white", ec="black", lw=0.3, label="the neighbours'", zorder=2)
+        x_km, y_km = np.vstack(found.users_km[1:]).T
+        axes.scatter(
+            x_km, y_km, s=5, c="white", ec="black", lw=0.3, label="the neighbours'", zorder=2
+        )
     axes.grid(False)
     flat = isinstance(bench.link.downlink.geometry, PaperGeometry)
     axes.set(xlabel=f"{'x' if flat else 'East'} (km)", ylabel=f"{'y' if flat else 'North'} (km)")

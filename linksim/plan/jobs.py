@@ -18,6 +18,10 @@ from linksim.records import Example
 from linksim.scenario import Scenario
 from linksim.scenario.idle import warn_unused
 
+_NOT_IN_CAPACITY = (
+    *("schemes", "users.served", "stab.", "selection.", "csi.", "waveform.", "ofdm."),
+    *("coding.", "receiver.", "hardware.", "run.", "tuning.", "neighbours.", *LEVEL_KEYS),
+)
 _MAX_LEVELS = 64
 """More levels than this in one job would hold too many copies of a frame's symbols."""
 
@@ -50,6 +54,12 @@ class Job:
         from linksim.link.simulate import simulate
 
         return simulate(self.link, [self.levels[position] for position in active], drops)
+
+    def capacity_keys(self) -> list[tuple[str, float]]:
+        """For each cell. Cells of equal keys, in any jobs, have the same capacity in every drop."""
+        given = self.cells[0].point.given().items()
+        site = repr(sorted(pair for pair in given if not pair[0].startswith(_NOT_IN_CAPACITY)))
+        return [(site, level.snr_db) for level in self.levels]
 
     def capacities(self, drops: Sequence[int], active: Sequence[int]) -> np.ndarray:
         """The sum capacity [active cell, drop]."""

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from linksim.plan.build import LEVEL_KEYS
 from linksim.results.store import Store
 from linksim.statistics.summary import drop_sums
 from linksim.study.workers import Pool
@@ -15,10 +14,6 @@ from linksim.study.workers import Pool
 if TYPE_CHECKING:
     from linksim.plan import Job
 
-_WITHOUT_EFFECT = (
-    *("schemes", "users.served", "stab.", "selection.", "csi.", "waveform.", "ofdm."),
-    *("coding.", "receiver.", "hardware.", "run.", "tuning.", "neighbours.", *LEVEL_KEYS),
-)
 _Known = dict[int, float | tuple[Future, int]]
 """By drop: the capacity, or its place in work that is under way."""
 
@@ -33,9 +28,7 @@ class Capacities:
     def of(self, job: "Job") -> "JobCapacities":
         if not job.cells[0].point.run.capacity:
             return JobCapacities(job, [])
-        given = job.cells[0].point.given().items()
-        site = repr(sorted(pair for pair in given if not pair[0].startswith(_WITHOUT_EFFECT)))
-        known = [self._known[site, level.snr_db] for level in job.levels]
+        known = [self._known[key] for key in job.capacity_keys()]
         for cell, drops in zip(job.cells, known, strict=True):
             if (stored := self._store.count(cell.index)) > len(drops):
                 chunks = self._store.chunks(cell.index, stored)

@@ -27,7 +27,9 @@ _BATCH_BYTES = 2**22
 class _Feed:
     """One job's batches: which drops go out next, and which have yet to be taken in."""
 
-    def __init__(self, job: "Job", store: Store, stoppers: Mapping[Index, Stopper], capacities: Capacities) -> None:
+    def __init__(
+        self, job: "Job", store: Store, stoppers: Mapping[Index, Stopper], capacities: Capacities
+    ) -> None:
         self.job, self._capacities = job, capacities.of(job)
         self.stoppers = [stoppers[cell.index] for cell in job.cells]
         self.batches: deque[tuple[range, list[int], Future]] = deque()

@@ -91,7 +91,7 @@ def command(capsys, *arguments):
     return stop.value.code, "".join(capsys.readouterr())
 
 
-def test_the_command_draws_four_plots_and_overwrites_nothing_unasked(tmp_path, capsys):
+def test_the_command_draws_five_plots_and_overwrites_nothing_unasked(tmp_path, capsys):
     (tmp_path / "eye.pdf").write_text("mine")
     status, text = command(capsys, "--out", tmp_path)
     assert status == 2 and "--overwrite" in text
@@ -100,7 +100,7 @@ def test_the_command_draws_four_plots_and_overwrites_nothing_unasked(tmp_path, c
         capsys, "--out", tmp_path, "--overwrite", "--set=hardware.amplifier=rapp"
     )
     assert status == 0 and "PAPR" in text and "ACLR" in text and "as driven" in text
-    assert len(list(tmp_path.iterdir())) == 8
+    assert len(list(tmp_path.iterdir())) == 10
     assert all(path.stat().st_size > 5000 for path in tmp_path.iterdir())
 
 
@@ -137,7 +137,7 @@ def test_the_command_draws_a_constellation_for_ofdm_and_says_what_gives_aclr(tmp
     status, text = command(capsys, "--out", tmp_path, "--set=waveform.type=cp-ofdm")
     assert status == 0 and "PAPR" in text and "hardware.converter_bits=16" in text
     names = {path.stem for path in tmp_path.iterdir()}
-    assert names == {"papr", "spectrum", "constellation", "beam_pattern"}
+    assert names == {"papr", "spectrum", "constellation", "beam_pattern", "ground"}
 
 
 @pytest.mark.parametrize("model", ["paper", "spherical"])

@@ -142,9 +142,16 @@ def test_bad_input_is_refused_before_any_work(arguments, words, tmp_path, capsys
 
 
 def test_limits_are_shares_of_the_capacity():
-    _, table = drawn("limits", "schemes=[tdma]", "sweep={}", "users.served=1", "users.candidates=1")
+    _, table = drawn(
+        "limits",
+        "schemes=[tdma]",
+        "sweep={}",
+        "users.served=1",
+        "users.candidates=1",
+        "waveform.samples_per_symbol=2",
+    )
     # One user's matched beam is the capacity, and its measured rate has a standard error of 0.05.
     assert table["share_analytic"][0] == pytest.approx(100, abs=0.01)
     assert table["share"][0] == pytest.approx(100, abs=2)
-    with pytest.raises(linksim.InputError, match="run.capacity"):
+    with pytest.raises(linksim.InputError, match=r"run\.capacity"):
         figure_scenario("limits", overrides=["run.capacity=false"])
