@@ -5,7 +5,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
-from benchmarks import footprint, grow, ofdm, release, speed, stages, targets
+from benchmarks import footprint, grow, limits, neighbours, ofdm, release, speed, stages, targets
 from benchmarks.timing import on_cores
 
 # A child's peak memory starts at its parent's, so memory comes before TensorFlow is loaded here.
@@ -14,9 +14,12 @@ PARTS = {
     "memory": footprint.memory,
     "coded-memory": footprint.coded_memory,
     "ofdm-memory": footprint.ofdm_memory,
+    "neighbours-memory": footprint.neighbours_memory,
     "targets": targets.targets,
     "peers": speed.against_peers,
     "ofdm": ofdm.against_peers,
+    "limits": limits.limits,
+    "neighbours": neighbours.neighbours,
     "release": release.against_release,
     "options": speed.options,
     "grow": grow.grow,

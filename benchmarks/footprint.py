@@ -77,6 +77,13 @@ def ofdm_memory() -> Iterator[Row]:
     yield "MB in all: OFDM over 400 MHz", found["total_mb"], "<= 2000"
 
 
+def neighbours_memory() -> Iterator[Row]:
+    for scheme in ("stab+sds", "stab-slnr+sds", "stab-slnr+joint"):
+        found = _measured({"schemes": [scheme], "neighbours.rings": 2, "run.drops": 6})
+        yield f"MB above the imports: 24 neighbours, {scheme}", found["mb"], "<= 1000"
+        yield f"MB in all: 24 neighbours, {scheme}", found["total_mb"], ""
+
+
 def _measure_here(changes: dict) -> dict[str, float]:
     import h5netcdf  # noqa: F401
     import xarray  # noqa: F401

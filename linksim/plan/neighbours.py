@@ -5,9 +5,9 @@ from dataclasses import replace
 from channels.downlink import Downlink
 from channels.errors import InputError
 from channels.geometry.cells import NeighbourTerminals, grid_places, shifted
-from channels.geometry.terminals import RandomTerminals, cell_outline
+from channels.geometry.terminals import RandomTerminals
 from linksim.plan.site import Site
-from linksim.plan.site_checks import hidden_terminals
+from linksim.plan.site_checks import farthest, hidden_terminals
 from linksim.scenario import Scenario
 from linksim.scenario.idle import warn_unused
 
@@ -27,10 +27,10 @@ def neighbour_cells(point: Scenario, site: Site, ours: Downlink) -> tuple[Downli
         )
     if isinstance(ours.terminals, RandomTerminals):
         half_width_m = ours.terminals.half_width_m  # less, in a hot spot
-    cells = []
+    cells, outline = [], farthest(site.geometry, half_width_m, point.users.max_speed_mps)
     for number, place in enumerate(grid_places(keys.rings), 1):
         x_m, y_m = place * keys.spacing * 2e3 * point.geometry.cell_half_width_km
-        hidden = hidden_terminals(site.geometry, shifted(cell_outline(half_width_m), (x_m, y_m)))
+        hidden = hidden_terminals(site.geometry, shifted(outline, (x_m, y_m)))
         problems = [problem for _, problem in hidden]
         if point.geometry.model != "paper" and abs(complex(x_m, y_m)) > _FARTHEST_M:
             problems.append("would have the satellite below its horizon")

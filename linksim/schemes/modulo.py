@@ -5,6 +5,9 @@ import numpy as np
 from linksim.modem.modulo import modulo_rate
 from linksim.schemes.design import Design
 
+_PATIENCE = 8
+"""The search for the load ends this many users past its best."""
+
 
 def thp(channel: np.ndarray, noise_variance: float) -> Design:
     """Equal powers, the strongest remaining user first. No beam reaches an earlier user."""
@@ -59,6 +62,8 @@ def _best_counts(rows: np.ndarray) -> tuple[int, int]:
         rates = plain + folded.sum() - np.cumsum(folded)
         if rates.max() > best[0]:
             best = rates.max(), int(rates.argmax()) + 1, served
+        if served - best[2] >= _PATIENCE:
+            break
     return best[1:]
 
 
