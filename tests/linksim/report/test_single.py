@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from numpy.testing import assert_array_equal
 
-from linksim import InputError, InputWarning, figure
+from linksim import InputError, InputWarning, figure, run
 from linksim.report.figures import figures, kinds
 from linksim.report.looks import scheme_styles
 from linksim.report.runs import Run
@@ -170,9 +170,9 @@ def test_overlaid_bounds_stand_apart(results):
     assert not drawn(figure(stab, "ber", bounds="none").axes[0], "bound")
 
 
-def test_the_capacity_is_one_line_and_one_column(results):
-    found = results("grid").sel({MODULATION: "qpsk"})
-    found["sum_capacity"] = 0 * found["sum_rate"] + [40, 50, 60]
+def test_the_capacity_is_one_line_and_one_column(small):
+    changes = {"schemes": ["zf", "stab"], "run.capacity": True, f"sweep.{POWER}": [30, 50]}
+    found = run(small(changes), threads=1)
     page = figure(found, "sum_rate")
     ((name, line),) = drawn(page.axes[0], "limit").items()
     assert_array_equal(line.get_ydata(), found["sum_capacity"][0])
