@@ -15,9 +15,8 @@ from fake_link import run
 from xarray.testing import assert_equal, assert_identical
 
 from channels.errors import InputError, InputWarning
-from linksim import Precoder
+from linksim import Precoder, load
 from linksim.results.inputs import fingerprints
-from linksim.results.loading import load
 from linksim.results.summary_csv import summary_table
 from linksim.scenario import Scenario
 

@@ -1,7 +1,9 @@
 """Results as tables: the summary, every user, and the difference of two schemes."""
 
 import pickle
+import sys
 
+import fake_link
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,8 +13,6 @@ from scipy import stats
 
 import linksim
 
-pytestmark = pytest.mark.usefixtures("fake")
-
 POWER = "link.tx_power_dbm"
 STUDY = linksim.Scenario(
     schemes=["zf", "stab"],
@@ -21,9 +21,11 @@ STUDY = linksim.Scenario(
 )
 
 
-@pytest.fixture(params=["memory", "folder"])
-def results(request, fake, tmp_path):
-    return run(STUDY, tmp_path if request.param == "folder" else None)
+@pytest.fixture(scope="module", params=["memory", "folder"])
+def results(request, tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(sys.modules, "linksim.plan", fake_link)
+        return run(STUDY, tmp_path_factory.mktemp("out") if request.param == "folder" else None)
 
 
 def test_to_dataframe_gives_a_row_a_point_where_xarrays_table_cannot_be_built(results):
