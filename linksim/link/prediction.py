@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from channels.errors import InputError
 from channels.kernels.jit import brief
 from linksim.link.drop import all_weights, design_cells
 from linksim.link.frame import Frame
@@ -61,7 +62,13 @@ def ideal(frame: Frame) -> dict[str, np.ndarray]:
 def capacities(link: Link, levels: list[Level], drop: int) -> list[float]:
     """[level]: the sum capacity over all our candidates, in line of sight, as a lone cell."""
     channel = draw_users(link, drop).true.spatial().channel()
-    return [sum_capacity(channel, level.noise_variance(1, 1), _CAPACITY_GAP) for level in levels]
+    try:
+        return [sum_capacity(channel, one.noise_variance(1, 1), _CAPACITY_GAP) for one in levels]
+    except InputError:
+        raise InputError(
+            f"run.capacity: at so high an SNR, rounding hides drop {drop}'s capacity. Lower "
+            "link.tx_power_dbm, or turn it off."
+        ) from None
 
 
 def bits_per_symbol(sinr: np.ndarray, folding: Folding | None) -> np.ndarray:
