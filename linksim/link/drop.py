@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -49,8 +50,6 @@ class Group:
     """Ours, then each neighbour's."""
     noise_variance: np.ndarray
     """[level]"""
-    precoder: np.ndarray
-    """[snapshot, element, stream]"""
     steering: np.ndarray
     """[user, element], towards the true directions."""
     beams: np.ndarray
@@ -62,6 +61,11 @@ class Group:
     @property
     def users(self) -> Users:
         return self.cells[0].users
+
+    @cached_property
+    def precoder(self) -> np.ndarray:
+        """[snapshot, element, stream]. The `beam` engine can do without it."""
+        return _side_by_side([cell.design.weights for cell in self.cells])
 
     @property
     def design(self) -> Design:
@@ -85,13 +89,10 @@ def draw_groups(link: Link, levels: list[Level], drop: int) -> list[Group]:
         variance = link.noise_variances(levels, len(members))
         channels = [cell.reported.channel() for cell in users]
         cells = tuple(map(_powered, design_cells(link, users, channels, variance[0], index)))
-        ours, precoder = cells[0], all_weights(cells)
-        steering = ours.users.true.steering
+        ours, steering = cells[0], cells[0].users.true.steering
         singular = is_singular(ours.design.meets(ours.channel), ours.design.weights)
-        beams = steering @ precoder
-        groups.append(
-            Group(index, streams, cells, variance, precoder, steering, beams, singular, first)
-        )
+        beams = beams_of(steering, cells)
+        groups.append(Group(index, streams, cells, variance, steering, beams, singular, first))
         first += len(steering)
     return groups
 
@@ -111,11 +112,13 @@ def design_cells(
     ]
 
 
-def all_weights(cells: Sequence[Served]) -> np.ndarray:
-    """[snapshot, element, stream]"""
-    if len(cells) == 1:
-        return cells[0].design.weights
-    return np.concatenate([cell.design.weights for cell in cells], axis=2)
+def beams_of(steering: np.ndarray, cells: Sequence[Served]) -> np.ndarray:
+    """[snapshot, row, stream], for `steering` [row, element]."""
+    return _side_by_side([steering @ cell.design.weights for cell in cells])
+
+
+def _side_by_side(parts: list[np.ndarray]) -> np.ndarray:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
 
 
 def _powered(cell: Served) -> Served:

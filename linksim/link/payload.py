@@ -17,14 +17,19 @@ class Payload:
 
     def __init__(self, link: Link, group: Group) -> None:
         self.link, self.group = link, group
-        self.precoder, self.steering, self.drive = group.precoder, group.steering, None
+        self.steering, self.drive = group.steering, None
         self.impair: Impairment | None = None
         self._folding: tuple[Modulations, Folding | None] | None = None
         if hardware := link.hardware:
             users, streams = group.users, group.streams
-            self.precoder, self.drive = hardware.limit(group.precoder), hardware.drive
+            self.drive = hardware.drive
             self.steering = hardware.steering(group.steering, users.true.spatial_frequency, streams)
             self.impair = partial(hardware.arrive, streams=streams, candidates=users.candidates)
+
+    @cached_property
+    def precoder(self) -> np.ndarray:
+        hardware = self.link.hardware
+        return hardware.limit(self.group.precoder) if hardware else self.group.precoder
 
     def folding(self, modulations: Modulations) -> Folding | None:
         """How our cell's symbols are encoded. Frames that share their `modulations` share it."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from channels.errors import InputError
 from channels.kernels.jit import brief
-from linksim.link.drop import all_weights, design_cells
+from linksim.link.drop import beams_of, design_cells
 from linksim.link.frame import Frame
 from linksim.link.model import Level, Link
 from linksim.link.neighbours import Neighbours
@@ -50,7 +50,7 @@ def ideal(frame: Frame) -> dict[str, np.ndarray]:
         channels = [cell.true.channel() for cell in users]
         cells = design_cells(link, users, channels, variance[0], group.index)
         neighbours = Neighbours(link, replace(group, cells=tuple(cells)))
-        design, beams = cells[0].design, neighbours.heard(group.steering @ all_weights(cells))
+        design, beams = cells[0].design, neighbours.heard(beams_of(group.steering, cells))
         if folding := cells[0].folding(with_folds(frame.modulations, design.folded)):
             beams = folding.heard(beams)
     path_gain = design.meets(group.users.true.slow_time()[..., None])[..., 0]
