@@ -31,7 +31,9 @@ class Joint:
         cell = np.repeat(np.arange(len(cells)), [len(one) for one in cells])
         number = np.concatenate([np.arange(len(one)) for one in cells])
         waiting, groups = np.arange(len(gain)), []
-        for places in request.slot_sizes() if self.slotted else [request.served]:
+        sizes = request.slot_sizes() if self.slotted else [request.served]
+        # Cells take their fuller slots at different times, so that the sky is evenly loaded.
+        for places in np.column_stack([np.roll(sizes, n) for n in range(len(cells))]):
             left = frequencies.take(waiting, axis=1), lengths, gain[waiting], cell[waiting]
             picked = select_in_cells(*left, places, float(request.alpha))
             groups.append(waiting[picked])

@@ -67,7 +67,8 @@ def select_semi_orthogonal(
     frequencies: np.ndarray, lengths: np.ndarray, gain: np.ndarray, served: int, alpha: float
 ) -> np.ndarray:
     """The paper's Algorithm 1, as a pivoted Cholesky factorisation of the correlation matrix."""
-    return select_in_cells(frequencies, lengths, gain, np.zeros(len(gain), np.int64), served, alpha)
+    cell = np.zeros(len(gain), np.int64)
+    return select_in_cells(frequencies, lengths, gain, cell, np.array([served]), alpha)
 
 
 @kernel
@@ -76,11 +77,11 @@ def select_in_cells(
     lengths: np.ndarray,
     gain: np.ndarray,
     cell: np.ndarray,
-    served: int,
+    served: np.ndarray,
     alpha: float,
 ) -> np.ndarray:
-    """The same over several cells, numbered in `cell` [user], with `served` users in each."""
-    users, places = len(gain), np.full(cell.max() + 1, served)
+    """The same over several cells, numbered in `cell` [user], with `served` [cell] in each."""
+    users, places = len(gain), served.copy()
     table = _sines(frequencies, lengths)
     residual, open_to = np.ones(users), np.ones(users, np.bool_)
     factor = np.zeros((places.sum(), users))

@@ -151,3 +151,8 @@ def test_joint_selection_leaves_a_neighbours_user_alone():
     users = crowd(1, 20)
     (ours,), (theirs,) = schedulers.joint.together([users, users], Request(6))
     assert len(ours) == len(theirs) == 6 and not set(ours) & set(theirs)
+
+
+def test_cells_stagger_their_fuller_slots():
+    schedules = schedulers.joint_slots.together([crowd(n) for n in range(3)], Request(4))
+    assert [list(map(len, groups)) for groups in schedules] == [[2, 1, 1], [1, 2, 1], [1, 1, 2]]
