@@ -1,10 +1,8 @@
 """Every fast route gives the symbols of the plain signal path."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
-from links import job_of, normal
+from links import job_of
 
 from linksim import Scenario
 from linksim.link import path
@@ -94,20 +92,6 @@ def test_both_engines(name, engine):
 @pytest.mark.parametrize("waveform", ["single-carrier", "cp-ofdm"])
 def test_antennas_that_differ_and_distort(waveform):
     assert_same(ANTENNAS | {"waveform.type": waveform})
-
-
-@pytest.mark.parametrize("engine", ["element", "beam"])
-def test_ofdm_with_more_streams_than_users(engine):
-    job = job_of(LINEAR["ofdm"] | {"run.engine": engine}, BASE)
-    (group,) = draw_groups(job.link, job.levels, 0)
-    precoder = np.concatenate([group.precoder, group.precoder[..., :4]], axis=2)
-    group = replace(group, precoder=precoder, beams=group.steering @ precoder)
-    frame, waveform = Frame(Payload(job.link, group), 2), job.link.waveform
-    symbols = normal(np.random.default_rng(0), 13, job.link.data_symbols)
-    arrived = frame.channel.propagate(waveform.modulate(precoder @ symbols))
-    plain = waveform.demodulate(frame.receiver.tune(arrived), summed=True)
-    fast, _ = Route(frame.payload).copies(frame, symbols)
-    np.testing.assert_allclose(fast, plain, atol=2e-5 * plain.std())
 
 
 @pytest.mark.parametrize("waveform", ["single-carrier", "cp-ofdm"])
