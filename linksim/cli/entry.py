@@ -5,13 +5,34 @@ import gc
 import sys
 import warnings
 from importlib import import_module
+from itertools import takewhile
+from shlex import quote
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from channels.errors import InputError, InputWarning
 
 BAD_INPUT = 2
+
+
+class _Command(TyperCommand):
+    """Says what a stray word was probably meant for."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words, ctx.allow_extra_args = list(args), True
+        if stray := super().parse_args(ctx, args):
+            word, fix = stray[0], ""
+            before = words[words.index(word) - 1]
+            if "overrides" in ctx.params and "=" in word:
+                fix = f" Each key needs its own --set: --set {quote(word)}"
+            elif before in (ctx.params.get("overrides") or ()):
+                whole = " ".join([before, *takewhile(lambda more: "=" not in more, stray)])
+                fix = f" A value with spaces needs quotes: --set {quote(whole)}"
+            ctx.fail(f"Unexpected argument {word}.{fix}")
+        return stray
+
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -32,7 +53,7 @@ for _name in (
     "record",
     "measure",
 ):
-    app.command()(getattr(import_module(f"linksim.cli.{_name}"), _name))
+    app.command(cls=_Command)(getattr(import_module(f"linksim.cli.{_name}"), _name))
 
 
 def _print_version(asked: bool) -> None:

@@ -1,6 +1,7 @@
 """`linksim init`"""
 
 from pathlib import Path
+from shlex import quote
 from typing import Annotated
 
 import typer
@@ -27,9 +28,13 @@ def init(
         for name in preset_names():
             print(f"{name:<22}{_heading(PRESETS / f'{name}.toml').splitlines()[0].lstrip('# ')}")
         return
-    if (preset := preset.lower()) not in preset_names():
-        raise InputError(f"There is no preset {preset}. {suggest(preset, preset_names())}")
-    source = PRESETS / f"{preset}.toml"
+    if preset.lower() not in preset_names():
+        name = quote(preset.removesuffix(".toml") + ".toml")
+        raise InputError(
+            f"There is no preset {preset}. {suggest(preset, preset_names())}"
+            + f" For a file of that name: linksim init --out {name}" * (out is None)
+        )
+    source = PRESETS / f"{preset.lower()}.toml"
     inputs: dict[str, bytes] = {}
 
     def beside(name: str) -> str:

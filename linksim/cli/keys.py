@@ -1,5 +1,7 @@
 """`linksim keys`"""
 
+import re
+from difflib import get_close_matches
 from typing import Annotated
 
 import typer
@@ -15,6 +17,10 @@ def keys(
 
     found = [entry for entry in entries() if word.lower() in " ".join(entry).lower()]
     if not found:
-        raise InputError(f"No key mentions {word!r}. `linksim keys` lists them all.")
+        names = [entry.key for entry in entries()]
+        parts = [part for name in names for part in re.split(r"[._]", name)]
+        near = get_close_matches(word.lower(), names + parts, n=1, cutoff=0.75)
+        fix = f"Did you mean {near[0]}?" if near else "`linksim keys` lists them all."
+        raise InputError(f"No key mentions {word!r}. {fix}")
     for key, default, values, meaning in found:
         print(f"{key}: {values} (default {default})\n    {meaning}")

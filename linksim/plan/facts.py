@@ -25,6 +25,9 @@ def link_facts(point: Scenario, site: Site, link: Link, level: Level, levels: in
     check_ranges(point, site, link, float(facts["max_doppler_hz"]))
     if level.per_user:  # the budget is not used
         facts |= dict.fromkeys(_BUDGET, math.nan)
+    if link.neighbours:
+        all_dbm = float(facts["tx_power_dbm"]) + 10 * math.log10(point.cells)
+        facts |= {"cells": point.cells, "all_cells_power_dbm": all_dbm}
     occupied = site.resolution_bins * (1 if point.users.file else point.users.hotspot_fraction)
     regime = operating_point(array.nx, array.ny, served, clock.snapshots, occupied)
     together = link.scheme.group_size(link.request) or served

@@ -35,6 +35,8 @@ _UNITS = {
 _LABELS = {
     "snr_db": "SNR from one isotropic element",
     "orthogonal_snr_db": "SNR per user if all were orthogonal",
+    "cells": "cells, with the neighbours",
+    "all_cells_power_dbm": "TX power of all cells together",
     "sinr_floor": "spread of a zero SINR, one frame, linear",
     "frame_gflop": "arithmetic per frame",
     "total_gflop": "arithmetic in all",

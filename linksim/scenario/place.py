@@ -69,7 +69,7 @@ class Link(Section):
     symbol_rate_mhz: float = Field(6, ge=1e-4, le=1e4)
     """Symbol rate, which is also the noise bandwidth."""
     tx_power_dbm: float = Field(44, ge=-100, le=200)
-    """Mean power of the whole array."""
+    """Mean power of the whole array for our cell; each neighbour gets as much again."""
     rx_gain_dbi: float = Field(36.8, ge=-50, le=100)
     """Terminal antenna gain."""
     noise_density_dbm_hz: float = Field(-174, ge=-300, le=-50)

@@ -65,3 +65,33 @@ def test_init_writes_a_valid_scenario_and_keeps_an_edited_one(command, tmp_path)
     assert command("init pass")[0] == command("check pass.toml")[0] == 0
     (tmp_path / "pass.toml").write_text("seed = 7")
     assert command("init pass")[0] == 2 and (tmp_path / "pass.toml").read_text() == "seed = 7"
+
+
+def test_check_counts_the_neighbours_and_their_power(command):
+    facts = json.loads(command("check paper --json --set neighbours.rings=1")[1])
+    assert facts["cells"] == 9
+    assert 10 ** (facts["all_cells_power_dbm"] / 10) == pytest.approx(9 * 10**4.4)
+    assert "all cells" in command("check paper --set sweep.neighbours.rings=[0,1]")[1]
+    assert (
+        "all cells" not in command("check paper --set neighbours.rings=1 --set link.esn0_db=9")[1]
+    )
+    assert "cells" not in command("check paper")[1]
+
+
+@pytest.mark.parametrize(
+    ("line", "fix"),
+    [
+        ("init Mine", "linksim init --out Mine.toml"),
+        ("init mine.toml", "linksim init --out mine.toml"),
+        ("keys neighbor", "Did you mean neighbours?"),
+        ("keys link.carier_ghz", "Did you mean link.carrier_ghz?"),
+        ("run paper seed=1", "--set seed=1"),
+        ("check paper --set seed=1 run.drops=2", "--set run.drops=2"),
+        ("check paper --set link.carrier_ghz=20 GHz", "--set 'link.carrier_ghz=20 GHz'"),
+        ("check paper --set schemes=[zf, stab, mrt]", "--set 'schemes=[zf, stab, mrt]'"),
+        ("keys two words", "Unexpected argument words.\n"),
+    ],
+)
+def test_a_slip_is_told_its_fix(line, fix, command):
+    status, _, error = command(line)
+    assert status == 2 and fix in error
