@@ -14,7 +14,7 @@ from linksim.link.model import Level, Link
 from linksim.modem.adaptation import Adaptation
 from linksim.plan.cost import require_within_memory
 from linksim.plan.modem import build_modem
-from linksim.plan.neighbours import neighbour_cells
+from linksim.plan.neighbours import neighbour_cells, warn_if_unprotected
 from linksim.plan.site import Site, link_budget
 from linksim.plan.waveform import build_waveform
 from linksim.receiver.combiners import equal_weights
@@ -91,6 +91,8 @@ def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extens
         semi_analytic=point.run.semi_analytic,
     )
     link = replace(link, neighbours=neighbour_cells(point, site, link.downlink))
+    if link.neighbours:
+        warn_if_unprotected(scheme)
     most = MAX_AUTO_REPETITIONS if point.stab.repetitions == "auto" else repetitions
     _require_dimensions(scheme, replace(link.request, slots=most), array.elements)
     require_within_memory(link, point.run.memory_limit_gb)

@@ -1,15 +1,18 @@
 """The cells around ours, or a refusal if the satellite cannot see them."""
 
+import inspect
+import warnings
 from dataclasses import replace
 
 from channels.downlink import Downlink
-from channels.errors import InputError
+from channels.errors import InputError, InputWarning
 from channels.geometry.cells import NeighbourTerminals, grid_places, shifted
 from channels.geometry.terminals import RandomTerminals
 from linksim.plan.site import Site
 from linksim.plan.site_checks import farthest, hidden_terminals
 from linksim.scenario import Scenario
 from linksim.scenario.idle import warn_unused
+from linksim.schemes.scheme import Scheme
 
 _FARTHEST_M = 15e6
 """Further along the ground, the map would wrap around the Earth and come back into view."""
@@ -46,3 +49,19 @@ def neighbour_cells(point: Scenario, site: Site, ours: Downlink) -> tuple[Downli
         )
         cells.append(replace(ours, terminals=terminals, cell=number))
     return tuple(cells)
+
+
+def warn_if_unprotected(scheme: Scheme) -> None:
+    """A parameter with a default is never filled in, and the run would look like a poor idea."""
+    try:
+        protected = inspect.signature(scheme.precoder.design).parameters.get("protected")
+    except (TypeError, ValueError):  # compiled code may have no signature
+        return
+    if protected and protected.default is not protected.empty:
+        warnings.warn(
+            f"The precoder of {scheme.name} is not given the neighbours' channels, because its "
+            "parameter `protected` has a default. Remove the default: with no neighbours, "
+            "it gets an array of no users.",
+            InputWarning,
+            stacklevel=2,
+        )

@@ -3,6 +3,8 @@ import warnings
 import pytest
 
 from channels.errors import InputWarning
+from linksim.extensions import Extensions
+from linksim.plan import make_plan
 from linksim.plan.idle_keys import warn_of_fading_and_pilots
 from linksim.scenario import Scenario
 
@@ -40,3 +42,18 @@ def test_sound_settings_pass_quietly(settings):
         warnings.simplefilter("always")
         warn_of_fading_and_pilots(Scenario().replace(settings), 15e3)
     assert not caught
+
+
+def test_a_default_for_protected_is_warned_of_among_neighbours():
+    def forgetful(channel, noise_variance, protected=None): ...
+    def careful(channel, noise_variance, protected): ...
+
+    def plan(design, rings):
+        scenario = Scenario(schemes=["mine"], neighbours={"rings": rings})
+        make_plan(scenario, Extensions(precoders={"mine": design}))
+
+    with pytest.warns(InputWarning, match="mine is not given the neighbours' channels"):
+        plan(forgetful, 1)
+    with warnings.catch_warnings(action="error"):
+        plan(forgetful, 0)
+        plan(careful, 1)
