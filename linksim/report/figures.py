@@ -43,7 +43,7 @@ SWEEPS = {
     "throughput": [Quantity("Throughput (Mbit/s)", "throughput_mbps")],
     "powers": [
         Quantity(f"{part.title()} power (dB)", f"{part}_power", scale="dB", convert=decibels)
-        for part in ("signal", "interference", "noise")
+        for part in ("signal", "interference", "neighbour", "noise")
     ],
 }
 SWEEPS["pass"] = [
@@ -82,11 +82,13 @@ def draw(runs: Sequence[Run], kind: str, sheet: Sheet, choices: Choices) -> Figu
     """One of `kinds(runs)`, in whatever style is in force."""
     sheet.caveat = partial_note(runs)
     if kind in SWEEPS:
-        one_panel = isinstance(sheet, GivenAxes) and len(sheet.grid) == len(SWEEPS[kind])
+        lit = any("neighbour_power" in run.arrays for run in runs)
+        quantities = [q for q in SWEEPS[kind] if lit or q.measured != "neighbour_power"]
+        one_panel = isinstance(sheet, GivenAxes) and len(sheet.grid) == len(quantities)
         panels = arrange(runs, choices, one_panel)
         if kind == "pass":
             panels = [panel for panel in panels if panel.along == PASS_AXIS] or panels
-        return sweep_figure(sheet, panels, SWEEPS[kind], choices.bounds)
+        return sweep_figure(sheet, panels, quantities, choices.bounds)
     if kind == "doppler_phase":
         return examples.doppler_figure(sheet, runs[0], named=len(runs) > 1)
     curves = by_scheme(runs, choices)

@@ -138,6 +138,12 @@ def partial_note(runs: Iterable[Run]) -> str:
     return f"Partial results: {'; '.join(states)}." if states else ""
 
 
+def capacity_note(points: Iterable[Point]) -> str:
+    """What to say beside a capacity, if the schemes have neighbours that it has not."""
+    lit = any(point["sum_capacity"] >= 0 and point.setting("neighbours.rings") for point in points)
+    return "The capacity is that of a lone cell." * lit
+
+
 def all_points(runs: Iterable[Run]) -> list[Point]:
     return [point for run in runs for point in run.points]
 

@@ -98,6 +98,11 @@ class GivenAxes(Sheet):
                 axes.set_title("\n".join(map(plain, lines)))
         return self.grid
 
+    def name_axes(self, axes: Axes, x: str, y: str) -> None:
+        """Of panels that share x, only those that show its numbers get its name."""
+        inner = len(axes.get_shared_x_axes().get_siblings(axes)) > 1 and not axes.get_xticklabels()
+        super().name_axes(axes, "" if inner else x, y)
+
     def finish(self, legend: Legend, note: str = "") -> Figure:
         """Entries are empty lines with labels, so the caller's own `legend()` finds them too."""
         for axes, limits in self._by_hand:

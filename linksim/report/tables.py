@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from linksim.report import wording
-from linksim.report.runs import Point, partial_note
+from linksim.report.runs import Point, capacity_note, partial_note
 from linksim.report.wording import BLANK, SMALLEST_RATE, fixed, interval
 
 MOST_ROWS = 500
@@ -45,6 +45,7 @@ def tabulate(points: Sequence[Point], contents: Contents, note: str) -> ResultsT
         notes.append(f"These are the first {MOST_ROWS} of {len(points)} rows. See summary.csv.")
     if any(point["singular_share"] > 0 for point in shown):
         notes.append(SINGULAR_NOTE)
+    notes += filter(None, [capacity_note(shown)])
     keys = [Group("", {"scheme": [wording.label(point.scheme) for point in shown]})]
     if len({point.run for point in points}) > 1:
         keys.insert(0, Group("", {"run": [wording.label(point.run.name) for point in shown]}))
@@ -134,5 +135,6 @@ def _power(part: str) -> Cell:
     return lambda p: "-inf" if p[name] == 0 else fixed(wording.decibels(p[name]), 1)
 
 
-POWERS = "Power over noise, dB", {p: _power(p) for p in ("signal", "interference", "noise")}
+_PARTS = ("signal", "interference", "neighbour", "noise")
+POWERS = "Power over noise, dB", {part: _power(part) for part in _PARTS}
 TUNED = 'Chosen by "auto"', {name: _tuned(key) for key, name in _TUNED.items()}

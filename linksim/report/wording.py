@@ -17,6 +17,8 @@ _NAMES = {
     "link.esn0_db": "Es/N0 (dB)",
     "link.ebn0_db": "Eb/N0 (dB)",
     "users.served": "Users served",
+    "neighbours.rings": "Rings of neighbouring cells",
+    "neighbours.spacing": "Cell spacing (cell widths)",
     "stab.repetitions": "Repetitions L",
     "selection.alpha": "Selection threshold α",
     "fading.k_factor_db": "Rician K factor (dB)",
@@ -43,7 +45,10 @@ def variable_name(name: str, attrs: Mapping[str, str]) -> str:
 def label(value: Any) -> str:
     """A setting or a name on one line, without control codes."""
     if isinstance(value, float):
-        return f"{value + 0.0:.12g}"
+        text = f"{value + 0.0:.12g}"
+        # So many digits were not typed: they come from a unit, a fraction or np.logspace.
+        endless = 1e-4 <= abs(value) < 1e5 and text != f"{value:.9g}"
+        return f"{value:.6g}…" if endless else text
     text = BLANK if value is None else str(value)
     return "".join(character if character.isprintable() else " " for character in text)
 

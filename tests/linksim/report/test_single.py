@@ -201,3 +201,14 @@ def test_the_capacity_is_one_line_and_one_column(small):
 def test_bad_arguments_are_explained(results, options, message):
     with pytest.raises(InputError, match=message):
         figure(results("grid"), **{"kind": "sum_rate"} | options)
+
+
+@pytest.mark.parametrize("shared", [True, False])
+def test_panels_that_share_x_name_it_once(results, shared):
+    upper, lower = Figure().subplots(2, sharex=shared)
+    figure(results("sweep"), "ber", upper)
+    figure(results("sweep"), "sum_rate", lower)
+    assert (upper.get_xlabel(), lower.get_xlabel()) == (
+        "" if shared else "Es/N0 (dB)",
+        "Es/N0 (dB)",
+    )

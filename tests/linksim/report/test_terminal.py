@@ -118,3 +118,9 @@ def test_compact_cells_hold_the_datasets_numbers(results):
 def test_a_margin_covers_the_longer_side(value, below, above):
     margin = float(wording.margin((value, value - below, value + above), 2).partition("±")[2])
     assert -1e-7 <= margin - max(below, above) <= 0.01
+
+
+def test_a_converted_value_is_shortened_and_a_typed_one_is_not():
+    assert wording.label(10 * math.log10(25e3)) == "43.9794…"
+    for typed in ("43.9794", "20.0000001", "0.000123456789", "1234567.89012", "1e-07", "inf"):
+        assert wording.label(float(typed)) == typed
