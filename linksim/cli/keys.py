@@ -20,7 +20,7 @@ def keys(
         names = [entry.key for entry in entries()]
         parts = [part for name in names for part in re.split(r"[._]", name)]
         near = get_close_matches(word.lower(), names + parts, n=1, cutoff=0.75)
-        fix = f"Did you mean {near[0]}?" if near else "`linksim keys` lists them all."
-        raise InputError(f"No key mentions {word!r}. {fix}")
+        hint = f"Did you mean {near[0]}? " if near else ""
+        raise InputError(f"No key mentions {word!r}. {hint}`linksim keys` lists them all.")
     for key, default, values, meaning in found:
         print(f"{key}: {values} (default {default})\n    {meaning}")
