@@ -27,7 +27,7 @@ class GroundMap:
     centres_km: np.ndarray
     """[cell, (x, y)], ours first."""
     users_km: list[np.ndarray]
-    """For each cell, [served user, (x, y)]."""
+    """For each cell that is not silent, [served user, (x, y)]."""
 
 
 def ground_map(bench: Bench, half_width_km: float) -> GroundMap:
@@ -35,8 +35,9 @@ def ground_map(bench: Bench, half_width_km: float) -> GroundMap:
     link, group = bench.link, bench.frame.group
     centres = [getattr(cell.terminals, "centre_m", (0, 0)) for cell in link.cells]
     users_km = []
-    for cell, served in zip(link.cells, group.cells, strict=True):
-        drawn = cell.terminals.draw(served.users.channel.streams)
+    for served in group.cells:
+        streams = served.users.channel.streams
+        drawn = link.cells[streams.cell].terminals.draw(streams)
         users_km.append(np.column_stack([drawn.x_m, drawn.y_m])[served.users.candidates] / 1e3)
     centres_km, margin = np.array(centres) / 1e3, 1.5 if link.neighbours else 3
     reach_km = max(abs(centres_km).max() + margin * half_width_km, 1.1 * abs(users_km[0]).max(), 1)

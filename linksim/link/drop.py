@@ -47,7 +47,7 @@ class Group:
     index: int
     streams: Streams
     cells: tuple[Served, ...]
-    """Ours, then each neighbour's."""
+    """Ours, then that of each neighbour that is not silent."""
     noise_variance: np.ndarray
     """[level]"""
     steering: np.ndarray
@@ -57,6 +57,8 @@ class Group:
     singular: bool
     first: int
     """Where it starts along a run's `user` axis."""
+    time_share: float
+    """Data symbols per channel use, for each of its users."""
 
     @property
     def users(self) -> Users:
@@ -80,19 +82,21 @@ def draw_groups(link: Link, levels: list[Level], drop: int) -> list[Group]:
     candidates = [draw_users(link, drop, cell) for cell in range(len(link.cells))]
     streams = candidates[0].channel.streams
     schedules = link.scheme.groups([cell.reported for cell in candidates], link.request, streams)
-    groups, first = [], 0
+    groups, first, share = [], 0, link.time_share(len(schedules[0]))
     for index, members in enumerate(schedules[0]):
-        users = [
-            cell.take(turns[index % len(turns)])
-            for cell, turns in zip(candidates, schedules, strict=True)
-        ]
+        if not len(members):
+            continue
+        turn = [schedule[index % len(schedule)] for schedule in schedules]
+        users = [cell.take(some) for cell, some in zip(candidates, turn, strict=True) if len(some)]
         variance = link.noise_variances(levels, len(members))
         channels = [cell.reported.channel() for cell in users]
         cells = tuple(map(_powered, design_cells(link, users, channels, variance[0], index)))
         ours, steering = cells[0], cells[0].users.true.steering
         singular = is_singular(ours.design.meets(ours.channel), ours.design.weights)
         beams = beams_of(steering, cells)
-        groups.append(Group(index, streams, cells, variance, steering, beams, singular, first))
+        groups.append(
+            Group(index, streams, cells, variance, steering, beams, singular, first, share)
+        )
         first += len(steering)
     return groups
 

@@ -29,7 +29,7 @@ def simulate(link: Link, levels: list[Level], drops: Sequence[int]) -> np.ndarra
         groups = draw_groups(link, levels, drop)
         for group in groups:
             rows = records[:, position, group.first : group.first + len(group.users.true)]
-            _serve(link, group, modem, link.time_share(len(groups)), rows)
+            _serve(link, group, modem, rows)
     modem.flush()
     if link.code:
         delivered = 1 - records["block_errors"] / np.maximum(records["blocks"], 1)
@@ -40,7 +40,7 @@ def simulate(link: Link, levels: list[Level], drops: Sequence[int]) -> np.ndarra
     return records
 
 
-def _serve(link: Link, group: Group, modem: Modem, time_share: float, rows: np.ndarray) -> None:
+def _serve(link: Link, group: Group, modem: Modem, rows: np.ndarray) -> None:
     route = Route(Payload(link, group))
     traffic = open_traffic(modem, route, rows)
     sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(rows.shape))
@@ -59,9 +59,9 @@ def _serve(link: Link, group: Group, modem: Modem, time_share: float, rows: np.n
     means = {name: total / link.frames for name, total in sums.items()}
     means["evm"] = np.sqrt(means["evm"])
     for name, values in (means | prediction.ideal(frame)).items():
-        rows[name] = values * time_share if name.startswith("rate") else values
+        rows[name] = values * group.time_share if name.startswith("rate") else values
     rows["candidate"], rows["singular"] = group.users.candidates, group.singular
-    rows["time_share"], rows["symbols"] = time_share, link.frames * link.data_symbols
+    rows["time_share"], rows["symbols"] = group.time_share, link.frames * link.data_symbols
 
 
 def _measured_rate(sinr: np.ndarray, frame: Frame) -> np.ndarray:

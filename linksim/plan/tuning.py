@@ -15,7 +15,7 @@ from linksim.link.payload import Payload
 from linksim.plan.build import MAX_AUTO_REPETITIONS, build_link
 from linksim.plan.site import build_site
 from linksim.scenario import Scenario
-from linksim.schemes.schedulers import first, icibs, saug
+from linksim.schemes.schedulers import first, icibs, joint_slots, saug
 
 SERVED, REPETITIONS, ALPHA = "users.served", "stab.repetitions", "selection.alpha"
 _REPETITIONS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, MAX_AUTO_REPETITIONS)
@@ -55,7 +55,9 @@ def tune(
             return _climb(lambda a: score(base | ({ALPHA: a} if filters else {})), alphas)
         # With fewer users than slots, more users only means weaker ones, and the climb would end.
         slot_count = repetitions if repeats else link.request.slots
-        loads = _loads(slot_count if scheme.is_slotted else 1, candidates)
+        # But cells that are scheduled together can then keep out of each other's slots.
+        together = link.neighbours and scheme.scheduler is joint_slots
+        loads = _loads(slot_count if scheme.is_slotted and not together else 1, candidates)
         # SAUG's rate creeps up in a sawtooth as groups are added, so no dip shows its peak.
         patience = candidates if scheme.scheduler is saug else _PATIENCE
         by_load = _climb(lambda served: score(base | {SERVED: served}), loads, patience)
@@ -111,8 +113,7 @@ def _sum_rates(link: Link, levels: list[Level], drops: int) -> np.ndarray:
     """[level]: the mean predicted sum rate over the tuning drops, which are numbered −1, −2, …"""
     total = np.zeros(len(levels))
     for drop in range(1, drops + 1):
-        groups = draw_groups(link, levels, -drop)
-        for group in groups:
+        for group in draw_groups(link, levels, -drop):
             rates = prediction.predicted_rate(Frame(Payload(link, group), 0))
-            total += link.time_share(len(groups)) * rates.sum(axis=1)
+            total += group.time_share * rates.sum(axis=1)
     return total / drops

@@ -1,10 +1,12 @@
 """Schedulers that choose the users of all the cells together."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from channels.geometry.cells import grid_places
 from linksim.schemes.signatures import Request, Signatures
 
 
@@ -22,7 +24,7 @@ class Joint:
         return self.together([candidates], request)[0]
 
     def together(self, cells: Sequence[Signatures], request: Request) -> list[list[np.ndarray]]:
-        """Each cell's groups."""
+        """Each cell's groups, for ours and then the neighbours in the order of their grid."""
         from linksim.schemes.selection import select_in_cells
 
         axes = [(one.spatial() if self.slotted else one).dirichlet_axes() for one in cells]
@@ -31,11 +33,23 @@ class Joint:
         cell = np.repeat(np.arange(len(cells)), [len(one) for one in cells])
         number = np.concatenate([np.arange(len(one)) for one in cells])
         waiting, groups = np.arange(len(gain)), []
-        sizes = request.slot_sizes() if self.slotted else [request.served]
-        # Cells take their fuller slots at different times, so that the sky is evenly loaded.
-        for places in np.column_stack([np.roll(sizes, n) for n in range(len(cells))]):
+        for places in self._places(len(cells), request):
             left = frequencies.take(waiting, axis=1), lengths, gain[waiting], cell[waiting]
             picked = select_in_cells(*left, places, float(request.alpha))
             groups.append(waiting[picked])
             waiting = np.delete(waiting, picked)
         return [[number[one[cell[one] == n]] for one in groups] for n in range(len(cells))]
+
+    def _places(self, cells: int, request: Request) -> np.ndarray:
+        """[slot, cell]: how many users each serves.
+
+        Cells take their fuller slots at different times, as in a reuse pattern. With fewer users
+        than slots, a cell among others is silent in the rest.
+        """
+        if not self.slotted:
+            return np.full((1, cells), request.served)
+        sizes = request.slot_sizes()
+        sizes += [0] * (request.slots - len(sizes)) * (cells > 1)
+        rings = math.isqrt(cells) // 2
+        colours = [0, *grid_places(rings)[: cells - 1] @ (1, round(len(sizes) ** 0.5))]
+        return np.column_stack([np.roll(sizes, round(colour)) for colour in colours])

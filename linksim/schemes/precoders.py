@@ -1,6 +1,5 @@
 """A precoder, and the built-in ones by name."""
 
-import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -81,8 +80,9 @@ class Precoder:
 
     @property
     def _title(self) -> str:
-        function = inspect.unwrap(self.design)
-        return f"The precoder {getattr(function, '__name__', function)}"
+        if label := getattr(self.design, "label", None):  # a user's own knows its file and line
+            return label()
+        return f"The precoder {getattr(self.design, '__name__', self.design)}"
 
 
 def is_singular(channel: np.ndarray, weights: np.ndarray) -> bool:

@@ -187,3 +187,12 @@ def test_refusals(changes, words):
 def test_a_spacing_without_rings_gets_a_warning():
     with pytest.warns(InputWarning, match="neighbours.spacing"):
         job_of({"neighbours.spacing": 2})
+
+
+def test_a_silent_slot_costs_its_time_and_spares_the_others():
+    keys = {"schemes": ["slnr+joint-slots"], "users.served": 1}
+    (group,) = groups_of(keys)
+    assert len(group.cells) == 3 and group.time_share == 1 / 3
+    found = records(LIT | keys | {"run.frames_per_drop": 8}, 3)
+    assert_measured_as_predicted(found)
+    np.testing.assert_allclose(found["rate"], np.log2(1 + found["sinr"]) / 3, rtol=0.01)

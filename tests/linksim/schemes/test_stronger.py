@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from links import crowd
 
+from channels.geometry.cells import grid_places
 from channels.streams import Streams
 from linksim.modem.modulo import modulo_rate
 from linksim.schemes import assignment, loading, schedulers
@@ -153,6 +154,10 @@ def test_joint_selection_leaves_a_neighbours_user_alone():
     assert len(ours) == len(theirs) == 6 and not set(ours) & set(theirs)
 
 
-def test_cells_stagger_their_fuller_slots():
-    schedules = schedulers.joint_slots.together([crowd(n) for n in range(3)], Request(4))
-    assert [list(map(len, groups)) for groups in schedules] == [[2, 1, 1], [1, 2, 1], [1, 1, 2]]
+@pytest.mark.parametrize("served", [1, 4])
+def test_cells_stagger_their_fuller_slots(served):
+    schedules = schedulers.joint_slots.together([crowd(n) for n in range(9)], Request(served))
+    sizes = np.array([list(map(len, groups)) for groups in schedules])
+    assert (sizes.sum(axis=1) == served).all() and (sizes.sum(axis=0) == 3 * served).all()
+    beside = 1 + np.flatnonzero(abs(grid_places(1)).sum(axis=1) == 1)
+    assert sizes[0].argmax() == 0 and sizes[beside].argmax(axis=1).all()
