@@ -28,13 +28,14 @@ class Served:
     channel: np.ndarray
     """[user, snapshot, element]: what the design was told."""
 
-    def folding(self, modulations: Modulations) -> Folding | None:
+    def folding(self, link: Link, modulations: Modulations) -> Folding | None:
         """How its symbols are encoded, if any user has a modulo."""
         design, streams = self.design, self.users.channel.streams
         if design.modulo_order is None or not len(design.modulo_order):
             return None
-        feedback = design.feedback(self.channel)
-        return Folding.train(design.modulo_order, feedback, design.weights, modulations, streams)
+        encoding = design.modulo_order, design.feedback(self.channel), design.weights
+        pilot_share = 1 - link.data_symbols / link.waveform.clock().symbols
+        return Folding.train(*encoding, modulations, streams, pilot_share)
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,7 @@ class Link:
     engine: str
     split_powers: bool
     semi_analytic: bool
+    capacity: bool = False
     neighbours: tuple[Downlink, ...] = ()
 
     @property

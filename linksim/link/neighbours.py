@@ -19,7 +19,7 @@ class Neighbours:
         for cell in group.cells[1:]:
             rows = slice(self._streams, self._streams + len(cell.channel))
             modulations = with_folds({link.modulation: slice(None)}, cell.design.folded)
-            if folding := cell.folding(modulations):
+            if folding := cell.folding(link, modulations):
                 self._foldings.append((rows, folding))
             self._streams = rows.stop
 

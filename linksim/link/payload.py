@@ -34,7 +34,7 @@ class Payload:
     def folding(self, modulations: Modulations) -> Folding | None:
         """How our cell's symbols are encoded. Frames that share their `modulations` share it."""
         if not self._folding or self._folding[0] is not modulations:
-            self._folding = modulations, self.group.cells[0].folding(modulations)
+            self._folding = modulations, self.group.cells[0].folding(self.link, modulations)
         return self._folding[1]
 
     def add_neighbours(self, symbols: np.ndarray, frame: int) -> np.ndarray:

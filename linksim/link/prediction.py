@@ -51,7 +51,7 @@ def ideal(frame: Frame) -> dict[str, np.ndarray]:
         cells = design_cells(link, users, channels, variance[0], group.index)
         neighbours = Neighbours(link, replace(group, cells=tuple(cells)))
         design, beams = cells[0].design, neighbours.heard(beams_of(group.steering, cells))
-        if folding := cells[0].folding(with_folds(frame.modulations, design.folded)):
+        if folding := cells[0].folding(link, with_folds(frame.modulations, design.folded)):
             beams = folding.heard(beams)
     path_gain = design.meets(group.users.true.slow_time()[..., None])[..., 0]
     weights = matrix_weights(link.receiver, path_gain, beams, variance)

@@ -89,6 +89,7 @@ def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extens
         engine=point.run.engine,
         split_powers=point.run.split_powers,
         semi_analytic=point.run.semi_analytic,
+        capacity=point.run.capacity,
     )
     link = replace(link, neighbours=neighbour_cells(point, site, link.downlink))
     if link.neighbours:

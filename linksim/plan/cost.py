@@ -35,7 +35,8 @@ def memory_gb(link: Link, levels: int = 1) -> float:
     )
     if clock.guard_s:  # weights and covariances for each subcarrier
         received += 32 * users * levels * clock.symbols * (snapshots + 1) ** 2
-    return (design + schedule + precoded + received) / 1e9
+    capacity = 16 * 6 * candidates * elements * link.capacity  # worked out apart from the drop
+    return max(design + schedule + precoded + received, capacity) / 1e9
 
 
 def frame_gflop(link: Link) -> float:

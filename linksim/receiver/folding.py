@@ -7,7 +7,7 @@ import numpy as np
 
 from channels.kernels.jit import kernel
 from channels.streams import Streams
-from linksim.modem.modulation import Modulations
+from linksim.modem.modulation import Modulation, Modulations
 from linksim.modem.modulo import wrap
 from linksim.modem.traffic import random_symbols
 
@@ -27,7 +27,7 @@ class Folding:
     power: np.ndarray
     """Of the folded symbols, by whose root they are divided before they are sent."""
     scale: float = 1.0
-    """Common to all, for the little that the streams are correlated."""
+    """Common to all, for the pilots and the little that the streams are correlated."""
     covariance: np.ndarray | None = None
     """[user, user] of the streams before `scale`; None if they are independent."""
 
@@ -39,6 +39,7 @@ class Folding:
         weights: np.ndarray,
         modulations: Modulations,
         streams: Streams,
+        pilot_share: float = 0.0,
     ) -> "Folding":
         """So that `weights` [snapshot, element, user] send a power of 1 after the modulo.
 
@@ -57,11 +58,19 @@ class Folding:
             sent = folding.encode(trial)[0]
             rise = np.where(folding.folded, np.vecdot(sent, sent).real / _TRAINING_SYMBOLS, 1)
             folding = replace(folding, power=folding.power * rise)
-        sent, beams = folding.encode(trial)[0], weights.reshape(-1, len(period))
-        covariance = sent @ sent.conj().T / _TRAINING_SYMBOLS
-        covariance[np.ix_(~folding.folded, ~folding.folded)] = np.eye(len(period) - len(order))
-        energy = np.vdot(beams.conj().T @ beams, covariance).real
+        covariance, beams = folding._covariance(trial), weights.reshape(-1, len(period))
+        mean = covariance
+        if pilot_share:  # they are QPSK, and behind BPSK's period take up to twice its power
+            pilots = random_symbols(Modulation("qpsk"), trial.shape, streams, "folding", 0)
+            mean = mean + pilot_share * (folding._covariance(pilots) - mean)
+        energy = np.vdot(beams.conj().T @ beams, mean).real
         return replace(folding, scale=float(np.sqrt(len(weights) / energy)), covariance=covariance)
+
+    def _covariance(self, trial: np.ndarray) -> np.ndarray:
+        sent, plain = self.encode(trial)[0], ~self.folded
+        covariance = sent @ sent.conj().T / trial.shape[1]
+        covariance[np.ix_(plain, plain)] = np.eye(plain.sum())
+        return covariance
 
     @cached_property
     def folded(self) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Capacity and the stronger schemes, sent as waveforms."""
 
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -208,3 +209,23 @@ def test_wrong_help_is_named(help, flags, words):
     scenario = LINE_OF_SIGHT.replace({"schemes": ["mine"], "users.served": 2, "run.drops": 1})
     with pytest.raises(InputError, match=words):
         linksim.run(scenario, precoders={"mine": Precoder(mine, **flags)})
+
+
+@pytest.mark.parametrize("rings", [0, 1])
+def test_folded_pilots_count_in_the_power(rings):
+    keys = {"schemes": ["thp"], "users.served": 12, "neighbours.rings": rings}
+    keys |= {"waveform.modulation": "bpsk", "receiver.sync": "pilots", "receiver.pilot_spacing": 2}
+    probe = linksim.probe.probe(LINE_OF_SIGHT.replace(keys))
+    power = np.sum(abs(probe.precoder[0] @ probe.symbols) ** 2, axis=0) / (1 + 8 * rings)
+    spread = max(power[::2].std(), power[1::2].std()) * (1 / len(power) + 1 / 2048) ** 0.5
+    assert abs(power.mean() - 1) < 4 * spread < 0.1
+
+
+def test_the_memory_estimate_counts_the_capacity():
+    job = job_of({"schemes": ["zf"], "run.capacity": True, "users.candidates": 1000})
+    job.capacities([0], [0])
+    tracemalloc.start()
+    job.capacities([0], [0])
+    peak_gb = tracemalloc.get_traced_memory()[1] / 1e9
+    tracemalloc.stop()
+    assert peak_gb < job.cells[0].facts["drop_memory_gb"] < 2 * peak_gb
