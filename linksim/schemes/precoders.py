@@ -44,11 +44,14 @@ class Precoder:
 
     def __call__(self, channel: np.ndarray, noise_variance: float = 0.0) -> np.ndarray:
         """The weights, scaled so that the mean power of a snapshot is 1: ‖F‖² = L."""
-        alone = Occasion(Streams(), 0, (Cells([channel]), 0))
-        return self.plan(channel, noise_variance, alone).weights
+        return self.alone(channel, noise_variance).weights
+
+    def alone(self, channel: np.ndarray, noise_variance: float) -> Design:
+        """`plan` outside any run."""
+        return self.plan(channel, noise_variance, Occasion(Streams(), 0, (Cells([channel]), 0)))
 
     def plan(self, channel: np.ndarray, noise_variance: float, occasion: Occasion) -> Design:
-        """The same, with what the terminals must do."""
+        """Those weights, with what the terminals must do."""
         users, snapshots, elements = channel.shape
         extras = {name: getattr(occasion, name) for name in self._keywords}
         result = self.design(channel, noise_variance, **extras)

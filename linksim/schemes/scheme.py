@@ -1,13 +1,14 @@
 """A scheme, and the built-in precoders and schedulers by name."""
 
 import inspect
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
 
-from channels.errors import InputError, suggest
+from channels.errors import InputError, InputWarning, suggest
 from channels.streams import Streams
 from linksim.schemes.joint import Joint
 from linksim.schemes.precoders import PRECODERS, Precoder
@@ -63,8 +64,17 @@ def precode(precoder: str, channel: np.ndarray, noise_variance: float = 0.0) -> 
 
     `channel` is the physical gain [user, snapshot, element].
     """
-    design = _find("precode", "precoder", precoder, PRECODERS)
-    return design(np.asarray(channel, complex), noise_variance)
+    chosen = _find("precode", "precoder", precoder, PRECODERS)
+    design = chosen.alone(np.asarray(channel, complex), noise_variance)
+    if design.turn_cycles is not None or design.folded.any():
+        warnings.warn(
+            f'precode: the weights of "{precoder}" do not separate the users without their '
+            f"{'modulo' if design.turn_cycles is None else 'assigned turns'}, which the stages "
+            "leave out. Send it with linksim.run or linksim.probe.",
+            InputWarning,
+            stacklevel=2,
+        )
+    return design.weights
 
 
 def _find(where: str, kind: str, name: str, known: Mapping[str, T]) -> T:

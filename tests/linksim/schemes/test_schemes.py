@@ -53,8 +53,15 @@ def test_slots_are_of_near_equal_size():
 
 @pytest.mark.parametrize("name", PRECODERS)
 def test_every_precoder_sends_unit_power(name):
-    precoder = stages.precode(name, crowd(0, users=5).channel(), 0.1)
+    precoder = PRECODERS[name](crowd(0, users=5).channel(), 0.1)
     assert np.sum(np.abs(precoder) ** 2) == pytest.approx(3)
+
+
+@pytest.mark.parametrize(("name", "help_"), [("thp", "modulo"), ("stab-assigned", "turns")])
+def test_weights_that_need_the_terminals_help_say_so(name, help_):
+    channel = crowd(0, users=5).channel()
+    with pytest.warns(UserWarning, match=help_):
+        np.testing.assert_array_equal(stages.precode(name, channel), PRECODERS[name](channel))
 
 
 @given(seeds, st.floats(1e-3, 10))
