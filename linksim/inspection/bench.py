@@ -83,7 +83,7 @@ class Bench:
             power = np.mean(abs(body) ** 2, axis=1, dtype=float)
             common, peak = papr_db(body, [1e-3, 0]).tolist()
             found[name] = {
-                "power_db": float(10 * np.log10(power.sum())),
+                "power_db": float(10 * np.log10(power.sum() / len(self.link.cells))),
                 "hottest_element_db": float(10 * np.log10(power.max() / power.mean())),
                 "papr_db": common,
                 "peak_db": peak,

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from channels.geometry.paper import PaperGeometry
+from channels.geometry.round import RoundGeometry
 from channels.geometry.terminals import Terminals
 from linksim.inspection.bench import Bench
 from linksim.report.canvas import canvas, lay_out
@@ -38,7 +39,7 @@ def ground_map(bench: Bench, half_width_km: float) -> GroundMap:
     for served in group.cells:
         streams = served.users.channel.streams
         drawn = link.cells[streams.cell].terminals.draw(streams)
-        users_km.append(np.column_stack([drawn.x_m, drawn.y_m])[served.users.candidates] / 1e3)
+        users_km.append(_places_m(link.downlink.geometry, drawn)[served.users.candidates] / 1e3)
     centres_km, margin = np.array(centres) / 1e3, 1.5 if link.neighbours else 3
     reach_km = max(abs(centres_km).max() + margin * half_width_km, 1.1 * abs(users_km[0]).max(), 1)
     along_km = np.linspace(-reach_km, reach_km, _POINTS)
@@ -50,6 +51,15 @@ def ground_map(bench: Bench, half_width_km: float) -> GroundMap:
     power = np.array([_power(bench, root, 1e3 * along_km, 1e3 * y_km) for y_km in along_km])
     power_db = 10 * np.log10(np.maximum(power, 1e-300) / group.noise_variance[0])
     return GroundMap(along_km, power_db, centres_km, users_km)
+
+
+def _places_m(geometry: PaperGeometry | RoundGeometry, terminals: Terminals) -> np.ndarray:
+    """[user, (x, y)], after any flight under `users.move`."""
+    if isinstance(geometry, PaperGeometry) or not geometry.travelled_s:
+        return np.column_stack([terminals.x_m, terminals.y_m])
+    x, y, z = geometry.ground.place(terminals, -geometry.travelled_s)[1]
+    latitude, longitude = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+    return geometry.ground.offsets_m(latitude, longitude).T
 
 
 def _power(bench: Bench, root: np.ndarray, x_m: np.ndarray, y_m: float) -> np.ndarray:

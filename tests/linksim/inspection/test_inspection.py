@@ -152,3 +152,17 @@ def test_the_ground_map_has_the_power_that_the_users_receive(model):
     mapped = RegularGridInterpolator([found.along_km] * 2, found.power_db.T)(found.users_km[0])
     heard = np.mean(abs(bench.without_tails(bench.probe.noiseless_samples)) ** 2, axis=1)
     np.testing.assert_allclose(mapped, 10 * np.log10(heard / bench.frame.noise_variance), atol=0.1)
+
+
+def test_the_ground_map_has_the_users_where_they_have_flown_to():
+    keys = {"geometry.model": "spherical", "geometry.time_offset_s": 100, "users.move": True}
+    flown = bench(keys | {"users.max_speed_mps": 1000, "schemes": ["rzf"]})
+    found = ground_map(flown, 75)
+    mapped = RegularGridInterpolator([found.along_km] * 2, found.power_db.T)(found.users_km[0])
+    heard = np.mean(abs(flown.without_tails(flown.probe.noiseless_samples)) ** 2, axis=1)
+    np.testing.assert_allclose(mapped, 10 * np.log10(heard / flown.frame.noise_variance), atol=0.02)
+
+
+def test_the_nominal_power_counts_every_cell():
+    readings = bench({"neighbours.rings": 1, "schemes": ["mrt"]}).readings()
+    assert abs(readings["precoded"]["power_db"]) < 4 * 4.34 / 312**0.5
