@@ -28,7 +28,7 @@ def warn_of_idle_choices(point: Scenario) -> None:
     if point.waveform.samples_per_symbol == 1 and not point.is_ofdm:
         warn_unused(point.waveform, "at one sample per symbol", "rolloff", "span_symbols")
     if all(name.partition("+")[2] in ("", "icibs", "saug") for name in point.schemes):
-        warn_unused(point.selection, "without +sds, +sus or +slots", "alpha")
+        warn_unused(point.selection, "without a scheduler that filters, such as +sds", "alpha")
     still = point.fading.model in ("none", "snapshot") and not (
         point.csi.age_ms or point.users.move
     )

@@ -15,7 +15,10 @@ from linksim.report.style import paper_style
 from linksim.report.wording import decibels
 
 CAPTIONS = {
-    "sum_rate": "Shannon sum rate, log₂(1 + measured SINR), with 95 % intervals and prediction.",
+    "sum_rate": (
+        "Shannon sum rate, log₂(1 + measured SINR) or the lower rate behind a modulo, with 95 % "
+        "intervals and prediction."
+    ),
     "sinr": "Mean SINR of the served users. A mean too weak to measure is an upper bound.",
     "ber": "Counted bit error rate. Arrows are upper bounds. Points left out had no errors.",
     "bler": "Counted block error rate. Arrows are upper bounds. Points left out had no errors.",

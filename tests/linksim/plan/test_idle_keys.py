@@ -57,3 +57,13 @@ def test_a_default_for_protected_is_warned_of_among_neighbours():
     with warnings.catch_warnings(action="error"):
         plan(forgetful, 0)
         plan(careful, 1)
+
+
+def test_alpha_is_idle_only_without_a_scheduler_that_filters():
+    scenario = Scenario(selection={"alpha": 0.5})
+    for scheduler in ("exchange", "joint", "joint-slots"):
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            make_plan(scenario.replace({"schemes": [f"zf+{scheduler}"]}))
+    with pytest.warns(InputWarning, match="selection.alpha .* a scheduler that filters"):
+        make_plan(scenario.replace({"schemes": ["zf+icibs"]}))

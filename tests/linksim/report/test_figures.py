@@ -175,3 +175,7 @@ def test_the_users_own_settings_neither_matter_nor_change(results):
 
 def test_the_folder_knows_every_figure_by_name():
     assert set(CAPTIONS) == set(PLOT_NAMES)
+
+
+def test_the_rates_caption_allows_for_a_modulo():
+    assert "modulo" in CAPTIONS["sum_rate"]
