@@ -14,7 +14,7 @@ from linksim.report.canvas import canvas, lay_out
 from linksim.report.style import paper_style
 
 _POINTS = 161
-_RANGE_DB = 40
+_RANGE_DB = 25
 
 
 @dataclass(frozen=True)
