@@ -82,6 +82,10 @@ class OfdmClock(FrameClock):
         lengths = self.fft_size + self.prefix_samples, self.fft_size + self.long_prefix_samples
         return _edges(self.snapshots * self.ofdm_symbols, self.long_prefix_every, *lengths)
 
+    def turn_origins(self) -> np.ndarray:
+        """[snapshot]: the waveform index of l × T_r, from which a terminal counts its own turn."""
+        return self.snapshot_samples * np.arange(self.snapshots)
+
     def snapshot_edges(self) -> np.ndarray:
         return self.symbol_edges()[:: self.ofdm_symbols].copy()
 

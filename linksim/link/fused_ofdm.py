@@ -44,9 +44,8 @@ class OfdmChain:
         assert len(fading) == (len(self._steering) or self._weights.rows)
         doppler = rotation_terms(*channel.doppler.per_sample(clock), channel.gain)
         tuning = rotation_terms(*(-frame.receiver.ephemeris).per_sample(clock))
-        # As in `ofdm_doppler.py`, a terminal's own turn counts from l × T_r in snapshot l.
         own = frame.doppler_cycles_per_symbol / clock.oversampling
-        starts = clock.first_sample + clock.snapshot_samples * np.arange(clock.snapshots)
+        starts = clock.first_sample + clock.turn_origins()
         tuning[:, 0] -= own
         sending = streams, self._weights, self._steering, fading, doppler
         receiving = frame.noise_key, clock.oversampling, tuning, np.outer(own, starts)

@@ -85,6 +85,7 @@ MINOR = {
     "users.candidates": [3, 20],
     "users.served": [1, 8, "auto"],
     "users.max_speed_mps": [0, 3000],
+    "users.move": [True],
     "users.doppler": ["uniform"],
     "users.hotspot_fraction": [0.01],
     "users.file": [str(ROOT / "examples/terminals.csv")],

@@ -126,8 +126,9 @@ def test_users_of_one_frame_have_their_own_constellations(sync, tmp_path):
 
 
 @pytest.mark.parametrize(("index", "name"), [(1, "layered"), (14, "min-sum"), (26, "sum-product")])
-def test_a_stored_curve_is_what_the_decoder_gives(index, name):
-    link = waterfall._default_link(index, name)
+@pytest.mark.parametrize("folded", [False, True])
+def test_a_stored_curve_is_what_the_decoder_gives(index, name, folded):
+    link = waterfall._default_link(index, name, folded)
     snr_db, bler = waterfall.waterfall(*link, 0.01)
     at = np.abs(bler - 0.2).argmin()
     # Each rests on 100 errors or more.

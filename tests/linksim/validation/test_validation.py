@@ -1,6 +1,5 @@
 """linksim validate passes, and fails when the physics is broken."""
 
-import itertools
 import math
 
 import numpy as np
@@ -15,7 +14,6 @@ from linksim.receiver.combiners import COMBINERS
 from linksim.receiver.kernels import add_noise
 from linksim.validation import link, ofdm, suite
 from linksim.validation.check import Check
-from linksim.waveform import ofdm_doppler
 
 
 def validate(capsys):
@@ -52,15 +50,7 @@ def weights_blind_to_interference(patch):
 
 def long_prefix_overlooked(patch):
     """The turn starts again at each snapshot's own first sample."""
-    usual = ofdm_doppler._rotate_snapshots
-
-    def restarted(rails, terms, edges, length):
-        for first, last in itertools.pairwise(edges):
-            part = rails[:, 2 * first : 2 * last].copy()
-            usual(part, terms, np.array([0, last - first]), 0)
-            rails[:, 2 * first : 2 * last] = part
-
-    patch.setattr(ofdm_doppler, "_rotate_snapshots", restarted)
+    patch.setattr("channels.ofdm_clock.OfdmClock.turn_origins", lambda at: at.snapshot_edges()[:-1])
 
 
 def echoes_through_a_filter(patch):
