@@ -3,6 +3,8 @@ MAKE_VENV = $(or $(PYTHON),python3) tools/make_venv.py
 BIN := .venv/bin
 INSTALLED := .venv/installed
 LOWEST := .venv-lowest
+# pip would compile on one core, and the libraries' own tests too. A few files are not Python 3.
+COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests?/'
 
 .PHONY: demo docs test test-lowest bench bench-short
 
@@ -30,7 +32,8 @@ bench-short: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(MAKE_VENV) .venv $(PYTHON)
-	$(BIN)/pip install --quiet -c constraints.txt -e ".[dev]"
+	$(BIN)/pip install --quiet --no-compile -c constraints.txt -e ".[dev]"
+	$(COMPILE) .venv/lib channels linksim || true
 	touch $@
 
 # The oldest releases have wheels only for the oldest Python.
