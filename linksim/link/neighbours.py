@@ -7,7 +7,7 @@ from linksim.link.model import Link
 from linksim.modem.folded import with_folds
 from linksim.modem.modulation import Modulation
 from linksim.modem.modulo import spread_evenly
-from linksim.modem.traffic import random_symbols
+from linksim.modem.symbols import random_symbols
 
 
 class Neighbours:

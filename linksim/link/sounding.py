@@ -9,7 +9,8 @@ from linksim.modem.adaptation import Adaptation
 from linksim.modem.folded import with_folds
 from linksim.modem.mixed import MixedTraffic
 from linksim.modem.modulation import Modulation
-from linksim.modem.traffic import Counts, Load, Modem, Traffic, bitless_symbols
+from linksim.modem.symbols import bitless_symbols
+from linksim.modem.traffic import Counts, Load, Modem, Traffic
 
 
 def open_traffic(modem: Modem, route: Route, rows: np.ndarray) -> Traffic:

@@ -7,13 +7,12 @@ from functools import cache
 
 import numpy as np
 
-from channels.kernels.noise import white_noise
 from channels.streams import Streams
 from linksim.modem.batching import Batches
 from linksim.modem.coding import Code
-from linksim.modem.labels import count_errors, join_bits, look_up, low_bits, with_variance
+from linksim.modem.labels import count_errors, join_bits, look_up, with_variance
 from linksim.modem.modulation import Modulation, Modulations
-from linksim.modem.modulo import spread_evenly
+from linksim.modem.symbols import bitless_symbols, random_labels
 from linksim.sionna_adapter import Compiled
 
 _WORDS_PER_DRAW = 32
@@ -108,7 +107,7 @@ class UncodedTraffic(Traffic):
     def _next_labels(self, frame: int) -> np.ndarray:
         load = self.load
         generator = load.streams.generator("data", frame, *load.indices)
-        return _random_labels(self.modulation, generator, (self.users, load.symbols))
+        return random_labels(self.modulation, generator, (self.users, load.symbols))
 
     def receive(self, symbols: np.ndarray, noise_variance: np.ndarray) -> None:
         sent = self.labels
@@ -181,35 +180,6 @@ class CodedTraffic(UncodedTraffic):
             self.counts.add(bits=sent.shape[1], bit_errors=wrong, blocks=1, block_errors=wrong > 0)
 
         self.modem.decodings(self._code, self._bits).submit(llrs, count)
-
-
-def bitless_symbols(
-    modulations: Modulations, key: np.ndarray, shape: tuple[int, ...]
-) -> np.ndarray:
-    """[user, symbol] of unit power: Gaussian or, behind a modulo, uniform on its square."""
-    symbols = white_noise(key, shape)
-    for modulation, some in modulations.items():
-        if math.isfinite(modulation.period):
-            symbols[some] = spread_evenly(symbols[some])
-    return symbols
-
-
-def random_symbols(
-    modulation: Modulation, shape: tuple[int, ...], streams: Streams, purpose: str, *indices: int
-) -> np.ndarray:
-    """complex64 [user, symbol], of bits that nobody counts."""
-    if not modulation.bits_per_symbol:
-        return bitless_symbols({modulation: slice(None)}, streams.key(purpose, *indices), shape)
-    labels = _random_labels(modulation, streams.generator(purpose, *indices), shape)
-    return look_up(modulation.points, labels)
-
-
-def _random_labels(
-    modulation: Modulation, generator: np.random.Generator, shape: tuple[int, ...]
-) -> np.ndarray:
-    """uint8 [user, symbol]"""
-    words = generator.bit_generator.random_raw((shape[0], -(-shape[1] // 8)))
-    return low_bits(words.view(np.uint8), shape[1], 2**modulation.bits_per_symbol - 1)
 
 
 def _random_bits(generator: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:

@@ -2,8 +2,9 @@
 
 from channels.errors import InputError
 from linksim.link.model import Link
+from linksim.schemes.joint import Joint
 from linksim.schemes.protection import slnr
-from linksim.schemes.schedulers import exchange, icibs, joint, joint_slots
+from linksim.schemes.schedulers import exchange, icibs
 
 
 def memory_gb(link: Link, levels: int = 1) -> float:
@@ -15,17 +16,12 @@ def memory_gb(link: Link, levels: int = 1) -> float:
     design = 16 * snapshots * (elements * (3 * users + 4 * sent) + 3 * users * sent)
     if link.scheme.precoder.design is slnr and cells > 1:
         design += 16 * (4 * sent * elements * snapshots + 3 * min(sent, elements * snapshots) ** 2)
-    pairs = {
-        icibs: candidates,
-        exchange: 2 * candidates,
-        joint: cells * sent,
-        joint_slots: cells * sent,
-    }
-    schedule = (
-        8
-        * candidates
-        * (64 * cells + next((n for one, n in pairs.items() if one is scheduler), users))
-    )
+    compared = users  # with each candidate
+    if scheduler in (icibs, exchange):
+        compared = candidates * (2 if scheduler is exchange else 1)
+    elif isinstance(scheduler, Joint):
+        compared = cells * sent
+    schedule = 8 * candidates * (64 * cells + compared)
     streams = elements if link.engine == "element" else users
     precoded = 8 * streams * (clock.snapshots * clock.symbols + 64 * 64)
     precoded += 32 * (sent - users) * round(clock.symbols * clock.oversampling)

@@ -9,7 +9,7 @@ from channels.kernels.jit import kernel
 from channels.streams import Streams
 from linksim.modem.modulation import Modulation, Modulations
 from linksim.modem.modulo import wrap
-from linksim.modem.traffic import random_symbols
+from linksim.modem.symbols import random_symbols
 
 _TRAINING_SYMBOLS = 2048
 
