@@ -16,8 +16,10 @@ def _whole(value: Any) -> Any:
 
 AnyCase = BeforeValidator(_lower)
 Auto = Annotated[Literal["auto"], AnyCase]
-Int = Annotated[int, BeforeValidator(_whole)]
-Count = Annotated[Int, Field(ge=1)]
+Whole = BeforeValidator(_whole)
+Int = Annotated[int, Whole]
+# Bounds go before the validator, or older pydantic leaves them out of the key reference.
+Count = Annotated[int, Field(ge=1), Whole]
 
 
 class Section(BaseModel):

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import BeforeValidator, Field
 
 from channels.errors import InputError
-from linksim.scenario.base import AnyCase, Auto, Count, Int, Section
+from linksim.scenario.base import AnyCase, Auto, Count, Int, Section, Whole
 from linksim.scenario.signal import BITS_PER_SYMBOL, Waveform
 
 # TS 38.214 Table 5.1.3.1-1, as Sionna has it: each index's modulation, and 1024 × its code rate.
@@ -37,7 +37,7 @@ class Coding(Section):
     """Transmitted bits in a codeword."""
     rate: Annotated[float, Field(gt=0, lt=1), BeforeValidator(_fraction)] | None = None
     """Code rate, such as 0.75 or "3/4", in place of info_bits."""
-    mcs: Annotated[Int, Field(ge=0, le=len(MCS_TABLE) - 1)] | Auto | None = None
+    mcs: Annotated[int, Field(ge=0, le=len(MCS_TABLE) - 1), Whole] | Auto | None = None
     """Index of NR's MCS table 1, which sets modulation and rate; "auto" adapts it to each user."""
     target_bler: float = Field(0.1, ge=1e-3, le=0.5)
     """The most block errors that mcs = "auto" allows."""

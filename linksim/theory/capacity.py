@@ -98,8 +98,8 @@ def _step(products: np.ndarray, power: np.ndarray) -> np.ndarray:
     curvature = np.abs(products * np.sqrt(np.outer(scale, scale))) ** 2 + 1e-10 * np.eye(size)
     root, now = np.linalg.cholesky(curvature), power / scale
     target = root.T @ now + np.linalg.solve(root, 1 - (power @ slope) * scale)
-    # A heavy last row holds the sum at 1.
-    weight = 1e4 / scale.max()
+    # A last row holds the sum near 1. A heavier one would drown the rest in rounding.
+    weight = 10 / scale.max()
     best = (
         scale * nnls(np.vstack([root.T, weight * scale]), [*target, weight], maxiter=30 * size)[0]
     )
