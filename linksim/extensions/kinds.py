@@ -52,3 +52,10 @@ KINDS = {
     "amplifiers": Kind("amplifier", "hardware.amplifier", AMPLIFIERS, contracts.amplifier),
     "combiners": Kind("combiner", "receiver.combiner", COMBINERS, contracts.combiner),
 }
+
+
+def names_in_use(scheme: str, setting: Callable[[str], Any]) -> dict[str, Any]:
+    """By keyword argument, the function that a scheme or a point's `setting` of a key names."""
+    precoder, _, scheduler = (part.strip() for part in scheme.partition("+"))
+    named = {"precoders": precoder, "schedulers": scheduler}
+    return {key: named[key] if key in named else setting(kind.key) for key, kind in KINDS.items()}

@@ -8,7 +8,7 @@ from typing import Any
 from channels.errors import InputError, InputWarning, suggest
 from channels.fading.scattering import FadingModel
 from linksim.extensions.guard import Guarded
-from linksim.extensions.kinds import KINDS
+from linksim.extensions.kinds import KINDS, names_in_use
 from linksim.hardware.curves import Formula
 from linksim.hardware.registry import CurveMaker
 from linksim.receiver.combiners import Combiner
@@ -67,11 +67,9 @@ class Extensions:
 
     def in_use(self, scheme: str, point: Scenario) -> dict[str, Guarded]:
         """The own functions that a scheme at a point names, by keyword argument of their kind."""
-        precoder, _, scheduler = (part.strip() for part in scheme.partition("+"))
-        names = {"precoders": precoder, "schedulers": scheduler}
         found = {}
-        for argument, kind in KINDS.items():
-            name = names[argument] if argument in names else point.get(kind.key)
+        for argument, name in names_in_use(scheme, point.get).items():
+            kind = KINDS[argument]
             if name in (own := self._own(argument)):
                 function = own[name].design if isinstance(own[name], Precoder) else own[name]
                 found[argument] = Guarded(function, kind.contract, kind.title(name))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from linksim.extensions.kinds import KINDS
+from linksim.extensions.kinds import names_in_use
 from linksim.scenario import Scenario
 from linksim.scenario.files import FILE_KEYS, to_tables
 from linksim.scenario.keys import flatten
@@ -51,12 +51,8 @@ class Grid:
 
     def function_names(self, cell: Index) -> set[str]:
         """The functions that a cell names, as `functions` would have them in lower case."""
-        precoder, _, scheduler = (part.strip() for part in self.scheme(cell).partition("+"))
-        names, settings = (
-            {"precoders": precoder, "schedulers": scheduler},
-            self.place(cell).settings,
-        )
-        return {f"{key}[{names.get(key, settings.get(kind.key))!r}]" for key, kind in KINDS.items()}
+        names = names_in_use(self.scheme(cell), self.place(cell).settings.get)
+        return {f"{key}[{name!r}]" for key, name in names.items()}
 
     def varied(self) -> set[str]:
         """The keys that the sweep or the cases set, or that differ between points with them."""
