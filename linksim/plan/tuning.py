@@ -1,5 +1,6 @@
 """Choose the settings left at "auto", by the predicted sum rate on drops that are not reported."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
@@ -93,7 +94,9 @@ def _climb(search: Callable[[Any], Best], values: Iterable[Any], patience: int =
     for value in values:
         for level, found in enumerate(search(value)):
             if worse[level] < patience and found[0] != best[level][0]:
-                better = found[0] > best[level][0]
+                # A precoder that leaves its surplus users out ties, and rounding must not choose.
+                tied = math.isclose(found[0], best[level][0], rel_tol=1e-12)
+                better = found[0] > best[level][0] and not tied
                 worse[level] = 0 if better else worse[level] + 1
                 best[level] = found if better else best[level]
         if min(worse) >= patience:

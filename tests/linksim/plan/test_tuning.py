@@ -53,3 +53,8 @@ def test_many_slots_do_not_end_the_climb_early():
 def test_saug_does_not_stall_in_a_dip(drops):
     changes = {"schemes": ["zf+saug"], "users.served": "auto", "tuning.drops": drops}
     assert chosen(changes | {"users.candidates": 128}, "served")[0] > 64
+
+
+def test_rounding_does_not_choose_between_loads_that_tie():
+    rates = {1: 100.0, 2: 143.0, 3: 143.0, 4: np.nextafter(143.0, 200)}
+    assert tuning._climb(lambda load: [(rates[load], load)], rates) == [(143.0, 2)]
