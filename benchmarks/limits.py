@@ -10,9 +10,9 @@ from benchmarks.timing import Row, median_ms, on_cores, repeated
 from linksim import Scenario
 from linksim.link.users import draw_users
 from linksim.plan import make_plan
-from linksim.schemes import assignment, loading, modulo
-from linksim.schemes.design import Design
-from linksim.schemes.turn_search import search_turns_numpy
+from linksim.schemes.precoders import assigned_phases, power_allocation, thp
+from linksim.schemes.precoders.design import Design
+from linksim.schemes.precoders.phase_search import search_phases_numpy
 from linksim.stages import Request, schedule
 from linksim.theory import sum_capacity
 
@@ -45,7 +45,7 @@ def water_filled_numpy(channel: np.ndarray, noise_variance: float) -> np.ndarray
     rows = channel.reshape(len(channel), -1)
     beams = np.linalg.pinv(rows)
     energy = np.linalg.norm(beams, axis=0) ** 2
-    weights = beams * np.sqrt(loading.water_fill(noise_variance * energy) / energy)
+    weights = beams * np.sqrt(power_allocation.water_fill(noise_variance * energy) / energy)
     return weights.reshape(*channel.shape[1:], -1)
 
 
@@ -61,13 +61,16 @@ def thp_numpy(channel: np.ndarray, noise_variance: float) -> np.ndarray:
 # name: ours, and the plain one. thp-mmse is plain NumPy as it stands.
 _PAIRS: dict[str, tuple[Callable, Callable | None]] = {
     "capacity": (partial(sum_capacity, tolerance=_GAP), capacity_numpy),
-    "zf-wf": (loading.water_filled, water_filled_numpy),
-    "stab-wf": (loading.water_filled, water_filled_numpy),
-    "wmmse": (loading.wmmse, loading.wmmse_numpy),
-    "stab-wmmse": (loading.wmmse, loading.wmmse_numpy),
-    "thp": (modulo.thp, thp_numpy),
-    "thp-mmse": (modulo.thp_mmse, None),
-    "stab-assigned": (assignment.assigned, partial(assignment.assigned, search=search_turns_numpy)),
+    "zf-wf": (power_allocation.water_filled, water_filled_numpy),
+    "stab-wf": (power_allocation.water_filled, water_filled_numpy),
+    "wmmse": (power_allocation.wmmse, power_allocation.wmmse_numpy),
+    "stab-wmmse": (power_allocation.wmmse, power_allocation.wmmse_numpy),
+    "thp": (thp.thp, thp_numpy),
+    "thp-mmse": (thp.thp_mmse, None),
+    "stab-assigned": (
+        assigned_phases.assigned,
+        partial(assigned_phases.assigned, search=search_phases_numpy),
+    ),
 }
 
 
@@ -82,7 +85,7 @@ def _comparable(result: float | np.ndarray | Design) -> np.ndarray:
 def limits() -> Iterator[Row]:
     job = make_plan(Scenario()).drafts[0]
     noise, drops = (
-        job.levels[0].noise_variance(1, 1),
+        job.snrs[0].noise_variance(1, 1),
         [draw_users(job.link, n) for n in range(_DROPS)],
     )
     for name, pair in _PAIRS.items():

@@ -14,7 +14,7 @@ from scipy import fft
 
 from benchmarks.reference_frame import Drop
 from channels.sionna_adapter import load_sionna
-from linksim.waveform.paired import pair_weights
+from linksim.link.fast.conjugate_symmetry import pair_weights
 
 FFT_SIZE, SUBCARRIERS, OFDM_SYMBOLS = 512, 384, 7
 _HALF, _BLOCK = SUBCARRIERS // 2, 128

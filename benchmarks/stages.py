@@ -12,8 +12,8 @@ from linksim.link.drop import draw_groups
 from linksim.link.simulate import simulate
 from linksim.plan import make_plan
 from linksim.probe import probe
-from linksim.waveform.polyphase import BLOCK_SYMBOLS, empty_block, interpolate_block
-from linksim.waveform.precode import empty_window, precode_padded
+from linksim.waveform.single_carrier.polyphase import BLOCK_SYMBOLS, empty_block, interpolate_block
+from linksim.waveform.single_carrier.precode import empty_window, precode_padded
 
 
 def profile() -> Iterator[Row]:
@@ -39,16 +39,14 @@ def profile() -> Iterator[Row]:
         "element: pulses on 256 antennas": shape,
         "element: both, and the sum over the array": partial(element.route.radiate, data),
         "element: from symbols to the matched filter": partial(
-            element.route.copies, element.frame, data
+            element.route.branches, element.frame, data
         ),
-        "beam: from symbols to the matched filter": partial(beam.route.copies, beam.frame, data),
-        "both: a drop's users, schedule, precoder": lambda: draw_groups(job.link, [*job.levels], 0),
+        "beam: from symbols to the matched filter": partial(beam.route.branches, beam.frame, data),
+        "both: a drop's users, schedule, precoder": lambda: draw_groups(job.link, [*job.snrs], 0),
     }
     contenders = {name: repeated(call, 50) for name, call in stages.items()} | {
         "both: Sionna's detector": repeated(lambda: detector(batch), 10, batch.size / data.size),
-        "beam: the whole frame": repeated(
-            lambda: simulate(job.link, [*job.levels], [0]), 1, frames
-        ),
+        "beam: the whole frame": repeated(lambda: simulate(job.link, [*job.snrs], [0]), 1, frames),
     }
     with on_cores(1), threadpool_limits(1):
         yield from ((f"ms, {name}", ms, "") for name, ms in median_ms(contenders).items())

@@ -1,4 +1,4 @@
-from .array import PlanarArray as PlanarArray
+from .arrays.planar import PlanarArray as PlanarArray
 from .clock import FrameClock as FrameClock
 from .doppler import Doppler as Doppler
 from .downlink import Downlink as Downlink

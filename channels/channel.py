@@ -9,8 +9,8 @@ from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.fading import apply_taps, require_fit
 from channels.fading.apply import gain_shape
-from channels.fading.rings import RingModel, Rings, RingTaps
 from channels.fading.scattering import FadingModel, Scattering, Taps
+from channels.fading.sinusoids import SinusoidModel, Sinusoids, SinusoidTaps
 from channels.streams import Streams
 
 Impairment = Callable[[np.ndarray, FrameClock], np.ndarray]
@@ -21,20 +21,20 @@ Impairment = Callable[[np.ndarray, FrameClock], np.ndarray]
 class Channel:
     """What stays fixed for a drop. `Downlink.draw` makes it."""
 
-    streams: Streams
+    rng: Streams
     fading: FadingModel
     gain: np.ndarray
     """[user]: the amplitude of the line of sight, against the cell centre's."""
     scattering: Scattering
     doppler: Doppler
-    _rings: dict[FrameClock, Rings] = field(
+    _rings: dict[FrameClock, Sinusoids] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
 
     def take(self, users: np.ndarray) -> "Channel":
         """The channel to the users with these indices."""
         parts = self.gain[users], self.scattering.take(users), self.doppler.take(users)
-        return Channel(self.streams, self.fading, *parts)
+        return Channel(self.rng, self.fading, *parts)
 
     def during(
         self, clock: FrameClock, steering: np.ndarray, impair: Impairment | None = None
@@ -44,14 +44,14 @@ class Channel:
         require_fit(taps, len(self.gain), clock)
         return FrameChannel(clock, steering, impair, taps, self.gain, self.doppler)
 
-    def _taps(self, clock: FrameClock) -> Taps | RingTaps:
+    def _taps(self, clock: FrameClock) -> Taps | SinusoidTaps:
         # The shortcut's delays are filters, which would smear across a prefix.
-        if not isinstance(self.fading, RingModel) or clock.guard_s:
-            return self.fading(self.scattering, clock, self.streams)
+        if not isinstance(self.fading, SinusoidModel) or clock.guard_s:
+            return self.fading(self.scattering, clock, self.rng)
         timing = replace(clock, frame=0)
         if timing not in self._rings:
-            self._rings[timing] = self.fading.draw(self.scattering, timing, self.streams)
-        return RingTaps(self._rings[timing], clock)
+            self._rings[timing] = self.fading.draw(self.scattering, timing, self.rng)
+        return SinusoidTaps(self._rings[timing], clock)
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class FrameChannel:
     clock: FrameClock
     steering: np.ndarray
     impair: Impairment | None
-    taps: Taps | RingTaps
+    taps: Taps | SinusoidTaps
     gain: np.ndarray
     doppler: Doppler
 

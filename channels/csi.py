@@ -25,26 +25,26 @@ class CsiErrors:
     """With the satellite where old reports put it, if that is not where it is."""
 
     def report(
-        self, downlink: Downlink, paths: Paths, streams: Streams
+        self, downlink: Downlink, paths: Paths, rng: Streams
     ) -> tuple[np.ndarray, np.ndarray]:
         """The spatial frequency [user, 2] and Doppler in Hz [user] that the satellite is told."""
         if self.age_s:
             geometry = self.geometry or downlink.geometry
-            paths = downlink.earlier_paths(streams.drop, geometry, self.age_s)
+            paths = downlink.earlier_paths(rng.drop, geometry, self.age_s)
         if not (any(self.spatial_frequency) or self.doppler_hz):
             return paths.spatial_frequency, paths.doppler_hz
-        error = streams.generator("csi").standard_normal((len(paths), 3))
+        error = rng.generator("csi").standard_normal((len(paths), 3))
         return (
             paths.spatial_frequency + error[:, :2] * self.spatial_frequency,
             paths.doppler_hz + error[:, 2] * self.doppler_hz,
         )
 
-    def ephemeris(self, paths: Paths, streams: Streams) -> Doppler:
+    def ephemeris(self, paths: Paths, rng: Streams) -> Doppler:
         """The satellite Doppler that each terminal works out for itself, and removes."""
         exact = Doppler(paths.satellite_doppler_hz, paths.satellite_doppler_rate_hz_s)
         if not (self.ephemeris_hz or self.ephemeris_rate_hz_s):
             return exact
-        error = streams.generator("ephemeris").standard_normal((len(paths), 2))
+        error = rng.generator("ephemeris").standard_normal((len(paths), 2))
         return exact + Doppler(
             error[:, 0] * self.ephemeris_hz, error[:, 1] * self.ephemeris_rate_hz_s
         )

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from channels.array import PlanarArray
+from channels.arrays.planar import PlanarArray
 from channels.channel import Channel, FrameChannel
 from channels.clock import FrameClock
 from channels.doppler import Doppler
@@ -64,24 +64,24 @@ class Downlink:
         self, drop: int, geometry: PaperGeometry | RoundGeometry, age_s: float
     ) -> Paths:
         """The same `age_s` ago, from a satellite that stood as in `geometry`."""
-        streams = Streams(self.seed, drop, self.cell)
-        paths = geometry.paths(self.terminals.draw(streams), age_s)
+        rng = Streams(self.seed, drop, self.cell)
+        paths = geometry.paths(self.terminals.draw(rng), age_s)
         if self.doppler_span_hz is None:
             return paths
-        doppler_hz = (streams.generator("doppler").random(len(paths)) - 0.5) * self.doppler_span_hz
+        doppler_hz = (rng.generator("doppler").random(len(paths)) - 0.5) * self.doppler_span_hz
         fastest_hz = np.maximum(paths.max_doppler_hz, np.abs(doppler_hz))
         return replace(paths, doppler_hz=doppler_hz, max_doppler_hz=fastest_hz)
 
     def draw(self, drop: int) -> tuple[Paths, Channel]:
         """The lines of sight of a drop, and the channel around them."""
-        streams, paths = Streams(self.seed, drop, self.cell), self.paths(drop)
-        scattering, shadowing = self.surroundings.draw(paths, streams)
+        rng, paths = Streams(self.seed, drop, self.cell), self.paths(drop)
+        scattering, shadowing = self.surroundings.draw(paths, rng)
         gain = shadowing * self.gain(paths)
         doppler = Doppler(paths.doppler_hz, np.zeros(len(paths)))
         if self.satellite_doppler:
             doppler += Doppler(paths.satellite_doppler_hz, paths.satellite_doppler_rate_hz_s)
         model = FADING_MODELS[self.fading.lower()] if isinstance(self.fading, str) else self.fading
-        return paths, Channel(streams, model, gain, scattering, doppler)
+        return paths, Channel(rng, model, gain, scattering, doppler)
 
     def gain(self, paths: Paths) -> np.ndarray:
         """[user]: the amplitude from range and element pattern, against the cell centre's."""

@@ -82,7 +82,7 @@ class OfdmClock(FrameClock):
         lengths = self.fft_size + self.prefix_samples, self.fft_size + self.long_prefix_samples
         return _edges(self.snapshots * self.ofdm_symbols, self.long_prefix_every, *lengths)
 
-    def turn_origins(self) -> np.ndarray:
+    def phase_origins(self) -> np.ndarray:
         """[snapshot]: the waveform index of l × T_r, from which a terminal counts its own turn."""
         return self.snapshot_samples * np.arange(self.snapshots)
 

@@ -16,5 +16,5 @@ from .results.tables import compare as compare
 from .results.tables import user_table as user_table
 from .scenario import Scenario as Scenario
 from .scenario import load_scenario as load_scenario
-from .schemes.design import Design as Design
-from .schemes.precoders import Precoder as Precoder
+from .schemes.precoders.base import Precoder as Precoder
+from .schemes.precoders.design import Design as Design

@@ -183,7 +183,7 @@ def _stale_problem(folder: Path) -> str | None:
 
 def _pulse_problem(points: Sequence[Point]) -> str | None:
     """Name the point whose predicted SINR is nearest its pulse's own ceiling, if it is near."""
-    from linksim.waveform.pulse import Pulse
+    from linksim.waveform.single_carrier.pulse import Pulse
 
     points = [p for p in points if p.setting("waveform.type") in (None, "single-carrier")]
     keys = ("samples_per_symbol", "rolloff", "span_symbols")

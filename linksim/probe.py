@@ -41,7 +41,7 @@ def probe(
         amplifiers=amplifiers,
     )
     (job,) = make_plan(point.replace({"schemes": [scheme or point.schemes[0]]}), own).jobs()
-    groups = probe_link(job.link, job.levels[0], drop).groups
+    groups = probe_link(job.link, job.snrs[0], drop).groups
     if not 0 <= group < groups:
         raise InputError(f"group = {group}: this drop has groups 0 to {groups - 1}.")
-    return probe_link(job.link, job.levels[0], drop, group)
+    return probe_link(job.link, job.snrs[0], drop, group)

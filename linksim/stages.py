@@ -4,9 +4,9 @@ from linksim.measurement import Measurement, measure
 from linksim.modem.modulation import Modulation
 from linksim.schemes.scheme import precode, schedule
 from linksim.schemes.signatures import Request, Signatures
-from linksim.waveform.matched import combine, derotate
-from linksim.waveform.pulse import Pulse
-from linksim.waveform.transmit import transmit
+from linksim.waveform.single_carrier.matched_filter import combine, derotate
+from linksim.waveform.single_carrier.pulse import Pulse
+from linksim.waveform.single_carrier.transmit import transmit
 
 __all__ = [
     "Measurement",

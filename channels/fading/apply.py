@@ -4,22 +4,22 @@ import numpy as np
 
 from channels.clock import FrameClock
 from channels.errors import InputError
-from channels.fading.rings import RingTaps
 from channels.fading.scattering import Taps
+from channels.fading.sinusoids import SinusoidTaps
 from channels.ofdm_clock import OfdmClock
 
 MOST_LOST_ECHO = 0.25
 """Past this `lost_echo_share`, a SINR can be over 1.2 dB too high, and the link is refused."""
 
 
-def gain_shape(taps: Taps | RingTaps) -> tuple[int, ...]:
+def gain_shape(taps: Taps | SinusoidTaps) -> tuple[int, ...]:
     """The shape of `taps.gain`, without forming it."""
-    if isinstance(taps, RingTaps):
+    if isinstance(taps, SinusoidTaps):
         return *taps.delay_s.shape, taps.clock.samples
     return np.shape(taps.gain)
 
 
-def require_fit(taps: Taps | RingTaps, users: int, clock: FrameClock) -> None:
+def require_fit(taps: Taps | SinusoidTaps, users: int, clock: FrameClock) -> None:
     """Refuse taps of the wrong shape, past whose end a kernel would read."""
     shape, lengths = gain_shape(taps), (clock.snapshots, clock.samples)
     fits = len(shape) == 3 and shape[0] == users and shape[1] and shape[2] in lengths
@@ -31,10 +31,10 @@ def require_fit(taps: Taps | RingTaps, users: int, clock: FrameClock) -> None:
         )
 
 
-def apply_taps(samples: np.ndarray, taps: Taps | RingTaps, clock: FrameClock) -> np.ndarray:
+def apply_taps(samples: np.ndarray, taps: Taps | SinusoidTaps, clock: FrameClock) -> np.ndarray:
     """The faded complex64 `samples` [user, sample]. The input may be overwritten."""
     require_fit(taps, len(samples), clock)
-    if isinstance(taps, RingTaps):
+    if isinstance(taps, SinusoidTaps):
         return taps.apply(samples)
     if taps.gain.shape[1] == 1 and not taps.delay_s.any():
         return _scale(samples, taps.gain[:, 0], clock)
@@ -57,7 +57,7 @@ def delayed(samples: np.ndarray, delay_samples: np.ndarray, clock: FrameClock) -
 
 
 def frequency_response(
-    taps: Taps | RingTaps, clock: FrameClock, offsets_hz: np.ndarray
+    taps: Taps | SinusoidTaps, clock: FrameClock, offsets_hz: np.ndarray
 ) -> np.ndarray:
     """Complex [user, frequency, snapshot]: the response averaged over each snapshot."""
     return np.exp(-2j * np.pi * offsets_hz[:, None] * taps.delay_s[:, None]) @ _held(
@@ -69,12 +69,12 @@ def _held(gain: np.ndarray, clock: FrameClock) -> np.ndarray:
     return gain if gain.shape[-1] == clock.snapshots else clock.snapshot_means(gain)
 
 
-def snapshot_gains(taps: Taps | RingTaps, clock: FrameClock) -> np.ndarray:
+def snapshot_gains(taps: Taps | SinusoidTaps, clock: FrameClock) -> np.ndarray:
     """Complex [user, snapshot]: the response averaged over each snapshot and the symbol band.
 
     What varies inside a snapshot, or across the band, is left out.
     """
-    if isinstance(taps, RingTaps):
+    if isinstance(taps, SinusoidTaps):
         return taps.snapshot_gains()
     gain = _held(taps.gain, clock)
     if taps.delay_s.any():

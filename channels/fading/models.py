@@ -6,8 +6,8 @@ import numpy as np
 
 from channels.clock import FrameClock
 from channels.fading import profiles
-from channels.fading.rings import RingModel
 from channels.fading.scattering import FadingModel, Scattering, Taps
+from channels.fading.sinusoids import SinusoidModel
 from channels.kernels import per_user
 from channels.streams import Streams
 
@@ -44,6 +44,6 @@ def _delay_line(
 FADING_MODELS: dict[str, FadingModel] = {
     "none": line_of_sight,
     "snapshot": snapshot_rician,
-    "jakes": RingModel(_flat),
-    **{name: RingModel(partial(_delay_line, each)) for name, each in profiles.PROFILES.items()},
+    "jakes": SinusoidModel(_flat),
+    **{name: SinusoidModel(partial(_delay_line, each)) for name, each in profiles.PROFILES.items()},
 }

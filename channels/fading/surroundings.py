@@ -24,7 +24,7 @@ class Surroundings:
             hint = suggest(self.environment, ENVIRONMENTS)
             raise InputError(f'fading.environment: "{self.environment}" is unknown. {hint}')
 
-    def draw(self, paths: Paths, streams: Streams) -> tuple[Scattering, np.ndarray]:
+    def draw(self, paths: Paths, rng: Streams) -> tuple[Scattering, np.ndarray]:
         """The scattering of all candidates, and their shadowing as an amplitude [user]."""
         users = len(paths)
         if self.environment is None:
@@ -35,7 +35,7 @@ class Surroundings:
             k_mean, k_sigma, spread_mean, spread_sigma, shadow_sigma = statistics(
                 self.environment, paths.elevation_deg
             )
-            normal = streams.generator("surroundings").standard_normal((users, 3)).T
+            normal = rng.generator("surroundings").standard_normal((users, 3)).T
             k_factor = 10 ** ((k_mean + k_sigma * normal[0]) / 10)
             delay_spread_s = 10 ** (spread_mean + spread_sigma * normal[1])
             shadowing = 10 ** (shadow_sigma * normal[2] / 20)

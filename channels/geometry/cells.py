@@ -25,5 +25,5 @@ class NeighbourTerminals(RandomTerminals):
 
     centre_m: tuple[float, float]
 
-    def draw(self, streams: Streams) -> Terminals:
-        return shifted(super().draw(streams), self.centre_m)
+    def draw(self, rng: Streams) -> Terminals:
+        return shifted(super().draw(rng), self.centre_m)

@@ -63,9 +63,9 @@ class RandomTerminals:
     def __len__(self) -> int:
         return self.count
 
-    def draw(self, streams: Streams) -> Terminals:
+    def draw(self, rng: Streams) -> Terminals:
         """The terminals of one drop. The first n do not depend on `count`."""
-        x, y, speed, heading = streams.generator("terminals").random((self.count, 4)).T
+        x, y, speed, heading = rng.generator("terminals").random((self.count, 4)).T
         return Terminals(
             x_m=(2 * x - 1) * self.half_width_m,
             y_m=(2 * y - 1) * self.half_width_m,
@@ -86,5 +86,5 @@ class ListedTerminals:
     def __len__(self) -> int:
         return len(self.listed)
 
-    def draw(self, streams: Streams) -> Terminals:
+    def draw(self, rng: Streams) -> Terminals:
         return self.listed

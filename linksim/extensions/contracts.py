@@ -9,7 +9,7 @@ from channels.clock import FrameClock
 from channels.fading.apply import MOST_LOST_ECHO, lost_echo_share
 from channels.fading.scattering import Scattering, Taps
 from channels.streams import Streams
-from linksim.schemes.design import Design
+from linksim.schemes.precoders.design import Design
 from linksim.schemes.signatures import Request, Signatures
 
 

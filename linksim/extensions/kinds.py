@@ -8,8 +8,8 @@ from channels.fading import FADING_MODELS
 from linksim.extensions import contracts
 from linksim.hardware.registry import AMPLIFIERS
 from linksim.receiver.combiners import COMBINERS
-from linksim.schemes.precoders import PRECODERS, Precoder
-from linksim.schemes.schedulers import SCHEDULERS
+from linksim.schemes.precoders.base import PRECODERS, Precoder
+from linksim.schemes.schedulers.builtin import SCHEDULERS
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from linksim.hardware.curves import Formula
 from linksim.hardware.registry import CurveMaker
 from linksim.receiver.combiners import Combiner
 from linksim.scenario import Scenario
-from linksim.schemes.precoders import Precoder
-from linksim.schemes.schedulers import first
+from linksim.schemes.precoders.base import Precoder
+from linksim.schemes.schedulers.builtin import first
 from linksim.schemes.scheme import Scheme
 
 

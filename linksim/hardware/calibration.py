@@ -34,10 +34,10 @@ class Calibration:
     phase_error_deg: float = 0.0
     failed: int = 0
 
-    def gains(self, streams: Streams) -> np.ndarray:
+    def gains(self, rng: Streams) -> np.ndarray:
         """Complex [element]. Those that work have a mean power of 1."""
         # Sweeping a size scales the same draws, and more failures add to the same ones.
-        random = streams.generator("calibration")
+        random = rng.generator("calibration")
         gain, phase = random.standard_normal((2, self.elements))
         nepers = self.gain_error_db * _NEPERS_PER_DB
         gains = np.exp(nepers * gain - nepers**2 + 1j * np.radians(self.phase_error_deg) * phase)

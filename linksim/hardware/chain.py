@@ -24,11 +24,11 @@ class Timing:
     error_symbols: float = 0.0
     """RMS, about that offset."""
 
-    def delays_symbols(self, streams: Streams, candidates: np.ndarray) -> np.ndarray:
+    def delays_symbols(self, rng: Streams, candidates: np.ndarray) -> np.ndarray:
         """[user]"""
         if not self.error_symbols:
             return np.full(len(candidates), self.offset_symbols)
-        draws = streams.generator("timing").standard_normal(candidates.max() + 1)
+        draws = rng.generator("timing").standard_normal(candidates.max() + 1)
         return self.offset_symbols + self.error_symbols * draws[candidates]
 
 
@@ -61,15 +61,15 @@ class Hardware:
             self.amplifier(block)
 
     def steering(
-        self, steering: np.ndarray, spatial_frequency: np.ndarray, streams: Streams
+        self, steering: np.ndarray, spatial_frequency: np.ndarray, rng: Streams
     ) -> np.ndarray:
         """Ideal rows [user, element] to the true ones [row, element]; squint adds rows."""
         if self.calibration:
-            steering = steering * self.calibration.gains(streams)
+            steering = steering * self.calibration.gains(rng)
         return self.squint.expand(steering, spatial_frequency) if self.squint else steering
 
     def arrive(
-        self, samples: np.ndarray, clock: FrameClock, streams: Streams, candidates: np.ndarray
+        self, samples: np.ndarray, clock: FrameClock, rng: Streams, candidates: np.ndarray
     ) -> np.ndarray:
         """What those rows received, complex64 [row, sample], to [user, sample].
 
@@ -80,18 +80,18 @@ class Hardware:
         if self.squint:
             samples = self.squint.fold(samples, len(candidates))
         if self.timing:
-            late = self.timing.delays_symbols(streams, candidates) * clock.oversampling
+            late = self.timing.delays_symbols(rng, candidates) * clock.oversampling
             samples = delayed(samples, late, clock)
         if self.satellite_oscillator or self.terminal_oscillator:
             samples = np.array(samples, np.complex64, order="C")
             window = clock.first_sample, samples.shape[1]
             common = np.zeros(samples.shape[1])
             if self.satellite_oscillator:
-                common = self.satellite_oscillator.phase(streams.key("satellite phase"), *window)
+                common = self.satellite_oscillator.phase(rng.key("satellite phase"), *window)
             for row, candidate in zip(samples, candidates, strict=True):
                 phase = common
                 if self.terminal_oscillator:
-                    key = streams.key("terminal phase", int(candidate))
+                    key = rng.key("terminal phase", int(candidate))
                     phase = common + self.terminal_oscillator.phase(key, *window)
                 turn(rails(row), phase)
         return samples

@@ -9,8 +9,8 @@ from channels.errors import InputError
 from linksim.inspection.measures import aclr_db, beam_pattern, eye_traces, papr_db
 from linksim.measurement import measure
 from linksim.probe import Probe
-from linksim.receiver.helping import TurningReceiver
 from linksim.receiver.kernels import add_noise
+from linksim.transmitter.helping import TurningReceiver
 
 MAX_SAMPLES = 50_000_000
 
@@ -123,12 +123,12 @@ class Bench:
         """The user's data [data symbol] out of the link's receiver, without and with noise."""
         frame, arrived, noise = self.frame, self.probe.noiseless_samples, self.frame.noise()
 
-        def copies(samples: np.ndarray) -> np.ndarray:
+        def branches(samples: np.ndarray) -> np.ndarray:
             return self.waveform.demodulate(frame.receiver.tune(samples))
 
-        told = copies(arrived.copy()), self.probe.data
+        told = branches(arrived.copy()), self.probe.data
         clean, noisy = (
-            frame.receiver.recover(copies(add_noise(arrived, added, frame.noise_variance)), *told)
+            frame.receiver.recover(branches(add_noise(arrived, added, frame.noise_variance)), *told)
             for added in (np.zeros_like(noise), noise)
         )
         return clean.symbols[0, self.user], noisy.symbols[0, self.user]
@@ -138,7 +138,7 @@ class Bench:
         array, group, user = self.link.array, self.frame.group, self.user
         weights = self.frame.payload.precoder[:, :, user]
         if self.link.hardware and (calibration := self.link.hardware.calibration):
-            weights = weights * calibration.gains(group.streams)
+            weights = weights * calibration.gains(group.rng)
         direction, doppler = group.users.true.spatial_frequency, group.users.true.doppler_cycles
         if group.design.turn_cycles is not None:
             doppler = group.design.turn_cycles

@@ -37,15 +37,15 @@ def ground_map(bench: Bench, half_width_km: float) -> GroundMap:
     centres = [getattr(cell.terminals, "centre_m", (0, 0)) for cell in link.cells]
     users_km = []
     for served in group.cells:
-        streams = served.users.channel.streams
-        drawn = link.cells[streams.cell].terminals.draw(streams)
+        rng = served.users.channel.rng
+        drawn = link.cells[rng.cell].terminals.draw(rng)
         users_km.append(_places_m(link.downlink.geometry, drawn)[served.users.candidates] / 1e3)
     centres_km, margin = np.array(centres) / 1e3, 1.5 if link.neighbours else 3
     reach_km = max(abs(centres_km).max() + margin * half_width_km, 1.1 * abs(users_km[0]).max(), 1)
     along_km = np.linspace(-reach_km, reach_km, _POINTS)
     samples = bench.without_tails(bench.probe.antenna_samples)
     if link.hardware and (calibration := link.hardware.calibration):
-        samples = samples * calibration.gains(group.streams)[:, None]
+        samples = samples * calibration.gains(group.rng)[:, None]
     # As few columns as give the same power in every direction.
     root = np.conj(np.linalg.qr(samples.conj().T, mode="r")).T / np.sqrt(samples.shape[1])
     power = np.array([_power(bench, root, 1e3 * along_km, 1e3 * y_km) for y_km in along_km])

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from channels.kernels.delay import delay
-from linksim.waveform.matched import combine, derotate
-from linksim.waveform.pulse import Pulse
+from linksim.waveform.single_carrier.matched_filter import combine, derotate
+from linksim.waveform.single_carrier.pulse import Pulse
 
 
 def papr_db(samples: np.ndarray, probability: ArrayLike = 1e-3) -> np.ndarray:

@@ -5,28 +5,28 @@ import numpy as np
 from linksim.link.frame import Frame
 from linksim.link.routes import Route
 from linksim.modem.error_probability import bit_error_probability
-from linksim.receiver.joint import Reception
+from linksim.receiver.base import Reception
 from linksim.receiver.kernels import weigh
-from linksim.receiver.learning import unit_norm
+from linksim.receiver.weights import unit_norm
 
 
 def split_powers(
     route: Route, frame: Frame, data: np.ndarray, reception: Reception
 ) -> dict[str, np.ndarray]:
-    """The powers [level, user] after combining, over the nominal noise, each part sent alone."""
+    """The powers [snr, user] after combining, over the nominal noise, each part sent alone."""
     symbols, variance = frame.symbols(data), frame.noise_variance[:, None]
     stream, users = np.arange(len(symbols))[:, None], len(data)
-    signal, noise = route.copies(frame, symbols * (stream < users))
+    signal, noise = route.branches(frame, symbols * (stream < users))
     wanted = np.empty_like(signal)
     for user in range(users):
-        wanted[user] = route.copies(frame, symbols * (stream == user))[0][user]
+        wanted[user] = route.branches(frame, symbols * (stream == user))[0][user]
     outside = np.zeros_like(signal)
     if len(symbols) > users:
-        outside = route.copies(frame, symbols * (stream >= users))[0]
+        outside = route.branches(frame, symbols * (stream >= users))[0]
     weights = unit_norm(reception.weights)
 
-    def power(copies: np.ndarray) -> np.ndarray:
-        combined = weigh(copies[None], weights, np.zeros(len(copies)))
+    def power(branches: np.ndarray) -> np.ndarray:
+        combined = weigh(branches[None], weights, np.zeros(len(branches)))
         return np.mean(np.abs(combined.astype(complex)) ** 2, axis=-1)
 
     return {
@@ -38,7 +38,7 @@ def split_powers(
 
 
 def semi_analytic_ber(frame: Frame, reception: Reception, labels: np.ndarray) -> np.ndarray:
-    """[level, user]: the BER of the noiseless received symbols, with the noise integrated."""
+    """[snr, user]: the BER of the noiseless received symbols, with the noise integrated."""
     assert reception.noiseless is not None
     symbols, variance = reception.noiseless(), reception.noise_variance
     symbols, variance = np.broadcast_arrays(symbols, variance)

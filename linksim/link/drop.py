@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from channels.streams import Streams
-from linksim.link.model import Level, Link
+from linksim.link.model import Link, SnrPoint
 from linksim.link.users import Users, draw_users
 from linksim.modem.modulation import Modulations
-from linksim.receiver.folding import Folding
-from linksim.schemes.design import Design
-from linksim.schemes.occasion import Occasion
-from linksim.schemes.precoders import is_singular
-from linksim.schemes.protection import Cells
+from linksim.schemes.precoders.base import is_singular
+from linksim.schemes.precoders.context import PrecoderContext
+from linksim.schemes.precoders.design import Design
+from linksim.schemes.precoders.slnr import Cells
+from linksim.transmitter.thp_encoder import ThpEncoder
 
 _NO_WEIGHT = 1e-25
 
@@ -28,14 +28,14 @@ class Served:
     channel: np.ndarray
     """[user, snapshot, element]: what the design was told."""
 
-    def folding(self, link: Link, modulations: Modulations) -> Folding | None:
+    def folding(self, link: Link, modulations: Modulations) -> ThpEncoder | None:
         """How its symbols are encoded, if any user has a modulo."""
-        design, streams = self.design, self.users.channel.streams
+        design, rng = self.design, self.users.channel.rng
         if design.modulo_order is None or not len(design.modulo_order):
             return None
         encoding = design.modulo_order, design.feedback(self.channel), design.weights
         pilot_share = 1 - link.data_symbols / link.waveform.clock().symbols
-        return Folding.train(*encoding, modulations, streams, pilot_share)
+        return ThpEncoder.train(*encoding, modulations, rng, pilot_share)
 
 
 @dataclass(frozen=True)
@@ -46,11 +46,11 @@ class Group:
     """
 
     index: int
-    streams: Streams
+    rng: Streams
     cells: tuple[Served, ...]
     """Ours, then that of each neighbour that is not silent."""
     noise_variance: np.ndarray
-    """[level]"""
+    """[snr]"""
     steering: np.ndarray
     """[user, element], towards the true directions."""
     beams: np.ndarray
@@ -75,29 +75,27 @@ class Group:
         return self.cells[0].design
 
 
-def draw_groups(link: Link, levels: list[Level], drop: int) -> list[Group]:
-    """The groups of a drop. A precoder that depends on the noise takes the first level's.
+def draw_groups(link: Link, snrs: list[SnrPoint], drop: int) -> list[Group]:
+    """The groups of a drop. A precoder that depends on the noise takes the first SNR point's.
 
     Our group g meets each neighbour's group g. One that has fewer starts again from its first.
     """
     candidates = [draw_users(link, drop, cell) for cell in range(len(link.cells))]
-    streams = candidates[0].channel.streams
-    schedules = link.scheme.groups([cell.reported for cell in candidates], link.request, streams)
+    rng = candidates[0].channel.rng
+    schedules = link.scheme.groups([cell.reported for cell in candidates], link.request, rng)
     groups, first, share = [], 0, link.time_share(len(schedules[0]))
     for index, members in enumerate(schedules[0]):
         if not len(members):
             continue
         turn = [schedule[index % len(schedule)] for schedule in schedules]
         users = [cell.take(some) for cell, some in zip(candidates, turn, strict=True) if len(some)]
-        variance = link.noise_variances(levels, len(members))
+        variance = link.noise_variances(snrs, len(members))
         channels = [cell.reported.channel() for cell in users]
         cells = tuple(map(_powered, design_cells(link, users, channels, variance[0], index)))
         ours, steering = cells[0], cells[0].users.true.steering
         singular = is_singular(ours.design.meets(ours.channel), ours.design.weights)
         beams = beams_of(steering, cells)
-        groups.append(
-            Group(index, streams, cells, variance, steering, beams, singular, first, share)
-        )
+        groups.append(Group(index, rng, cells, variance, steering, beams, singular, first, share))
         first += len(steering)
     return groups
 
@@ -110,7 +108,7 @@ def design_cells(
     return [
         Served(
             one,
-            plan(channel, variance, Occasion(one.channel.streams, group, (together, n))),
+            plan(channel, variance, PrecoderContext(one.channel.rng, group, (together, n))),
             channel,
         )
         for n, (one, channel) in enumerate(zip(users, channels, strict=True))

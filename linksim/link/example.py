@@ -14,11 +14,11 @@ def example(probe: Probe) -> Example:
     """The first user's constellation before and after combining, and some users' Doppler phase."""
     frame, clock = probe.frame, probe.clock
     waveform, doppler = frame.link.waveform, frame.doppler_cycles_per_symbol
-    copies = waveform.demodulate(frame.receiver.tune(probe.user_samples.copy(), doppler))
-    before = rotate(copies[:1, 0], -doppler[:1] * waveform.leaves_turn)[0].astype(complex)
+    branches = waveform.demodulate(frame.receiver.tune(probe.user_samples.copy(), doppler))
+    before = rotate(branches[:1, 0], -doppler[:1] * waveform.leaves_doppler)[0].astype(complex)
 
     # The phase is read off samples: a carrier is sent through the channel's Doppler.
-    carrier = np.ones((len(copies), clock.samples), np.complex64)
+    carrier = np.ones((len(branches), clock.samples), np.complex64)
     carrier = (-frame.group.users.ephemeris).apply(
         frame.channel.doppler.apply(carrier, clock), clock
     )

@@ -8,16 +8,16 @@ from channels.fading import snapshot_gains
 from channels.fading.apply import frequency_response
 from channels.kernels.noise import white_noise
 from linksim.link.payload import Payload
-from linksim.modem.folded import with_folds
 from linksim.modem.modulation import Modulations
+from linksim.modem.modulo_constellation import with_modulo
+from linksim.receiver.base import Receiver, Truth
 from linksim.receiver.choice import pilot_receiver
-from linksim.receiver.helping import ModuloReceiver, TurningReceiver
-from linksim.receiver.ideal import IdealReceiver, matrix_weights
-from linksim.receiver.ideal_subcarriers import SubcarrierReceiver
-from linksim.receiver.joint import Receiver, Truth
-from linksim.receiver.pilots import pilot_symbols
-from linksim.schemes.design import turns
-from linksim.waveform.ofdm import CpOfdm
+from linksim.receiver.ideal.flat import IdealReceiver, matrix_weights
+from linksim.receiver.ideal.ofdm import IdealOfdmReceiver
+from linksim.schemes.precoders.design import turns
+from linksim.transmitter.helping import ModuloReceiver, TurningReceiver
+from linksim.waveform.ofdm.waveform import CpOfdm
+from linksim.waveform.pilot_layout import pilot_symbols
 
 
 class Frame:
@@ -27,7 +27,7 @@ class Frame:
         self, payload: Payload, number: int, modulations: Modulations | None = None
     ) -> None:
         self.payload, self.link, self.group = payload, payload.link, payload.group
-        self.modulations = modulations or with_folds(
+        self.modulations = modulations or with_modulo(
             {self.link.modulation: slice(None)}, self.group.design.folded
         )
         self.folding = payload.folding(self.modulations)
@@ -72,7 +72,7 @@ class Frame:
         link, users, clock = self.link, self.group.users, self.clock
         terminals = link.receiver, link.waveform, clock, users.ephemeris
         if layout := link.receiver.layout:
-            pilots = pilot_symbols(layout, users.candidates, self.group.streams, clock.frame)
+            pilots = pilot_symbols(layout, users.candidates, self.group.rng, clock.frame)
             return pilot_receiver(*terminals, pilots, self.modulations)
         gains = weights = None
         if self.channel.is_flat and link.waveform.keeps_gain and not link.hardware:
@@ -85,18 +85,16 @@ class Frame:
         offsets_hz = link.waveform.clock().subcarriers_hz()
         response = frequency_response(self.channel.taps, clock, offsets_hz)
         if timing:
-            late_s = (
-                timing.delays_symbols(self.group.streams, users.candidates) / clock.symbol_rate_hz
-            )
+            late_s = timing.delays_symbols(self.group.rng, users.candidates) / clock.symbol_rate_hz
             response *= np.exp(-2j * np.pi * np.outer(late_s, offsets_hz))[..., None]
         path_gain = response * self._line_of_sight[:, None]
-        return SubcarrierReceiver(
+        return IdealOfdmReceiver(
             link.receiver, link.waveform, *terminals[2:], truth, path_gain, self.beams
         )
 
     @property
     def noise_key(self) -> np.ndarray:
-        return self.group.streams.key("noise", self.clock.frame, self.group.index)
+        return self.group.rng.key("noise", self.clock.frame, self.group.index)
 
     def noise(self) -> np.ndarray:
         """[user, sample] of white noise whose variance is 1 once demodulated."""
@@ -127,5 +125,5 @@ class Frame:
 
     @cached_property
     def matrix_weights(self) -> np.ndarray:
-        """[level, user, snapshot]: the combiner's weights for `path_gain` and ideal hardware."""
+        """[snr, user, snapshot]: the combiner's weights for `path_gain` and ideal hardware."""
         return matrix_weights(self.link.receiver, self.path_gain, self.beams, self.noise_variance)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from channels.array import PlanarArray
+from channels.arrays.planar import PlanarArray
 from channels.csi import CsiErrors
 from channels.downlink import Downlink
 from linksim.hardware import Hardware
@@ -14,11 +14,11 @@ from linksim.modem.modulation import Modulation
 from linksim.receiver.settings import ReceiverSettings
 from linksim.schemes.scheme import Scheme
 from linksim.schemes.signatures import Request
-from linksim.waveform.joint import Waveform
+from linksim.waveform.base import Waveform
 
 
 @dataclass(frozen=True)
-class Level:
+class SnrPoint:
     """How strong the signal is. The link sends a power of 1 over a centre path gain of 1."""
 
     snr_db: float
@@ -36,7 +36,7 @@ class Level:
 
 @dataclass(frozen=True)
 class Link:
-    """One scheme at one sweep point, at any signal level. It holds no file names."""
+    """One scheme at one sweep point, at any SNR point. It holds no file names."""
 
     scheme: Scheme
     request: Request
@@ -64,8 +64,8 @@ class Link:
         return self.downlink, *self.neighbours
 
     @property
-    def depends_on_level(self) -> bool:
-        """Whether each signal level needs waveforms of its own."""
+    def depends_on_snr(self) -> bool:
+        """Whether each SNR point needs waveforms of its own."""
         return self.scheme.precoder.uses_noise or self.adaptation is not None
 
     @property
@@ -85,10 +85,10 @@ class Link:
         """Per user and frame."""
         return self.receiver.data_symbols(self.waveform.clock().symbols)
 
-    def noise_variances(self, levels: list[Level], users: int) -> np.ndarray:
-        """[level], for a group of this many users."""
+    def noise_variances(self, snrs: list[SnrPoint], users: int) -> np.ndarray:
+        """[snr], for a group of this many users."""
         dimensions = self.array.elements * self.snapshots
-        return np.array([level.noise_variance(users, dimensions) for level in levels])
+        return np.array([snr.noise_variance(users, dimensions) for snr in snrs])
 
     def time_share(self, groups: int) -> float:
         """Data symbols per channel use, for each user of one of this many groups."""

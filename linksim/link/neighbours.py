@@ -4,9 +4,9 @@ import numpy as np
 
 from linksim.link.drop import Group
 from linksim.link.model import Link
-from linksim.modem.folded import with_folds
 from linksim.modem.modulation import Modulation
-from linksim.modem.modulo import spread_evenly
+from linksim.modem.modulo import uniform_on_square
+from linksim.modem.modulo_constellation import with_modulo
 from linksim.modem.symbols import random_symbols
 
 
@@ -18,7 +18,7 @@ class Neighbours:
         self._streams = 0
         for cell in group.cells[1:]:
             rows = slice(self._streams, self._streams + len(cell.channel))
-            modulations = with_folds({link.modulation: slice(None)}, cell.design.folded)
+            modulations = with_modulo({link.modulation: slice(None)}, cell.design.folded)
             if folding := cell.folding(link, modulations):
                 self._foldings.append((rows, folding))
             self._streams = rows.stop
@@ -43,9 +43,9 @@ class Neighbours:
     def _draw(self, modulation: Modulation, count: int, purpose: str, frame: int) -> np.ndarray:
         group, shape = self._group, (self._streams, count)
         name = f"neighbours' {purpose}"
-        symbols = random_symbols(modulation, shape, group.streams, name, frame, group.index)
+        symbols = random_symbols(modulation, shape, group.rng, name, frame, group.index)
         for rows, folding in self._foldings:
             if not modulation.bits_per_symbol:
-                symbols[rows][folding.order] = spread_evenly(symbols[rows][folding.order])
+                symbols[rows][folding.order] = uniform_on_square(symbols[rows][folding.order])
             symbols[rows] = folding.encode(symbols[rows])[0]
         return symbols

@@ -3,12 +3,12 @@
 import numpy as np
 
 from linksim.link.frame import Frame
-from linksim.receiver.joint import Reception
+from linksim.receiver.base import Reception
 from linksim.receiver.kernels import add_noise
 
 
 def send(frame: Frame, data: np.ndarray) -> Reception:
-    """Take `data` [user, data symbol] from the satellite to the terminals, at each signal level."""
+    """Take `data` [user, data symbol] from the satellite to the terminals, at each SNR point."""
     payload, waveform = frame.payload, frame.link.waveform
     channel, receiver = frame.channel, frame.receiver
 
@@ -17,7 +17,7 @@ def send(frame: Frame, data: np.ndarray) -> Reception:
     streams = payload.precoder @ symbols  # [snapshot, element, symbol]
     samples = payload.radiate(waveform.modulate(streams))  # [element, sample]
     arrived = channel.propagate(samples)  # [user, sample]
-    heard = add_noise(arrived, frame.noise(), frame.noise_variance)  # [level, user, sample]
-    copies = waveform.demodulate(receiver.tune(heard))  # [level, user, snapshot, symbol]
+    heard = add_noise(arrived, frame.noise(), frame.noise_variance)  # [snr, user, sample]
+    branches = waveform.demodulate(receiver.tune(heard))  # [snr, user, snapshot, symbol]
     noiseless = waveform.demodulate(receiver.tune(arrived))  # what an ideal receiver is told
-    return receiver.recover(copies, noiseless, data)  # [level, user, data symbol]
+    return receiver.recover(branches, noiseless, data)  # [snr, user, data symbol]

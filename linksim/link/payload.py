@@ -9,7 +9,7 @@ from linksim.link.drop import Group
 from linksim.link.model import Link
 from linksim.link.neighbours import Neighbours
 from linksim.modem.modulation import Modulations
-from linksim.receiver.folding import Folding
+from linksim.transmitter.thp_encoder import ThpEncoder
 
 
 class Payload:
@@ -19,19 +19,19 @@ class Payload:
         self.link, self.group = link, group
         self.steering, self.drive = group.steering, None
         self.impair: Impairment | None = None
-        self._folding: tuple[Modulations, Folding | None] | None = None
+        self._folding: tuple[Modulations, ThpEncoder | None] | None = None
         if hardware := link.hardware:
-            users, streams = group.users, group.streams
+            users, rng = group.users, group.rng
             self.drive = hardware.drive
-            self.steering = hardware.steering(group.steering, users.true.spatial_frequency, streams)
-            self.impair = partial(hardware.arrive, streams=streams, candidates=users.candidates)
+            self.steering = hardware.steering(group.steering, users.true.spatial_frequency, rng)
+            self.impair = partial(hardware.arrive, rng=rng, candidates=users.candidates)
 
     @cached_property
     def precoder(self) -> np.ndarray:
         hardware = self.link.hardware
         return hardware.limit(self.group.precoder) if hardware else self.group.precoder
 
-    def folding(self, modulations: Modulations) -> Folding | None:
+    def folding(self, modulations: Modulations) -> ThpEncoder | None:
         """How our cell's symbols are encoded. Frames that share their `modulations` share it."""
         if not self._folding or self._folding[0] is not modulations:
             self._folding = modulations, self.group.cells[0].folding(self.link, modulations)

@@ -8,16 +8,16 @@ from channels.errors import InputError
 from channels.kernels.jit import brief
 from linksim.link.drop import beams_of, design_cells
 from linksim.link.frame import Frame
-from linksim.link.model import Level, Link
+from linksim.link.model import Link, SnrPoint
 from linksim.link.neighbours import Neighbours
 from linksim.link.users import draw_users
 from linksim.modem.adaptation import Adaptation
-from linksim.modem.folded import with_folds
 from linksim.modem.modulo import modulo_rate
-from linksim.receiver.folding import Folding
-from linksim.receiver.ideal import matrix_weights
+from linksim.modem.modulo_constellation import with_modulo
+from linksim.receiver.ideal.flat import matrix_weights
 from linksim.theory.capacity import sum_capacity
 from linksim.theory.error_rates import ber_of
+from linksim.transmitter.thp_encoder import ThpEncoder
 
 _CAPACITY_GAP = 1e-4
 
@@ -33,7 +33,7 @@ def from_sinr(frame: Frame, sinr: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def predicted_rate(frame: Frame) -> np.ndarray:
-    """[level, user]: what tuning maximises: the analytic rate, or that of its MCS, per symbol."""
+    """[snr, user]: what tuning maximises: the analytic rate, or that of its MCS, per symbol."""
     sinr, folding = analytic_sinr(frame), frame.folding
     if adaptation := frame.link.adaptation:
         sent = sinr * folding.power if folding else sinr
@@ -42,7 +42,7 @@ def predicted_rate(frame: Frame) -> np.ndarray:
 
 
 def ideal(frame: Frame) -> dict[str, np.ndarray]:
-    """The SINR and rate [level, user] of the same users under line of sight and perfect CSI."""
+    """The SINR and rate [snr, user] of the same users under line of sight and perfect CSI."""
     link, group, variance = frame.link, frame.group, frame.noise_variance
     design, beams, folding = group.design, frame.beams, frame.folding
     if group.users.reported is not group.users.true:
@@ -51,7 +51,7 @@ def ideal(frame: Frame) -> dict[str, np.ndarray]:
         cells = design_cells(link, users, channels, variance[0], group.index)
         neighbours = Neighbours(link, replace(group, cells=tuple(cells)))
         design, beams = cells[0].design, neighbours.heard(beams_of(group.steering, cells))
-        if folding := cells[0].folding(link, with_folds(frame.modulations, design.folded)):
+        if folding := cells[0].folding(link, with_modulo(frame.modulations, design.folded)):
             beams = folding.heard(beams)
     path_gain = design.meets(group.users.true.slow_time()[..., None])[..., 0]
     weights = matrix_weights(link.receiver, path_gain, beams, variance)
@@ -59,11 +59,11 @@ def ideal(frame: Frame) -> dict[str, np.ndarray]:
     return {"sinr_ideal": sinr, "rate_ideal": bits_per_symbol(sinr, folding)}
 
 
-def capacities(link: Link, levels: list[Level], drop: int) -> list[float]:
-    """[level]: the sum capacity over all our candidates, in line of sight, as a lone cell."""
+def capacities(link: Link, snrs: list[SnrPoint], drop: int) -> list[float]:
+    """[snr]: the sum capacity over all our candidates, in line of sight, as a lone cell."""
     channel = draw_users(link, drop).true.spatial().channel()
     try:
-        return [sum_capacity(channel, one.noise_variance(1, 1), _CAPACITY_GAP) for one in levels]
+        return [sum_capacity(channel, one.noise_variance(1, 1), _CAPACITY_GAP) for one in snrs]
     except InputError:
         raise InputError(
             f"run.capacity: at so high an SNR, rounding hides drop {drop}'s capacity. Lower "
@@ -71,13 +71,13 @@ def capacities(link: Link, levels: list[Level], drop: int) -> list[float]:
         ) from None
 
 
-def bits_per_symbol(sinr: np.ndarray, folding: Folding | None) -> np.ndarray:
+def bits_per_symbol(sinr: np.ndarray, folding: ThpEncoder | None) -> np.ndarray:
     plain = np.log1p(sinr) / np.log(2)
     return np.where(folding.folded, modulo_rate(sinr * folding.power), plain) if folding else plain
 
 
 def analytic_sinr(frame: Frame) -> np.ndarray:
-    """[level, user], under the frame's fading and CSI errors."""
+    """[snr, user], under the frame's fading and CSI errors."""
     return _sinr(frame.path_gain, frame.beams, frame.matrix_weights, frame.noise_variance)
 
 
@@ -87,21 +87,21 @@ def _sinr(
 ) -> np.ndarray:
     """`theory.matrix_sinr`, from its factors [user, snapshot] and [snapshot, user, stream].
 
-    The `weights` [level, user, snapshot] have unit norm; one level may stand for all.
+    The `weights` [snr, user, snapshot] have unit norm; one SNR point may stand for all.
     """
     users, snapshots = path_gain.shape
     sinr, gain = np.empty((len(noise_variance), users)), np.empty(beams.shape[2], np.complex128)
     for user in range(users):
         wanted = unwanted = 0.0
-        for level in range(len(noise_variance)):
-            if level < len(weights):
+        for snr in range(len(noise_variance)):
+            if snr < len(weights):
                 gain[:] = 0
                 for snapshot in range(snapshots):
-                    factor = weights[level, user, snapshot].conjugate() * path_gain[user, snapshot]
+                    factor = weights[snr, user, snapshot].conjugate() * path_gain[user, snapshot]
                     for sender in range(len(gain)):
                         gain[sender] += factor * beams[snapshot, user, sender]
                 wanted, unwanted, gain[user] = abs(gain[user]) ** 2, 0.0, 0
                 for sender in range(len(gain)):
                     unwanted += gain[sender].real ** 2 + gain[sender].imag ** 2
-            sinr[level, user] = wanted / (unwanted + noise_variance[level])
+            sinr[snr, user] = wanted / (unwanted + noise_variance[snr])
     return sinr

@@ -2,7 +2,7 @@
 
 - The waveform precodes, modulates, drives and sums over the array a block at a time.
 - The `beam` engine sends each user's beam in place of the antennas, by linearity.
-- Signal and noise are demodulated apart, once, and then added in each level's proportion.
+- Signal and noise are demodulated apart, once, and then added in each SNR point's proportion.
 - Under the plain sum, the snapshots are added before they are filtered.
 """
 
@@ -10,15 +10,15 @@ from functools import cached_property
 
 import numpy as np
 
+from linksim.link.fast.fused_ofdm import OfdmChain
+from linksim.link.fast.fused_single_carrier import Chain
 from linksim.link.frame import Frame
-from linksim.link.fused import Chain
-from linksim.link.fused_ofdm import OfdmChain
 from linksim.link.payload import Payload
-from linksim.receiver.joint import Reception
+from linksim.receiver.base import Reception
 from linksim.receiver.kernels import add_noise
-from linksim.waveform.aperture import is_symmetric
-from linksim.waveform.ofdm import CpOfdm
-from linksim.waveform.single_carrier import SingleCarrier
+from linksim.waveform.ofdm.waveform import CpOfdm
+from linksim.waveform.single_carrier.array_sum import is_symmetric
+from linksim.waveform.single_carrier.waveform import SingleCarrier
 
 
 class Route:
@@ -41,20 +41,20 @@ class Route:
         """`path.send`"""
         receiver, variance = frame.receiver, frame.noise_variance
         symbols = frame.symbols(data)
-        if receiver.listens_first:
+        if receiver.estimates_doppler_first:
             heard = add_noise(frame.channel.arrive(self.radiate(symbols)), frame.noise(), variance)
-            copies = self._waveform.demodulate(receiver.tune(heard), self._summed)
-            return receiver.recover(copies, copies[0], data)  # it is told nothing
-        signal, noise = self.copies(frame, symbols)
+            branches = self._waveform.demodulate(receiver.tune(heard), self._summed)
+            return receiver.recover(branches, branches[0], data)  # it is told nothing
+        signal, noise = self.branches(frame, symbols)
         return receiver.recover(add_noise(signal, noise, variance), signal, data)
 
-    def copies(self, frame: Frame, symbols: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def branches(self, frame: Frame, symbols: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What is demodulated of `symbols`, and of unit noise: [user, snapshot, symbol] each."""
         channel, chain = frame.channel, self._chain
         steady = channel.is_flat and channel.is_held and channel.taps.gain.shape[1] == 1
         steady = steady and not channel.impair
         if steady and self._ofdm_chain:
-            return self._ofdm_chain.copies(frame, symbols)
+            return self._ofdm_chain.branches(frame, symbols)
         if chain and steady and self._steering is None:
             fading = channel.taps.gain[:, 0]
             return chain.beams_and_noise(

@@ -8,7 +8,7 @@ import numpy as np
 from linksim.link import diagnostics, prediction
 from linksim.link.drop import Group, draw_groups
 from linksim.link.frame import Frame
-from linksim.link.model import Level, Link
+from linksim.link.model import Link, SnrPoint
 from linksim.link.payload import Payload
 from linksim.link.routes import Route
 from linksim.link.sounding import open_traffic
@@ -21,12 +21,12 @@ from linksim.records import blank_records
 _FRAMES_AT_ONCE = 16
 
 
-def simulate(link: Link, levels: list[Level], drops: Sequence[int]) -> np.ndarray:
-    """Records [level, drop, user]. A drop's record is the same in any batch and at any levels."""
-    records = blank_records(len(levels), len(drops), link.request.served)
+def simulate(link: Link, snrs: list[SnrPoint], drops: Sequence[int]) -> np.ndarray:
+    """Records [snr, drop, user]. A drop's record is the same in any batch and at any SNR points."""
+    records = blank_records(len(snrs), len(drops), link.request.served)
     modem = Modem()
     for position, drop in enumerate(drops):
-        groups = draw_groups(link, levels, drop)
+        groups = draw_groups(link, snrs, drop)
         for group in groups:
             rows = records[:, position, group.first : group.first + len(group.users.true)]
             _serve(link, group, modem, rows)
@@ -74,7 +74,7 @@ def _measured_rate(sinr: np.ndarray, frame: Frame) -> np.ndarray:
 
 
 def _send(route: Route, traffic: Traffic, frame: Frame) -> dict[str, np.ndarray]:
-    """One frame's figures, [level, user] each."""
+    """One frame's figures, [snr, user] each."""
     data = traffic.send(frame.clock.frame)
     reception = route.send(frame, data)
     traffic.receive(reception.symbols, reception.noise_variance)

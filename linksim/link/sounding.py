@@ -6,17 +6,17 @@ from linksim.link.frame import Frame
 from linksim.link.routes import Route
 from linksim.measurement import measure
 from linksim.modem.adaptation import Adaptation
-from linksim.modem.folded import with_folds
 from linksim.modem.mixed import MixedTraffic
 from linksim.modem.modulation import Modulation
+from linksim.modem.modulo_constellation import with_modulo
 from linksim.modem.symbols import bitless_symbols
 from linksim.modem.traffic import Counts, Load, Modem, Traffic
 
 
 def open_traffic(modem: Modem, route: Route, rows: np.ndarray) -> Traffic:
-    """The group's data for a drop. Its MCS and errors go into the records `rows` [level, user]."""
+    """The group's data for a drop. Its MCS and errors go into the records `rows` [snr, user]."""
     link, group = route.payload.link, route.payload.group
-    load = Load(link.data_symbols, link.frames, group.streams, (group.index,))
+    load = Load(link.data_symbols, link.frames, group.rng, (group.index,))
     counts = Counts(rows, slice(None))
     folded = group.design.folded
     if adaptation := link.adaptation:
@@ -36,8 +36,8 @@ def _sounded_sinr(route: Route, load: Load) -> np.ndarray:
 
     Its symbols are Gaussian, since a code works where too many decisions fail to help a receiver.
     """
-    folded, key = route.payload.group.design.folded, load.streams.key("sounding", *load.indices)
-    modulations = with_folds({Modulation("gaussian"): slice(None)}, folded)
+    folded, key = route.payload.group.design.folded, load.rng.key("sounding", *load.indices)
+    modulations = with_modulo({Modulation("gaussian"): slice(None)}, folded)
     sent = bitless_symbols(modulations, key, (len(folded), load.symbols))
     received = route.send(Frame(route.payload, -1, modulations), sent).measurable[0]
     return 1 / np.maximum(measure(received, sent).error_power, 1e-30)

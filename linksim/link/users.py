@@ -45,13 +45,13 @@ def draw_users(link: Link, drop: int, cell: int = 0) -> Users:
     """All the candidates of a drop, in one cell. They are the same under every scheme."""
     downlink = link.cells[cell]
     now, channel = downlink.draw(drop)
-    snapshot_s, streams = link.waveform.clock().snapshot_s, channel.streams
-    ephemeris = link.csi.ephemeris(now, streams)
+    snapshot_s, rng = link.waveform.clock().snapshot_s, channel.rng
+    ephemeris = link.csi.ephemeris(now, rng)
     residual_hz = now.doppler_hz + (now.satellite_doppler_hz - ephemeris.frequency_hz)
     true = Signatures(
         link.array, link.snapshots, now.spatial_frequency, residual_hz * snapshot_s, channel.gain
     )
-    direction, reported_hz = link.csi.report(downlink, now, streams)
+    direction, reported_hz = link.csi.report(downlink, now, rng)
     reported = true
     if not (direction is now.spatial_frequency and np.array_equal(reported_hz, residual_hz)):
         reported = replace(

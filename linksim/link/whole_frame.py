@@ -8,7 +8,7 @@ import numpy as np
 from channels.clock import FrameClock
 from linksim.link.drop import draw_groups
 from linksim.link.frame import Frame
-from linksim.link.model import Level, Link
+from linksim.link.model import Link, SnrPoint
 from linksim.link.payload import Payload
 from linksim.link.routes import Route
 from linksim.link.sounding import open_traffic
@@ -74,9 +74,9 @@ class Probe:
         return self.noiseless_samples + deviation * self.frame.noise()
 
 
-def probe_link(link: Link, level: Level, drop: int = 0, group: int = 0) -> Probe:
+def probe_link(link: Link, snr: SnrPoint, drop: int = 0, group: int = 0) -> Probe:
     """Raises IndexError if the drop has no such group."""
-    groups = draw_groups(link, [level], drop)
+    groups = draw_groups(link, [snr], drop)
     rows = blank_records(1, len(groups[group].users.true))
     route = Route(Payload(link, groups[group]))
     traffic = open_traffic(Modem(), route, rows)

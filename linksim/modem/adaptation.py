@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 
 from linksim.modem.coding import Code
-from linksim.modem.folded import Folded
 from linksim.modem.modulation import Modulation
 from linksim.modem.modulo import UNIT_PERIOD
+from linksim.modem.modulo_constellation import ModuloConstellation
 from linksim.scenario.coding import MCS_TABLE, mcs_format
 
 _LOCK = threading.Lock()
@@ -32,7 +32,7 @@ class Adaptation:
         """The constellation and code of an MCS."""
         modulation, *lengths = mcs_format(index, self.coded_bits)
         code = Code(lengths[0], lengths[1], self.iterations, self.decoder_name)
-        return (Folded if self.folded else Modulation)(modulation), code
+        return (ModuloConstellation if self.folded else Modulation)(modulation), code
 
     @property
     def thresholds_db(self) -> np.ndarray:

@@ -29,19 +29,19 @@ def look_up(points: np.ndarray, labels: np.ndarray) -> np.ndarray:
 
 @brief
 def count_errors(decided: np.ndarray, sent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The wrong symbols and the wrong bits, each [level, user], of `decided` [level, ...]."""
+    """The wrong symbols and the wrong bits, each [snr, user], of `decided` [snr, ...]."""
     symbol_errors = np.zeros(decided.shape[:2], np.int64)
     bit_errors = np.zeros(decided.shape[:2], np.int64)
-    for level in range(len(decided)):
+    for snr in range(len(decided)):
         for user in range(len(sent)):
             symbols = bits = np.int64(0)
             for n in range(sent.shape[1]):
-                wrong = np.int64(decided[level, user, n] ^ sent[user, n])
+                wrong = np.int64(decided[snr, user, n] ^ sent[user, n])
                 symbols += wrong != 0
                 pairs = wrong - ((wrong >> 1) & 0x55)
                 nibbles = (pairs & 0x33) + ((pairs >> 2) & 0x33)
                 bits += (nibbles + (nibbles >> 4)) & 0x0F
-            symbol_errors[level, user], bit_errors[level, user] = symbols, bits
+            symbol_errors[snr, user], bit_errors[snr, user] = symbols, bits
     return symbol_errors, bit_errors
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from linksim.modem.coding import Code
-from linksim.modem.folded import Folded
 from linksim.modem.modulation import Modulation
+from linksim.modem.modulo_constellation import ModuloConstellation
 from linksim.modem.traffic import Counts, Load, Modem, Traffic, UncodedTraffic
 
 NO_MCS = -1
@@ -39,7 +39,7 @@ class MixedTraffic(Traffic):
             indices = (*load.indices, index, *[1] * folds)
             own = replace(load, indices=indices), Counts(counts.records, users)
             modulation, code = (Modulation(), None) if index == NO_MCS else link(index)
-            modulation = Folded(modulation.name) if folds else modulation
+            modulation = ModuloConstellation(modulation.name) if folds else modulation
             part = (
                 _Filler(modem, modulation, *own)
                 if index == NO_MCS

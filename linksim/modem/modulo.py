@@ -18,7 +18,7 @@ def wrap(symbols: np.ndarray, period: np.ndarray | float) -> np.ndarray:
     )
 
 
-def spread_evenly(gaussian: np.ndarray) -> np.ndarray:
+def uniform_on_square(gaussian: np.ndarray) -> np.ndarray:
     """From Gaussian symbols of unit power to ones uniform on the square: a wide bell wraps flat."""
     return wrap(8 * gaussian, UNIT_PERIOD)
 

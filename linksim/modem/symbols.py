@@ -8,7 +8,7 @@ from channels.kernels.noise import white_noise
 from channels.streams import Streams
 from linksim.modem.labels import look_up, low_bits
 from linksim.modem.modulation import Modulation, Modulations
-from linksim.modem.modulo import spread_evenly
+from linksim.modem.modulo import uniform_on_square
 
 
 def bitless_symbols(
@@ -18,17 +18,17 @@ def bitless_symbols(
     symbols = white_noise(key, shape)
     for modulation, some in modulations.items():
         if math.isfinite(modulation.period):
-            symbols[some] = spread_evenly(symbols[some])
+            symbols[some] = uniform_on_square(symbols[some])
     return symbols
 
 
 def random_symbols(
-    modulation: Modulation, shape: tuple[int, ...], streams: Streams, purpose: str, *indices: int
+    modulation: Modulation, shape: tuple[int, ...], rng: Streams, purpose: str, *indices: int
 ) -> np.ndarray:
     """complex64 [user, symbol], of bits that nobody counts."""
     if not modulation.bits_per_symbol:
-        return bitless_symbols({modulation: slice(None)}, streams.key(purpose, *indices), shape)
-    labels = random_labels(modulation, streams.generator(purpose, *indices), shape)
+        return bitless_symbols({modulation: slice(None)}, rng.key(purpose, *indices), shape)
+    labels = random_labels(modulation, rng.generator(purpose, *indices), shape)
     return look_up(modulation.points, labels)
 
 

@@ -21,7 +21,7 @@ _WORDS_PER_DRAW = 32
 
 @dataclass(frozen=True)
 class Counts:
-    """Where errors are counted: some users of the records [level, user]."""
+    """Where errors are counted: some users of the records [snr, user]."""
 
     records: np.ndarray
     users: np.ndarray | slice
@@ -42,7 +42,7 @@ class Load:
     symbols: int
     """Data symbols per user in each frame."""
     frames: int
-    streams: Streams
+    rng: Streams
     indices: tuple[int, ...]
     """They name its random streams: the group, and any MCS."""
 
@@ -85,16 +85,16 @@ class Traffic:
 
     def __init__(self, modem: Modem, modulation: Modulation, load: Load, counts: Counts) -> None:
         self.modem, self.modulation, self.load, self.counts = modem, modulation, load, counts
-        self.levels, self.users = counts.shape
+        self.snrs, self.users = counts.shape
         self.modulations: Modulations = {modulation: slice(None)}
 
     def send(self, frame: int) -> np.ndarray:
         """[user, symbol] complex64"""
-        key = self.load.streams.key("data", frame, *self.load.indices)
+        key = self.load.rng.key("data", frame, *self.load.indices)
         return bitless_symbols(self.modulations, key, (self.users, self.load.symbols))
 
     def receive(self, symbols: np.ndarray, noise_variance: np.ndarray) -> None:
-        """Take the last frame: [level, user, symbol] at unit gain, with its noise variance."""
+        """Take the last frame: [snr, user, symbol] at unit gain, with its noise variance."""
 
 
 class UncodedTraffic(Traffic):
@@ -106,7 +106,7 @@ class UncodedTraffic(Traffic):
 
     def _next_labels(self, frame: int) -> np.ndarray:
         load = self.load
-        generator = load.streams.generator("data", frame, *load.indices)
+        generator = load.rng.generator("data", frame, *load.indices)
         return random_labels(self.modulation, generator, (self.users, load.symbols))
 
     def receive(self, symbols: np.ndarray, noise_variance: np.ndarray) -> None:
@@ -136,7 +136,7 @@ class CodedTraffic(UncodedTraffic):
         self._encoded = 0
         self._unsent = np.empty((self.users, 0), np.uint8)
         self._information: list[np.ndarray] = []
-        self._llrs = np.empty((self.levels * self.users, 0), np.float32)
+        self._llrs = np.empty((self.snrs * self.users, 0), np.float32)
 
     def _next_labels(self, frame: int) -> np.ndarray:
         needed = self.load.symbols * self._bits
@@ -149,7 +149,7 @@ class CodedTraffic(UncodedTraffic):
     def _encode_more(self) -> Sequence[np.ndarray]:
         """A batch of codewords, each [user, coded bit]; past the last one, filler."""
         load, code = self.load, self._code
-        generator = load.streams.generator("information", self._encoded, *load.indices)
+        generator = load.rng.generator("information", self._encoded, *load.indices)
         count = min(max(_WORDS_PER_DRAW // self.users, 1), self._codewords - self._encoded)
         if not count:
             return [_random_bits(generator, (self.users, code.coded_bits))]

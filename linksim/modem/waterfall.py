@@ -15,8 +15,8 @@ import numpy as np
 from channels.kernels.noise import white_noise
 from channels.streams import Streams
 from linksim.modem.coding import Code
-from linksim.modem.folded import Folded
 from linksim.modem.modulation import Modulation
+from linksim.modem.modulo_constellation import ModuloConstellation
 from linksim.modem.traffic import Counts, Load, Modem
 from linksim.records import blank_records
 from linksim.scenario.coding import MCS_TABLE, Coding, mcs_format
@@ -64,10 +64,10 @@ def block_error_rate(
     modem, blocks, errors = Modem(), 0, 0
     for batch in itertools.count():
         words = min(32 << 2 * batch, max(2**19 // code.coded_bits, 32))
-        streams, records = Streams(0, batch), blank_records(1, words)
-        load, counts = Load(symbols, 1, streams, (0,)), Counts(records, slice(None))
+        rng, records = Streams(0, batch), blank_records(1, words)
+        load, counts = Load(symbols, 1, rng, (0,)), Counts(records, slice(None))
         traffic = modem.open(modulation, code, load, counts)
-        noise = white_noise(streams.key("waterfall"), (words, symbols), variance)
+        noise = white_noise(rng.key("waterfall"), (words, symbols), variance)
         traffic.receive((traffic.send(0) + noise)[None], np.full((1, words, 1), variance))
         modem.flush()
         blocks, errors = blocks + words, errors + int(records["block_errors"].sum())
@@ -92,7 +92,7 @@ def _default_link(index: int, decoder_name: str, folded: bool) -> tuple[Modulati
     default = Coding()
     name, info_bits, coded_bits = mcs_format(index, default.coded_bits)
     code = Code(info_bits, coded_bits, default.iterations, decoder_name)
-    return (Folded if folded else Modulation)(name), code
+    return (ModuloConstellation if folded else Modulation)(name), code
 
 
 if __name__ == "__main__":

@@ -1,16 +1,16 @@
-"""Unpack a sweep point into a link and a level, refusing settings that do not combine."""
+"""Unpack a sweep point into a link and an SNR point, refusing settings that do not combine."""
 
 import math
 from dataclasses import replace
 
-from channels.array import PlanarArray
+from channels.arrays.planar import PlanarArray
 from channels.csi import CsiErrors
 from channels.downlink import Downlink
 from channels.errors import InputError
 from channels.fading import Surroundings
 from linksim.extensions import Extensions
 from linksim.hardware import build_hardware
-from linksim.link.model import Level, Link
+from linksim.link.model import Link, SnrPoint
 from linksim.modem.adaptation import Adaptation
 from linksim.plan.cost import require_within_memory
 from linksim.plan.modem import build_modem
@@ -24,14 +24,14 @@ from linksim.schemes.scheme import Scheme
 from linksim.schemes.signatures import Request
 
 MAX_AUTO_REPETITIONS = 32
-LEVEL_KEYS = tuple(
+SNR_KEYS = tuple(
     f"link.{name}"
     for name in (
         *("tx_power_dbm", "rx_gain_dbi", "extra_loss_db", "esn0_db", "ebn0_db"),
         *("noise_density_dbm_hz", "g_over_t_db_k", "noise_figure_db", "antenna_temperature_k"),
     )
 )
-"""Keys that reach the samples only through a Level."""
+"""Keys that reach the samples only through a SnrPoint."""
 
 
 def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extensions) -> Link:
@@ -100,11 +100,11 @@ def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extens
     return link
 
 
-def build_level(point: Scenario, site: Site, link: Link) -> Level:
-    """The signal level of a point whose link this is."""
+def build_snr(point: Scenario, site: Site, link: Link) -> SnrPoint:
+    """The SNR point of a point whose link this is."""
     budget = link_budget(point, site)
     if point.link.esn0_db is not None:
-        return Level(point.link.esn0_db, per_user=True)
+        return SnrPoint(point.link.esn0_db, per_user=True)
     if point.link.ebn0_db is not None:
         if link.adaptation:
             raise InputError(
@@ -115,8 +115,8 @@ def build_level(point: Scenario, site: Site, link: Link) -> Level:
             raise InputError(
                 "link.ebn0_db needs bits, and Gaussian symbols have none. Use esn0_db."
             )
-        return Level(point.link.ebn0_db + 10 * math.log10(bits), per_user=True)
-    return Level(budget.snr_db + link.array.element_gain_db(site.centre.spatial_frequency)[0])
+        return SnrPoint(point.link.ebn0_db + 10 * math.log10(bits), per_user=True)
+    return SnrPoint(budget.snr_db + link.array.element_gain_db(site.centre.spatial_frequency)[0])
 
 
 def _served(point: Scenario, site: Site) -> int:

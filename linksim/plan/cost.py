@@ -2,12 +2,12 @@
 
 from channels.errors import InputError
 from linksim.link.model import Link
-from linksim.schemes.joint import Joint
-from linksim.schemes.protection import slnr
-from linksim.schemes.schedulers import exchange, icibs
+from linksim.schemes.precoders.slnr import slnr
+from linksim.schemes.schedulers.builtin import exchange, icibs
+from linksim.schemes.schedulers.multicell import MulticellSelection
 
 
-def memory_gb(link: Link, levels: int = 1) -> float:
+def memory_gb(link: Link, snrs: int = 1) -> float:
     """The most that one drop holds at once, above the imports. Each thread or worker has one."""
     clock, users, candidates = link.waveform.clock(), link.request.served, link.candidates
     elements, snapshots = link.array.elements, clock.snapshots
@@ -19,7 +19,7 @@ def memory_gb(link: Link, levels: int = 1) -> float:
     compared = users  # with each candidate
     if scheduler in (icibs, exchange):
         compared = candidates * (2 if scheduler is exchange else 1)
-    elif isinstance(scheduler, Joint):
+    elif isinstance(scheduler, MulticellSelection):
         compared = cells * sent
     schedule = 8 * candidates * (64 * cells + compared)
     streams = elements if link.engine == "element" else users
@@ -27,10 +27,10 @@ def memory_gb(link: Link, levels: int = 1) -> float:
     precoded += 32 * (sent - users) * round(clock.symbols * clock.oversampling)
     # Signal and noise, with room for a fading model's taps and their echoes.
     received = (
-        8 * users * (8 * clock.samples + (12 if link.semi_analytic else 4) * levels * clock.symbols)
+        8 * users * (8 * clock.samples + (12 if link.semi_analytic else 4) * snrs * clock.symbols)
     )
     if clock.guard_s:  # weights and covariances for each subcarrier
-        received += 32 * users * levels * clock.symbols * (snapshots + 1) ** 2
+        received += 32 * users * snrs * clock.symbols * (snapshots + 1) ** 2
     capacity = 16 * 6 * candidates * elements * link.capacity  # worked out apart from the drop
     return max(design + schedule + precoded + received, capacity) / 1e9
 

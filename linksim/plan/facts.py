@@ -2,7 +2,7 @@
 
 import math
 
-from linksim.link.model import Level, Link
+from linksim.link.model import Link, SnrPoint
 from linksim.plan.cost import frame_gflop, memory_gb
 from linksim.plan.idle_keys import warn_of_fading_and_pilots, warn_of_idle_choices
 from linksim.plan.ranges import check_ranges
@@ -14,8 +14,8 @@ Facts = dict[str, float | str]
 _BUDGET = ("tx_power_dbm", "rx_gain_dbi", "noise_dbm", "extra_loss_db", "snr_db")
 
 
-def link_facts(point: Scenario, site: Site, link: Link, level: Level, levels: int) -> Facts:
-    """The facts of one scheme at one point. `levels` points share its frames."""
+def link_facts(point: Scenario, site: Site, link: Link, snr: SnrPoint, snrs: int) -> Facts:
+    """The facts of one scheme at one point. `snrs` points share its frames."""
     clock, array, served = link.waveform.clock(), link.array, link.request.served
     facts = site_facts(point, site)
     if point.users.doppler == "uniform":
@@ -23,7 +23,7 @@ def link_facts(point: Scenario, site: Site, link: Link, level: Level, levels: in
     warn_of_idle_choices(point)
     warn_of_fading_and_pilots(point, float(facts["max_doppler_hz"]))
     check_ranges(point, site, link, float(facts["max_doppler_hz"]))
-    if level.per_user:  # the budget is not used
+    if snr.per_user:  # the budget is not used
         facts |= dict.fromkeys(_BUDGET, math.nan)
     if link.neighbours:
         all_dbm = float(facts["tx_power_dbm"]) + 10 * math.log10(point.cells)
@@ -33,7 +33,7 @@ def link_facts(point: Scenario, site: Site, link: Link, level: Level, levels: in
     together = link.scheme.group_size(link.request) or served
     facts |= {
         "element_gain_dbi": float(array.element_gain_db(site.centre.spatial_frequency)[0]),
-        "orthogonal_snr_db": level.orthogonal_snr_db(together, array.elements * clock.snapshots),
+        "orthogonal_snr_db": snr.orthogonal_snr_db(together, array.elements * clock.snapshots),
         "max_doppler_cycles_per_snapshot": float(facts["max_doppler_hz"]) * clock.snapshot_s,
         "candidates": site.candidates,
         "served": served,
@@ -51,12 +51,12 @@ def link_facts(point: Scenario, site: Site, link: Link, level: Level, levels: in
         "frames_per_drop": link.frames,
         "sinr_floor": 1 / link.data_symbols,
         "frame_gflop": frame_gflop(link),
-        "drop_memory_gb": memory_gb(link, levels),
+        "drop_memory_gb": memory_gb(link, snrs),
         "fading_model": point.fading.model,
         "receiver": point.receiver.sync,
         "receiver_combiner": point.receiver.combiner,
     }
-    if link.scheme.group_size(link.request) is None and not level.per_user:
+    if link.scheme.group_size(link.request) is None and not snr.per_user:
         del facts["orthogonal_snr_db"]
     exponents = {"p": regime.p, "q": regime.q, "r": regime.r, "delta": regime.delta}
     facts |= {f"exponent_{name}": value for name, value in exponents.items() if value is not None}

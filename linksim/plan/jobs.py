@@ -9,8 +9,8 @@ import numpy as np
 
 from channels.errors import InputError
 from linksim.extensions import Extensions
-from linksim.link.model import Level, Link
-from linksim.plan.build import LEVEL_KEYS, build_level, build_link
+from linksim.link.model import Link, SnrPoint
+from linksim.plan.build import SNR_KEYS, build_link, build_snr
 from linksim.plan.cost import memory_gb
 from linksim.plan.facts import Facts, link_facts
 from linksim.plan.site import build_site
@@ -20,10 +20,10 @@ from linksim.scenario.idle import warn_unused
 
 _NOT_IN_CAPACITY = (
     *("schemes", "users.served", "stab.", "selection.", "csi.", "waveform.", "ofdm."),
-    *("coding.", "receiver.", "hardware.", "run.", "tuning.", "neighbours.", *LEVEL_KEYS),
+    *("coding.", "receiver.", "hardware.", "run.", "tuning.", "neighbours.", *SNR_KEYS),
 )
-_MAX_LEVELS = 64
-"""More levels than this in one job would hold too many copies of a frame's symbols."""
+_MAX_SNRS = 64
+"""More SNR points than this in one job would hold too many copies of a frame's symbols."""
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,11 @@ class Cell:
 
 @dataclass(frozen=True)
 class Job:
-    """Cells that differ only in signal level, and so share their waveforms."""
+    """Cells that differ only in SNR point, and so share their waveforms."""
 
     link: Link
     cells: tuple[Cell, ...]
-    levels: tuple[Level, ...]
+    snrs: tuple[SnrPoint, ...]
 
     @property
     def users(self) -> int:
@@ -53,27 +53,27 @@ class Job:
         """Records [active cell, drop, user]."""
         from linksim.link.simulate import simulate
 
-        return simulate(self.link, [self.levels[position] for position in active], drops)
+        return simulate(self.link, [self.snrs[position] for position in active], drops)
 
     def capacity_keys(self) -> list[tuple[str, float]]:
         """For each cell. Cells of equal keys, in any jobs, have the same capacity in every drop."""
         given = self.cells[0].point.given().items()
         site = repr(sorted(pair for pair in given if not pair[0].startswith(_NOT_IN_CAPACITY)))
-        return [(site, level.snr_db) for level in self.levels]
+        return [(site, snr.snr_db) for snr in self.snrs]
 
     def capacities(self, drops: Sequence[int], active: Sequence[int]) -> np.ndarray:
         """The sum capacity [active cell, drop]."""
         from linksim.link.prediction import capacities
 
-        levels = [self.levels[position] for position in active]
-        return np.array([capacities(self.link, levels, drop) for drop in drops]).T
+        snrs = [self.snrs[position] for position in active]
+        return np.array([capacities(self.link, snrs, drop) for drop in drops]).T
 
     def example(self, position: int) -> Example:
         """A look inside the first frame of one of the cells."""
         from linksim.link.example import example
         from linksim.link.whole_frame import probe_link
 
-        return example(probe_link(self.link, self.levels[position]))
+        return example(probe_link(self.link, self.snrs[position]))
 
 
 @dataclass
@@ -104,8 +104,8 @@ class Plan:
 
         point = draft.cells[0].point
         known = [recall(point, self.known_facts.get(cell.index, {})) for cell in draft.cells]
-        levels = [level for level, found in zip(draft.levels, known, strict=True) if not found]
-        tuned = iter(tune(point, draft.link, levels, self.extensions) if levels else [])
+        snrs = [snr for snr, found in zip(draft.snrs, known, strict=True) if not found]
+        tuned = iter(tune(point, draft.link, snrs, self.extensions) if snrs else [])
         chosen = [found or next(tuned) for found in known]
         if not any(chosen):
             return [draft]
@@ -136,21 +136,21 @@ def _gather(
 ) -> list[Job]:
     alike = defaultdict(list)
     for index, point in points:
-        shared = {key: value for key, value in point.given().items() if key not in LEVEL_KEYS}
+        shared = {key: value for key, value in point.given().items() if key not in SNR_KEYS}
         alike[repr(sorted(shared.items()))].append((index, point))
     jobs = []
     for members in alike.values():
         site = build_site(members[0][1])
         link = build_link(members[0][1], site, scheme, extensions)
-        size = 1 if link.depends_on_level else min(len(members), _MAX_LEVELS)
+        size = 1 if link.depends_on_snr else min(len(members), _MAX_SNRS)
         while memory_gb(link, size) > members[0][1].run.memory_limit_gb:
             size //= 2
-        levels = [build_level(point, site, link) for _, point in members]
+        snrs = [build_snr(point, site, link) for _, point in members]
         cells = [
-            Cell(index, scheme, point, link_facts(point, site, link, level, size))
-            for (index, point), level in zip(members, levels, strict=True)
+            Cell(index, scheme, point, link_facts(point, site, link, snr, size))
+            for (index, point), snr in zip(members, snrs, strict=True)
         ]
         for start in range(0, len(members), size):
             part = slice(start, start + size)
-            jobs.append(Job(link, tuple(cells[part]), tuple(levels[part])))
+            jobs.append(Job(link, tuple(cells[part]), tuple(snrs[part])))
     return jobs

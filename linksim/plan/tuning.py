@@ -11,12 +11,12 @@ from linksim.extensions import Extensions
 from linksim.link import prediction
 from linksim.link.drop import draw_groups
 from linksim.link.frame import Frame
-from linksim.link.model import Level, Link
+from linksim.link.model import Link, SnrPoint
 from linksim.link.payload import Payload
 from linksim.plan.build import MAX_AUTO_REPETITIONS, build_link
 from linksim.plan.site import build_site
 from linksim.scenario import Scenario
-from linksim.schemes.schedulers import first, icibs, joint_slots, saug
+from linksim.schemes.schedulers.builtin import first, icibs, joint_slots, saug
 
 SERVED, REPETITIONS, ALPHA = "users.served", "stab.repetitions", "selection.alpha"
 _REPETITIONS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, MAX_AUTO_REPETITIONS)
@@ -26,16 +26,16 @@ _PATIENCE = 3
 
 Settings = dict[str, Any]
 Best = list[tuple[float, Settings]]
-"""For each level: the best predicted sum rate found, and the settings that gave it."""
+"""For each SNR point: the best predicted sum rate found, and the settings that gave it."""
 
 
 def tune(
-    point: Scenario, link: Link, levels: list[Level], extensions: Extensions
+    point: Scenario, link: Link, snrs: list[SnrPoint], extensions: Extensions
 ) -> list[Settings]:
-    """For each level, a value for every "auto" key of `point`, whose untuned link is `link`."""
+    """For each SNR point, a value for every "auto" key of `point`, whose untuned link is `link`."""
     auto = [key for key in (SERVED, REPETITIONS, ALPHA) if point.get(key) == "auto"]
     if not auto:
-        return [{} for _ in levels]
+        return [{} for _ in snrs]
     scheme, candidates, site = link.scheme, link.candidates, build_site(point)
     repeats = REPETITIONS in auto and (scheme.precoder.space_time or scheme.is_slotted)
     filters = ALPHA in auto and scheme.scheduler not in (first, icibs, saug)
@@ -46,8 +46,8 @@ def tune(
             trial = build_link(point.replace(settings), site, scheme.name, extensions)
         except InputError as refusal:
             refusals.append(refusal)
-            return [(-np.inf, settings)] * len(levels)
-        return [(rate, settings) for rate in _sum_rates(trial, levels, point.tuning.drops)]
+            return [(-np.inf, settings)] * len(snrs)
+        return [(rate, settings) for rate in _sum_rates(trial, snrs, point.tuning.drops)]
 
     def best_selection(repetitions: int) -> Best:
         base = {key: {SERVED: 1, REPETITIONS: repetitions, ALPHA: 1.0}[key] for key in auto}
@@ -87,18 +87,18 @@ def recall(point: Scenario, facts: Mapping[str, Any]) -> Settings:
 
 
 def _climb(search: Callable[[Any], Best], values: Iterable[Any], patience: int = _PATIENCE) -> Best:
-    """Try `values` in turn. Each level runs out of patience by itself, as it would alone."""
+    """Try `values` in turn. Each SNR point runs out of patience by itself, as it would alone."""
     values = iter(values)
     best = search(next(values))
     worse = [0] * len(best)
     for value in values:
-        for level, found in enumerate(search(value)):
-            if worse[level] < patience and found[0] != best[level][0]:
+        for snr, found in enumerate(search(value)):
+            if worse[snr] < patience and found[0] != best[snr][0]:
                 # A precoder that leaves its surplus users out ties, and rounding must not choose.
-                tied = math.isclose(found[0], best[level][0], rel_tol=1e-12)
-                better = found[0] > best[level][0] and not tied
-                worse[level] = 0 if better else worse[level] + 1
-                best[level] = found if better else best[level]
+                tied = math.isclose(found[0], best[snr][0], rel_tol=1e-12)
+                better = found[0] > best[snr][0] and not tied
+                worse[snr] = 0 if better else worse[snr] + 1
+                best[snr] = found if better else best[snr]
         if min(worse) >= patience:
             break
     return best
@@ -112,11 +112,11 @@ def _loads(served: int, candidates: int) -> Iterator[int]:
     yield candidates
 
 
-def _sum_rates(link: Link, levels: list[Level], drops: int) -> np.ndarray:
-    """[level]: the mean predicted sum rate over the tuning drops, which are numbered −1, −2, …"""
-    total = np.zeros(len(levels))
+def _sum_rates(link: Link, snrs: list[SnrPoint], drops: int) -> np.ndarray:
+    """[snr]: the mean predicted sum rate over the tuning drops, which are numbered −1, −2, …"""
+    total = np.zeros(len(snrs))
     for drop in range(1, drops + 1):
-        for group in draw_groups(link, levels, -drop):
+        for group in draw_groups(link, snrs, -drop):
             rates = prediction.predicted_rate(Frame(Payload(link, group), 0))
             total += group.time_share * rates.sum(axis=1)
     return total / drops

@@ -2,12 +2,12 @@
 
 from channels.errors import InputError
 from channels.ofdm_clock import OfdmClock
-from linksim.receiver.pilots import GridLayout, PilotLayout
 from linksim.scenario import Scenario
-from linksim.waveform.joint import Waveform
-from linksim.waveform.ofdm import FORMS
-from linksim.waveform.pulse import Pulse
-from linksim.waveform.single_carrier import SingleCarrier
+from linksim.waveform.base import Waveform
+from linksim.waveform.ofdm.waveform import FORMS
+from linksim.waveform.pilot_layout import OfdmPilotLayout, PilotLayout
+from linksim.waveform.single_carrier.pulse import Pulse
+from linksim.waveform.single_carrier.waveform import SingleCarrier
 
 MIN_SNAPSHOT_SYMBOLS = 8
 """Under this, the SINR estimate of one frame has too wide a spread to turn into a rate."""
@@ -17,7 +17,7 @@ def build_waveform(point: Scenario, snapshots: int) -> tuple[Waveform, PilotLayo
     keys, clock = point.waveform, point.clock(snapshots)
     spacing = point.receiver.pilot_spacing if point.receiver.sync == "pilots" else 0
     if isinstance(clock, OfdmClock):
-        layout = GridLayout(clock.symbols, spacing, clock.subcarriers) if spacing else None
+        layout = OfdmPilotLayout(clock.symbols, spacing, clock.subcarriers) if spacing else None
         return FORMS[keys.type](clock, point.ofdm.derotate == "before-fft"), layout
     if clock.symbols < MIN_SNAPSHOT_SYMBOLS:
         shortest_us = MIN_SNAPSHOT_SYMBOLS / point.link.symbol_rate_mhz

@@ -5,13 +5,16 @@ import numpy as np
 from channels.clock import FrameClock
 from channels.doppler import Doppler
 from linksim.modem.modulation import Modulations
-from linksim.receiver.piloted import PilotReceiver
-from linksim.receiver.piloted_grid import GridReceiver
-from linksim.receiver.pilots import GridLayout, PilotLayout
+from linksim.receiver.ofdm.receiver import OfdmReceiver
 from linksim.receiver.settings import ReceiverSettings
-from linksim.waveform.joint import Waveform
+from linksim.receiver.single_carrier.receiver import SingleCarrierReceiver
+from linksim.waveform.base import Waveform
+from linksim.waveform.pilot_layout import OfdmPilotLayout, PilotLayout
 
-_READERS: dict[type, type[PilotReceiver]] = {PilotLayout: PilotReceiver, GridLayout: GridReceiver}
+_READERS: dict[type, type[SingleCarrierReceiver]] = {
+    PilotLayout: SingleCarrierReceiver,
+    OfdmPilotLayout: OfdmReceiver,
+}
 
 
 def pilot_receiver(
@@ -21,7 +24,7 @@ def pilot_receiver(
     ephemeris: Doppler,
     pilots: np.ndarray,
     modulations: Modulations,
-) -> PilotReceiver:
+) -> SingleCarrierReceiver:
     """For `pilots` [user, pilot] in the settings' layout."""
     layout = settings.layout
     assert layout

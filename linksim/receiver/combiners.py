@@ -8,7 +8,7 @@ Combiner = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """(gains [row, snapshot], covariance [row, snapshot, snapshot]) → weights [row, snapshot].
 
 A terminal hears y = gains × its symbol + interference and noise of that covariance, and keeps
-wᴴy. The weights may have any scale. A row is one terminal, at one signal level or instant.
+wᴴy. The weights may have any scale. A row is one terminal, at one SNR point or instant.
 """
 
 

@@ -11,12 +11,12 @@ MAX_CORRECTION = 1e4
 
 @inline
 def gain_control(noise_variance: np.ndarray) -> np.ndarray:
-    """[level]: a gain, common to the users, that keeps any level within float32's range."""
+    """[snr]: a gain, common to the users, that keeps any SNR point within float32's range."""
     return (1 + noise_variance) ** -0.5
 
 
 def add_noise(signal: np.ndarray, noise: np.ndarray, variance: np.ndarray) -> np.ndarray:
-    """[level, ...]: `gain_control` × (`signal` + √variance[level] × `noise`), all complex64."""
+    """[snr, ...]: `gain_control` × (`signal` + √variance[snr] × `noise`), all complex64."""
     first, second = (part.reshape(-1).view(np.float32) for part in (signal, noise))
     mixed = _mix(first, second, variance)
     return mixed.view(np.complex64).reshape(-1, *signal.shape)
@@ -26,21 +26,21 @@ def add_noise(signal: np.ndarray, noise: np.ndarray, variance: np.ndarray) -> np
 def _mix(signal: np.ndarray, noise: np.ndarray, variance: np.ndarray) -> np.ndarray:
     widest_vectors()
     out = np.empty((len(variance), len(signal)), np.float32)
-    for level in range(len(out)):
-        gain = gain_control(variance[level])
-        a, b = np.float32(gain), np.float32(gain * np.sqrt(variance[level]))
+    for snr in range(len(out)):
+        gain = gain_control(variance[snr])
+        a, b = np.float32(gain), np.float32(gain * np.sqrt(variance[snr]))
         for n in range(len(signal)):
-            out[level, n] = a * signal[n] + b * noise[n]
+            out[snr, n] = a * signal[n] + b * noise[n]
     return out
 
 
-def weigh(copies: np.ndarray, weights: np.ndarray, cycles_per_symbol: np.ndarray) -> np.ndarray:
-    """complex64 [level, user, symbol]: wᴴy, turned back by `cycles_per_symbol` [user].
+def weigh(branches: np.ndarray, weights: np.ndarray, cycles_per_symbol: np.ndarray) -> np.ndarray:
+    """complex64 [snr, user, symbol]: wᴴy, turned back by `cycles_per_symbol` [user].
 
-    `copies` is [level, user, snapshot, symbol] and `weights` is [level, user, block, snapshot];
-    either may have one level for all. Blocks are of equal length, but for the last.
+    `branches` is [snr, user, snapshot, symbol] and `weights` is [snr, user, block, snapshot];
+    either may have one SNR point for all. Blocks are of equal length, but for the last.
     """
-    rails = np.ascontiguousarray(copies, np.complex64).view(np.float32)
+    rails = np.ascontiguousarray(branches, np.complex64).view(np.float32)
     weights = np.ascontiguousarray(weights, complex)
     return _weigh(rails, weights, cycles_per_symbol).view(np.complex64)
 
@@ -58,10 +58,10 @@ def _weigh(rails: np.ndarray, weights: np.ndarray, cycles_per_symbol: np.ndarray
         for n in range(turning):
             cycles = -cycles_per_symbol[user] * np.float64(np.int32(n))
             cosine[n], sine[n] = unit_phasor(np.float32(cycles - np.rint(cycles)))
-        for level in range(len(out)):
-            row, own = out[level, user], weights[level % len(weights), user]
+        for snr in range(len(out)):
+            row, own = out[snr, user], weights[snr % len(weights), user]
             for snapshot in range(snapshots):
-                copy = rails[level % len(rails), user, snapshot]
+                copy = rails[snr % len(rails), user, snapshot]
                 for block in range(blocks):
                     w = np.complex64(own[block, snapshot])
                     for i in range(block * length, min((block + 1) * length, symbols)):
@@ -79,26 +79,26 @@ def _weigh(rails: np.ndarray, weights: np.ndarray, cycles_per_symbol: np.ndarray
 
 
 def weigh_numpy(
-    copies: np.ndarray, weights: np.ndarray, cycles_per_symbol: np.ndarray
+    branches: np.ndarray, weights: np.ndarray, cycles_per_symbol: np.ndarray
 ) -> np.ndarray:
-    n = np.arange(copies.shape[3])
+    n = np.arange(branches.shape[3])
     each = weights[:, :, n // -(-len(n) // weights.shape[2])]
-    return np.sum(each.mT.conj() * copies, axis=2) * np.exp(
+    return np.sum(each.mT.conj() * branches, axis=2) * np.exp(
         -2j * np.pi * np.outer(cycles_per_symbol, n)
     )
 
 
 @brief
 def residual_power(received: np.ndarray, gain: np.ndarray, sent: np.ndarray) -> np.ndarray:
-    """[level, user]: the mean over the symbols of |received − gain[level, user] × sent|²."""
+    """[snr, user]: the mean over the symbols of |received − gain[snr, user] × sent|²."""
     widest_vectors()
     power = np.empty(gain.shape)
-    for level, user in np.ndindex(gain.shape):
-        g, total = gain[level, user], 0.0
+    for snr, user in np.ndindex(gain.shape):
+        g, total = gain[snr, user], 0.0
         for n in range(sent.shape[1]):
-            rest = received[level, user, n] - g * sent[user, n]
+            rest = received[snr, user, n] - g * sent[user, n]
             total += rest.real**2 + rest.imag**2
-        power[level, user] = total / sent.shape[1]
+        power[snr, user] = total / sent.shape[1]
     return power
 
 
@@ -106,21 +106,21 @@ def residual_power(received: np.ndarray, gain: np.ndarray, sent: np.ndarray) -> 
 def correct_gain(
     weights: np.ndarray, gain: np.ndarray, noise_variance: np.ndarray, interference: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """`weights` at unit gain; the same after `gain_control`; the variance left [level, user].
+    """`weights` at unit gain; the same after `gain_control`; the variance left [snr, user].
 
-    `gain` and `interference` are [level, user]. All but `noise_variance` may have one level.
+    `gain` and `interference` are [snr, user]. All but `noise_variance` may have one SNR point.
     """
-    levels, (_, users, blocks, snapshots) = len(noise_variance), weights.shape
-    corrected = np.empty((levels, users, blocks, snapshots), np.complex128)
-    controlled, variance = np.empty_like(corrected), np.empty((levels, users))
-    for level, user in np.ndindex(levels, users):
-        total = noise_variance[level] + interference[level % len(interference), user]
-        own = gain[level % len(gain), user]
+    snrs, (_, users, blocks, snapshots) = len(noise_variance), weights.shape
+    corrected = np.empty((snrs, users, blocks, snapshots), np.complex128)
+    controlled, variance = np.empty_like(corrected), np.empty((snrs, users))
+    for snr, user in np.ndindex(snrs, users):
+        total = noise_variance[snr] + interference[snr % len(interference), user]
+        own = gain[snr % len(gain), user]
         size = max(abs(own), np.sqrt(total) / MAX_CORRECTION)
         factor = (own * (1 / abs(own)) if abs(own) > 1e-300 else 1 + 0j) * (1 / size)
-        variance[level, user], control = total / size**2, 1 / gain_control(noise_variance[level])
+        variance[snr, user], control = total / size**2, 1 / gain_control(noise_variance[snr])
         for block, snapshot in np.ndindex(blocks, snapshots):
-            weight = weights[level % len(weights), user, block, snapshot] * factor
-            corrected[level, user, block, snapshot] = weight
-            controlled[level, user, block, snapshot] = weight * control
+            weight = weights[snr % len(weights), user, block, snapshot] * factor
+            corrected[snr, user, block, snapshot] = weight
+            controlled[snr, user, block, snapshot] = weight * control
     return corrected, controlled, variance

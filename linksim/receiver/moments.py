@@ -41,7 +41,7 @@ def solve_hermitian(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
 def matrix_statistics(
     path_gain: np.ndarray, beams: np.ndarray, noise_variance: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Gains [level, user, snapshot] and covariances [level, user, snapshot, snapshot].
+    """Gains [snr, user, snapshot] and covariances [snr, user, snapshot, snapshot].
 
     `path_gain` is [user, snapshot], and `beams` is [snapshot, user, sending user].
     """
@@ -57,28 +57,28 @@ def matrix_statistics(
                     if sender != user:
                         total += beams[i, user, sender] * beams[j, user, sender].conjugate()
                 total *= path_gain[user, i] * path_gain[user, j].conjugate()
-                for level in range(len(noise_variance)):
-                    covariance[level, user, j, i] = total.conjugate()
-                    covariance[level, user, i, j] = total + (i == j) * noise_variance[level]
+                for snr in range(len(noise_variance)):
+                    covariance[snr, user, j, i] = total.conjugate()
+                    covariance[snr, user, i, j] = total + (i == j) * noise_variance[snr]
     return gains, covariance
 
 
 @kernel
 def block_moments(
-    copies: np.ndarray, sent: np.ndarray, block: np.ndarray, blocks: int
+    branches: np.ndarray, sent: np.ndarray, block: np.ndarray, blocks: int
 ) -> np.ndarray:
-    """[user, block, n, n]: the sum over each block of v vᴴ, where v is the copies, then `sent`.
+    """[user, block, n, n]: the sum over each block of v vᴴ, where v is the branches, then `sent`.
 
-    `copies` is [user, snapshot, symbol], `sent` [user, symbol], and `block` each symbol's block.
+    `branches` is [user, snapshot, symbol], `sent` [user, symbol], and `block` each symbol's block.
     Only the lower triangle is filled.
     """
-    users, size, count = copies.shape
+    users, size, count = branches.shape
     out = np.zeros((users, blocks, size + 1, size + 1), np.complex128)
     v = np.empty(size + 1, np.complex128)
     for user in range(users):
         for n in range(count):
             for i in range(size):
-                v[i] = copies[user, i, n]
+                v[i] = branches[user, i, n]
             v[size], b = sent[user, n], block[n]
             for i in range(size + 1):
                 for j in range(i + 1):
@@ -141,14 +141,14 @@ def sum_of_others(values: np.ndarray, decay: float, nearest: float) -> np.ndarra
 
 
 def statistics_from_others_numpy(
-    copies: np.ndarray, sent: np.ndarray, block: np.ndarray, blocks: int, decay: float
+    branches: np.ndarray, sent: np.ndarray, block: np.ndarray, blocks: int, decay: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The twin of `block_moments` and `statistics_from_others`, as weighted least squares."""
     distance = np.abs(np.arange(blocks)[:, None] - block)
     window = np.where(distance, decay ** (distance - 1.0), 0)
     energy = np.abs(sent) ** 2 @ window.T
-    gains = np.einsum("bn,uln,un->ubl", window, copies, sent.conj()) / energy[..., None]
-    rest = copies[:, None] - gains[..., None] * sent[:, None, None]
+    gains = np.einsum("bn,uln,un->ubl", window, branches, sent.conj()) / energy[..., None]
+    rest = branches[:, None] - gains[..., None] * sent[:, None, None]
     share = window / window.sum(axis=1, keepdims=True)
     return gains, np.einsum("bn,ubln,ubmn->ublm", share, rest, rest.conj())
 

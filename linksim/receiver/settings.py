@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from linksim.receiver.combiners import Combiner, equal_weights
-from linksim.receiver.pilots import PilotLayout
+from linksim.waveform.pilot_layout import PilotLayout
 
 
 @dataclass(frozen=True)

@@ -10,14 +10,14 @@ from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.errors import InputError
 from channels.ofdm_clock import OfdmClock
-from linksim.receiver.pilots import GridLayout, PilotLayout
 from linksim.recording.shelf import MAX_BYTES
 from linksim.scenario.signal import Modulation
 from linksim.scenario.timing import BLOCK_SUBCARRIERS, MOST_BLOCKS, SPACINGS_KHZ
-from linksim.waveform.joint import Waveform
-from linksim.waveform.ofdm import FORMS, CpOfdm
-from linksim.waveform.pulse import Pulse
-from linksim.waveform.single_carrier import SingleCarrier
+from linksim.waveform.base import Waveform
+from linksim.waveform.ofdm.waveform import FORMS, CpOfdm
+from linksim.waveform.pilot_layout import OfdmPilotLayout, PilotLayout
+from linksim.waveform.single_carrier.pulse import Pulse
+from linksim.waveform.single_carrier.waveform import SingleCarrier
 
 NAMESPACE = "linksim"
 VERSION_KEY, CONTENT_KEY = f"{NAMESPACE}:format_version", f"{NAMESPACE}:content"
@@ -120,9 +120,9 @@ class OfdmFields(UserFields):
         clock = OfdmClock(*timing, subcarriers=self.subcarriers, fft_size=self.fft_size)
         return FORMS[self.waveform](clock, self.derotate == "before-fft")
 
-    def build_layout(self) -> GridLayout | None:
+    def build_layout(self) -> OfdmPilotLayout | None:
         spacing = self.pilot_spacing
-        return GridLayout(self.symbols, spacing, self.subcarriers) if spacing else None
+        return OfdmPilotLayout(self.symbols, spacing, self.subcarriers) if spacing else None
 
     def fault(self) -> tuple[str, str] | None:
         if self.symbols % self.subcarriers:

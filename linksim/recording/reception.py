@@ -8,10 +8,10 @@ from channels.errors import InputError
 from linksim.extensions import Extensions
 from linksim.measurement import measure
 from linksim.modem.modulation import Modulation
+from linksim.receiver.base import Receiver, Truth
 from linksim.receiver.choice import pilot_receiver
 from linksim.receiver.combiners import Combiner, equal_weights
-from linksim.receiver.ideal import IdealReceiver
-from linksim.receiver.joint import Receiver, Truth
+from linksim.receiver.ideal.flat import IdealReceiver
 from linksim.receiver.settings import ReceiverSettings
 from linksim.recording.fields import CarrierFields, OfdmFields, UserFields
 from linksim.recording.finding import Found
@@ -112,13 +112,13 @@ def _receive(
 ) -> tuple[np.ndarray, ...]:
     """From [sample] and [symbol] to the data, received at unit gain and as sent: [1, symbol]."""
     sent, receiver = sent[None], _receiver(fields, sent[None], combiner)
-    level = np.sqrt(np.mean(np.abs(frame).astype(float) ** 2)) or 1
-    samples = receiver.tune((frame / level).astype(np.complex64)[None])
-    copies = receiver.waveform.demodulate(samples)
+    rms = np.sqrt(np.mean(np.abs(frame).astype(float) ** 2)) or 1
+    samples = receiver.tune((frame / rms).astype(np.complex64)[None])
+    branches = receiver.waveform.demodulate(samples)
     layout = receiver.settings.layout
     data = receiver.waveform.despread(sent[:, layout.data_positions] if layout else sent)
     # A capture has no noiseless twin, so the ideal receiver takes its gain from the capture itself.
-    return receiver.recover(copies[None], copies, data).symbols[0], data
+    return receiver.recover(branches[None], branches, data).symbols[0], data
 
 
 def _receiver(fields: UserFields, sent: np.ndarray, combiner: Combiner) -> Receiver:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linksim.receiver.grid import fit_grid
-from linksim.receiver.ideal import IdealReceiver
-from linksim.receiver.joint import Reception
-from linksim.waveform.ofdm import CpOfdm
+from linksim.receiver.base import Reception
+from linksim.receiver.ideal.flat import IdealReceiver
+from linksim.receiver.ofdm.estimation import fit_grid
+from linksim.waveform.ofdm.waveform import CpOfdm
 
 
 @dataclass(frozen=True)
@@ -16,8 +16,8 @@ class LearningReceiver(IdealReceiver):
 
     waveform: CpOfdm
 
-    def recover(self, copies: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
-        waveform, (heard,), sent = self.waveform, copies, self.waveform.spread(data)
+    def recover(self, branches: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
+        waveform, (heard,), sent = self.waveform, branches, self.waveform.spread(data)
         if self.settings.sums:
             heard = heard.sum(axis=1, keepdims=True)
         known, times = np.arange(sent.shape[1]), waveform.first_clock.ofdm_symbols

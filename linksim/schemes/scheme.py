@@ -10,9 +10,9 @@ import numpy as np
 
 from channels.errors import InputError, InputWarning, suggest
 from channels.streams import Streams
-from linksim.schemes.joint import Joint
-from linksim.schemes.precoders import PRECODERS, Precoder
-from linksim.schemes.schedulers import SCHEDULERS, SLOTTED, Scheduler, saug
+from linksim.schemes.precoders.base import PRECODERS, Precoder
+from linksim.schemes.schedulers.builtin import SCHEDULERS, SLOTTED, Scheduler, saug
+from linksim.schemes.schedulers.multicell import MulticellSelection
 from linksim.schemes.signatures import Request, Signatures
 
 T = TypeVar("T")
@@ -39,11 +39,11 @@ class Scheme:
         return -(-request.served // request.slots) if self.is_slotted else request.served
 
     def groups(
-        self, cells: Sequence[Signatures], request: Request, streams: Streams
+        self, cells: Sequence[Signatures], request: Request, rng: Streams
     ) -> list[list[np.ndarray]]:
         """For each cell's candidates, the indices of each group that is served together."""
-        asked = request.served, request.alpha, request.slots, streams.drop, streams.seed
-        if isinstance(joint := inspect.unwrap(self.scheduler), Joint):
+        asked = request.served, request.alpha, request.slots, rng.drop, rng.seed
+        if isinstance(joint := inspect.unwrap(self.scheduler), MulticellSelection):
             found = joint.together(cells, Request(*asked))
         else:
             found = [list(self.scheduler(one, Request(*asked, n))) for n, one in enumerate(cells)]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from channels.array import PlanarArray
+from channels.arrays.planar import PlanarArray
 from channels.streams import Streams
 
 
@@ -50,7 +50,7 @@ class Signatures:
 
     def correlation(self) -> np.ndarray:
         """[user, user]: the magnitude of the normalised inner product of two signatures."""
-        from linksim.schemes import selection as kernels
+        from linksim.schemes.schedulers import semi_orthogonal as kernels
 
         return np.abs(kernels.correlations(*self.dirichlet_axes()))
 

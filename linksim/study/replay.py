@@ -9,7 +9,7 @@ import numpy as np
 
 from channels.fading.scattering import Taps
 from linksim.extensions.guard import Guarded
-from linksim.schemes.design import Design
+from linksim.schemes.precoders.design import Design
 from linksim.schemes.signatures import Signatures
 
 if TYPE_CHECKING:

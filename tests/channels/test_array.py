@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from channels.array import PlanarArray
+from channels.arrays.planar import PlanarArray
 
 
 @pytest.mark.parametrize(("nx", "ny"), [(4, 4), (5, 2), (7, 1), (1, 3)])

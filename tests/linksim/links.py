@@ -16,7 +16,7 @@ def job_of(changes, base=LINE_OF_SIGHT):
 
 
 def records(changes, drops, base=LINE_OF_SIGHT):
-    """[level, drop, user]"""
+    """[snr, drop, user]"""
     job = job_of(changes, base)
     return job.simulate(range(drops), range(len(job.cells)))
 
@@ -44,7 +44,7 @@ def crowd(seed, users=40, nx=4, ny=3, snapshots=3, width=0.3):
 
 
 def drop_rates(changes, drops, field="rate"):
-    """[level, drop]: the sum over the served users."""
+    """[snr, drop]: the sum over the served users."""
     return np.nansum(records(changes, drops)[field], axis=2, dtype=float)
 
 

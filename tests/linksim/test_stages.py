@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from links import normal
 
-from channels.array import PlanarArray
+from channels.arrays.planar import PlanarArray
 from linksim import stages
 from linksim.measurement import sinr_numpy
 from linksim.modem import labels

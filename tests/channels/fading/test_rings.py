@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from channels.channel import Channel
 from channels.clock import FrameClock
 from channels.doppler import Doppler
-from channels.fading import FADING_MODELS, apply_taps, ring_kernels, snapshot_gains
+from channels.fading import FADING_MODELS, apply_taps, sinusoid_kernels, snapshot_gains
 from channels.fading.scattering import Scattering, Taps
 from channels.streams import Streams
 
@@ -33,7 +33,7 @@ def rings(rng, fastest):
 @given(SEEDS, FASTEST, st.integers(1, 4500))
 def test_the_gains_match_their_twin(seed, fastest, length):
     terms = *rings(np.random.default_rng(seed), fastest), length
-    error = ring_kernels.ring_gains(*terms) - ring_kernels.ring_gains_numpy(*terms)
+    error = sinusoid_kernels.sinusoid_gains(*terms) - sinusoid_kernels.sinusoid_gains_numpy(*terms)
     assert np.abs(error).max() < 2e-6
 
 
@@ -43,9 +43,9 @@ def test_fading_matches_its_twin(seed, fastest, length, count):
     terms, samples = rings(rng, fastest), noise(rng, 2, length)
     weights = (rng.normal(size=(2, 2, count)) / np.sqrt(count)).astype(np.float32)
     filters = weights, rng.integers(-length - 50, length + 50, (2, 2)), rng.random((2, 2)) < 0.7
-    gain = ring_kernels.ring_gains_numpy(*terms, length)
-    twin = ring_kernels.fade_numpy(samples, gain, *filters)
-    ring_kernels.fade(samples, *terms, *filters)
+    gain = sinusoid_kernels.sinusoid_gains_numpy(*terms, length)
+    twin = sinusoid_kernels.fade_numpy(samples, gain, *filters)
+    sinusoid_kernels.fade(samples, *terms, *filters)
     np.testing.assert_allclose(samples, twin, atol=1e-5)
 
 
@@ -53,8 +53,8 @@ def test_fading_matches_its_twin(seed, fastest, length, count):
 def test_sinusoids_at_instants_match_their_twin(seed, sinusoids, count):
     rng = np.random.default_rng(seed)
     terms = *rng.uniform(-0.3, 0.3, (3, 2, sinusoids)), rng.random(2), 1e6, 1248.0, count
-    twin = ring_kernels.sinusoids_at_numpy(*terms)
-    np.testing.assert_allclose(ring_kernels.sinusoids_at(*terms), twin, atol=2e-6)
+    twin = sinusoid_kernels.sinusoids_at_numpy(*terms)
+    np.testing.assert_allclose(sinusoid_kernels.sinusoids_at(*terms), twin, atol=2e-6)
 
 
 @pytest.mark.parametrize("name", ["jakes", "ntn-tdl-b", "ntn-tdl-d"])

@@ -67,7 +67,7 @@ def test_every_imported_constant_counts(start):
 
 
 def test_the_links_own_constants_count(monkeypatch):
-    from linksim.waveform import precode
+    from linksim.waveform.single_carrier import precode
 
     (kernel, *_) = (
         value

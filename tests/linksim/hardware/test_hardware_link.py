@@ -7,7 +7,7 @@ from scipy.special import erfc
 import linksim
 from linksim.hardware import build_hardware
 from linksim.link.drop import draw_groups
-from linksim.link.model import Level
+from linksim.link.model import SnrPoint
 from linksim.measurement import measure
 from linksim.probe import probe
 from linksim.stages import derotate
@@ -23,7 +23,7 @@ def scenario(base, **hardware):
 
 def received(found):
     """[user, symbol], without noise."""
-    signal, _ = found.route.copies(found.frame, found.symbols)
+    signal, _ = found.route.branches(found.frame, found.symbols)
     return derotate(signal[:, 0], found.frame.doppler_cycles_per_symbol)
 
 
@@ -74,7 +74,7 @@ def test_calibration_errors_leak_as_predicted(scheme):
     measured, ratios = linksim.run(point)["user_sinr"].values[0], []
     link = probe(point).frame.link
     for drop, sinr in enumerate(measured):
-        (group,) = draw_groups(link, [Level(100)], drop)
+        (group,) = draw_groups(link, [SnrPoint(100)], drop)
         turn = np.exp(2j * np.pi * np.outer(group.users.true.doppler_cycles, range(link.snapshots)))
         weights = np.einsum("kl,lmj->kmj", turn, group.precoder)  # as user k combines them
         wanted = abs(np.einsum("km,kmk->k", group.steering, weights)) ** 2
@@ -90,12 +90,12 @@ def test_phase_noise_reaches_the_samples_and_only_breaks_the_nulls_of_stab():
     for scheme in "zf+sus", "stab+sds":
         clean = probe(scenario(base), scheme)
         noisy = probe(point := scenario(base, satellite_linewidth_hz=100), scheme)
-        key, clock = noisy.frame.group.streams.key("satellite phase"), noisy.frame.clock
+        key, clock = noisy.frame.group.rng.key("satellite phase"), noisy.frame.clock
         phase = build_hardware(point).satellite_oscillator.phase(key, 0, clock.samples)
         expected = clean.noiseless_samples * np.exp(1j * phase)
         np.testing.assert_allclose(noisy.noiseless_samples, expected, atol=1e-4)
         alone = noisy.symbols * (np.arange(4) == 0)[:, None]
-        power = np.mean(abs(noisy.route.copies(noisy.frame, alone)[0][:, 0]) ** 2, 1)
+        power = np.mean(abs(noisy.route.branches(noisy.frame, alone)[0][:, 0]) ** 2, 1)
         leaked[scheme] = power[1:].sum() / power[0]
     assert leaked["zf+sus"] < 1e-10 and leaked["stab+sds"] > 1e-5
 

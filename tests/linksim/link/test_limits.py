@@ -19,7 +19,7 @@ from links import (
 import linksim
 from linksim import Design, InputError, Precoder
 from linksim.link import prediction
-from linksim.receiver.folding import Folding
+from linksim.transmitter.thp_encoder import ThpEncoder
 
 REFERENCE = pd.read_csv(Path(__file__).parents[2] / "data/limits.csv", comment="#")
 NEW = [
@@ -99,13 +99,13 @@ def test_trap_the_modulo_adds_power(scheme, monkeypatch):
         return db(np.sum(abs(found.antenna_samples) ** 2, axis=0).mean())
 
     assert abs(power_db()) < 0.08  # four standard errors of 15 users' trial and frame
-    monkeypatch.setattr(Folding, "encode", _without_scaling(Folding.encode))
+    monkeypatch.setattr(ThpEncoder, "encode", _without_scaling(ThpEncoder.encode))
     assert power_db() > 0.3
 
 
 def _without_scaling(encode):
     return lambda self, symbols: encode(
-        Folding(self.order, self.feedback, self.period, np.ones(len(self.power))), symbols
+        ThpEncoder(self.order, self.feedback, self.period, np.ones(len(self.power))), symbols
     )
 
 

@@ -16,7 +16,7 @@ from linksim.link.drop import draw_groups
 from linksim.link.frame import Frame
 from linksim.link.routes import Route
 from linksim.probe import probe
-from linksim.waveform.pulse import Pulse
+from linksim.waveform.single_carrier.pulse import Pulse
 
 
 def sum_rate(found):
@@ -52,10 +52,10 @@ def test_measured_sinr_is_the_gram_formula(nx, ny, snapshots, samples_per_symbol
     # At −5 dB one symbol's estimate has a relative variance of 1 + 2 / SINR = 7.3, so 280 000
     # symbols put 0.1 dB at 4.5 standard errors.
     job = job_of(shape | more | {"geometry.cell_half_width_km": 200, "run.frames_per_drop": 150})
-    users = draw_groups(job.link, job.levels, 0)[0].users.true
+    users = draw_groups(job.link, job.snrs, 0)[0].users.true
     wanted_db = np.array([-5, 5, 15, 30])
     rho_db = wanted_db - db(gram_formula(users, nx, ny, snapshots, 1))
-    levels = [replace(job.levels[0], snr_db=value) for value in rho_db]
+    levels = [replace(job.snrs[0], snr_db=value) for value in rho_db]
     found = simulate_module.simulate(job.link, levels, [0])
     np.testing.assert_allclose(db(found["sinr"].mean(axis=(1, 2))), wanted_db, atol=0.1)
     np.testing.assert_allclose(db(found["sinr_ideal"][:, 0, 0]), wanted_db, atol=1e-3)
@@ -80,7 +80,7 @@ def test_csi_errors_have_the_stated_size():
             "schemes": ["stab-rzf"],
         }
     )
-    users = [draw_groups(job.link, job.levels, drop)[0].users for drop in range(4)]
+    users = [draw_groups(job.link, job.snrs, drop)[0].users for drop in range(4)]
     angle = np.vstack([u.reported.spatial_frequency - u.true.spatial_frequency for u in users])
     doppler = np.hstack([u.reported.doppler_cycles - u.true.doppler_cycles for u in users])
     tolerance = 4 / np.sqrt(2 * len(doppler))

@@ -35,7 +35,7 @@ def score(row, **changes):
 
 def groups_of(changes, drop=0):
     job = job_of(LIT | changes)
-    return draw_groups(job.link, job.levels, drop)
+    return draw_groups(job.link, job.snrs, drop)
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,7 @@ ANTENNAS |= {"hardware.phase_error_deg": 3, "hardware.beam_squint": True}
 
 def assert_same(changes):
     job = job_of(changes, BASE)
-    (group,) = draw_groups(job.link, job.levels, 0)
+    (group,) = draw_groups(job.link, job.snrs, 0)
     frame = Frame(Payload(job.link, group), 2)
     data = np.random.default_rng(0).choice(job.link.modulation.points, (9, job.link.data_symbols))
     plain, fast = path.send(frame, data), Route(frame.payload).send(frame, data)

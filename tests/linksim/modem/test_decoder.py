@@ -123,8 +123,8 @@ from channels.kernels.vectors import LANES
 from linksim import stages
 from linksim.modem.decoder import decode
 from linksim.modem.graph import Graph
-from linksim.waveform.pulse import closed_form_taps, sionna_adapter
-from linksim.waveform.transmit import transmit_numpy
+from linksim.waveform.single_carrier.pulse import closed_form_taps, sionna_adapter
+from linksim.waveform.single_carrier.transmit import transmit_numpy
 assert LANES == 16
 given = np.load(sys.argv[1])
 graph = Graph(40, int(given["variable"].max()) + 1, given["starts"], given["variable"], 0)

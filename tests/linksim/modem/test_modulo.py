@@ -8,17 +8,17 @@ from links import normal
 
 from channels.streams import Streams
 from linksim.measurement import measure
-from linksim.modem.folded import Folded
-from linksim.modem.folded_llrs import folded_llrs_numpy
 from linksim.modem.modulo import (
     UNIT_PERIOD,
     modulo_rate,
-    spread_evenly,
     unbiased_modulo_rate,
+    uniform_on_square,
     wrap,
 )
-from linksim.receiver.folding import Folding, encode_numpy
+from linksim.modem.modulo_constellation import ModuloConstellation
+from linksim.modem.modulo_llrs import modulo_llrs_numpy
 from linksim.theory.error_rates import awgn_ber, ber_of
+from linksim.transmitter.thp_encoder import ThpEncoder, encode_numpy
 
 NAMES = ["bpsk", "qpsk", "8psk", "16qam", "16apsk", "64qam"]
 
@@ -40,7 +40,7 @@ def test_trap_the_shannon_formula_overstates_it_by_half_a_bit():
 @pytest.mark.parametrize("sinr", [1.0, 30.0])
 def test_a_measured_rate_has_no_bias(sinr):
     rng = np.random.default_rng(1)
-    sent = spread_evenly(normal(rng, 40_000, 48))
+    sent = uniform_on_square(normal(rng, 40_000, 48))
     measured = measure(sent + normal(rng, 40_000, 48) / np.sqrt(sinr), sent).sinr
     rates, expected = unbiased_modulo_rate(measured, 48), modulo_rate(np.array(sinr))
     tolerance = 4 * rates.std() / np.sqrt(len(rates))
@@ -50,10 +50,10 @@ def test_a_measured_rate_has_no_bias(sinr):
 @settings(max_examples=40)
 @given(st.sampled_from(NAMES), st.floats(-4, 0.3), st.integers(0, 999))
 def test_llrs_meet_their_twin(name, log_variance, seed):
-    folded, rng = Folded(name), np.random.default_rng(seed)
+    folded, rng = ModuloConstellation(name), np.random.default_rng(seed)
     rows = rng.uniform(-folded.period / 2, folded.period / 2, (30, 3)).astype(np.float32)
     rows[:, 2] = 10**log_variance
-    expected = folded_llrs_numpy(rows.astype(float), folded.points, folded.period)
+    expected = modulo_llrs_numpy(rows.astype(float), folded.points, folded.period)
     found = folded.soft_demapper.function(rows)
     np.testing.assert_allclose(found.clip(-40, 40), expected.clip(-40, 40), atol=0.03)
 
@@ -61,7 +61,7 @@ def test_llrs_meet_their_twin(name, log_variance, seed):
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("snr_db_a_bit", [-4, 2])
 def test_ber_is_that_counted_behind_the_modulo(name, snr_db_a_bit):
-    folded, rng, count = Folded(name), np.random.default_rng(2), 40_000
+    folded, rng, count = ModuloConstellation(name), np.random.default_rng(2), 40_000
     sinr = 10 ** (snr_db_a_bit * folded.bits_per_symbol**1.2 / 10)
     labels = rng.integers(len(folded.points), size=count)
     heard = wrap(folded.points[labels] + normal(rng, count) / np.sqrt(sinr), folded.period)
@@ -80,11 +80,13 @@ def test_ber_is_that_counted_behind_the_modulo(name, snr_db_a_bit):
     st.sampled_from(NAMES), st.integers(1, 8), st.sampled_from([0.05, 0.5, 20]), st.integers(0, 99)
 )
 def test_the_encoder_cancels_interference_at_a_power_of_one(name, users, coupling, seed):
-    rng, folded = np.random.default_rng(seed), Folded(name)
+    rng, folded = np.random.default_rng(seed), ModuloConstellation(name)
     feedback = np.tril(normal(rng, users, users) * coupling, -1).astype(complex)
     weights = normal(rng, 1, 6, users).astype(complex)
     weights /= np.linalg.norm(weights)
-    folding = Folding.train(np.arange(users), feedback, weights, {folded: slice(None)}, Streams())
+    folding = ThpEncoder.train(
+        np.arange(users), feedback, weights, {folded: slice(None)}, Streams()
+    )
     data = rng.choice(folded.points, (users, 8000))
     sent, arriving = folding.encode(data)
     assert np.mean(abs(sent - encode_numpy(folding, data)) > 0.02) < 0.01 or coupling > 1

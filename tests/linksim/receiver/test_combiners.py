@@ -11,7 +11,7 @@ import linksim
 from channels import FADING_MODELS
 from linksim import theory
 from linksim.probe import probe
-from linksim.receiver import learning
+from linksim.receiver import weights as learning
 from linksim.recording import measure_recording, record
 
 REFERENCE = pd.read_csv(Path(__file__).parents[2] / "data/combiner.csv", comment="#")

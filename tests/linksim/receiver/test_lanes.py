@@ -8,8 +8,8 @@ from links import normal
 
 from channels.streams import Streams
 from linksim.receiver.combiners import equal_weights, mmse
-from linksim.receiver.passes import estimate, estimate_numpy
-from linksim.receiver.pilots import PilotLayout, pilot_symbols
+from linksim.receiver.single_carrier.estimation import estimate, estimate_numpy
+from linksim.waveform.pilot_layout import PilotLayout, pilot_symbols
 
 USERS = 37
 LINKS = st.tuples(
@@ -45,9 +45,9 @@ def link(seed, pilot_count, spacing, taps, side, snapshots, combiner):
     gain = gain + strength(-4, -1.7) * normal(rng, *shape).cumsum(axis=2)
     other = strength(-2, -0.5) * normal(rng, USERS, snapshots, 1) * normal(rng, *shape)[:, :1]
     turn = rng.uniform(-2, 2, (USERS, 1, 1)) * np.linspace(0, 1, layout.symbols)
-    copies = (gain * arriving + other + strength(-2, 0) * normal(rng, *shape)) * strength(-6, 6)
-    copies = (copies * np.exp(2j * np.pi * turn)).astype(np.complex64)
-    return copies, pilots, layout, taps, points, combiner
+    branches = (gain * arriving + other + strength(-2, 0) * normal(rng, *shape)) * strength(-6, 6)
+    branches = (branches * np.exp(2j * np.pi * turn)).astype(np.complex64)
+    return branches, pilots, layout, taps, points, combiner
 
 
 @given(LINKS)
@@ -68,19 +68,19 @@ def test_the_compiled_receiver_matches_its_twin(choices):
 
 @given(LINKS)
 def test_a_user_gets_the_same_bits_in_any_company(choices):
-    copies, pilots, *rest = link(*choices)
-    together = estimate(copies, pilots, *rest)
+    branches, pilots, *rest = link(*choices)
+    together = estimate(branches, pilots, *rest)
     order = np.random.default_rng(choices[0]).permutation(USERS)
     for some in np.split(order, [1, 2, 5]):
-        for name, value in vars(estimate(copies[some], pilots[some], *rest)).items():
+        for name, value in vars(estimate(branches[some], pilots[some], *rest)).items():
             np.testing.assert_array_equal(value, getattr(together, name)[some], name)
 
 
 @pytest.mark.parametrize("combiner", [equal_weights, mmse])
 def test_a_nan_shows_and_stays_with_its_user(combiner):
-    copies, *rest = link(0, 26, 12, 15, 2, 3, combiner)
-    before = estimate(copies, *rest)
-    copies[3, 0, 100] = np.nan
-    after = estimate(copies, *rest)
+    branches, *rest = link(0, 26, 12, 15, 2, 3, combiner)
+    before = estimate(branches, *rest)
+    branches[3, 0, 100] = np.nan
+    after = estimate(branches, *rest)
     assert np.isnan(after.symbols[3]).any()
     np.testing.assert_array_equal(np.delete(after.symbols, 3, 0), np.delete(before.symbols, 3, 0))

@@ -41,14 +41,14 @@ def test_matrix_statistics_are_the_sums_over_senders(seed, size, users):
 @given(seeds, sizes, st.integers(2, 9), st.floats(0.1, 1))
 def test_each_block_is_fitted_to_the_others_and_then_tried(seed, size, blocks, decay):
     rng = np.random.default_rng(seed)
-    copies, sent, block = (
+    branches, sent, block = (
         normal(rng, 2, size, 4 * blocks),
         normal(rng, 2, 4 * blocks),
         np.arange(4 * blocks) // 4,
     )
-    sums = moments.block_moments(copies, sent, block, blocks)
+    sums = moments.block_moments(branches, sent, block, blocks)
     gains, covariance = moments.statistics_from_others(sums, np.bincount(block), decay)
-    twin = moments.statistics_from_others_numpy(copies, sent, block, blocks, decay)
+    twin = moments.statistics_from_others_numpy(branches, sent, block, blocks, decay)
     np.testing.assert_allclose(gains, twin[0], atol=1e-5)
     np.testing.assert_allclose(covariance, twin[1], atol=1e-5)
 
@@ -57,6 +57,6 @@ def test_each_block_is_fitted_to_the_others_and_then_tried(seed, size, blocks, d
     gain = np.vecdot(weights, gains)
     rest = np.einsum("ubi,ubij,ubj->ub", weights.conj(), covariance, weights)
     np.testing.assert_allclose(abs(gain) ** 2 + rest, gain, atol=1e-9)  # Wiener's condition
-    out = np.sum(weights[:, block].conj().mT * copies, axis=1)
+    out = np.sum(weights[:, block].conj().mT * branches, axis=1)
     left = np.vecdot(sent, sent) - abs(np.vecdot(out, sent)) ** 2 / np.vecdot(out, out)
     np.testing.assert_allclose(error, left.real, rtol=1e-4)

@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from channels.errors import InputError
 from channels.streams import Streams
 from linksim.measurement import measure
-from linksim.receiver import decisions, kalman
+from linksim.receiver import decisions
 from linksim.receiver.combiners import equal_weights, mmse
-from linksim.receiver.passes import Estimate, estimate, estimate_numpy
-from linksim.receiver.pilots import PilotLayout, pilot_symbols
+from linksim.receiver.single_carrier import kalman
+from linksim.receiver.single_carrier.estimation import Estimate, estimate, estimate_numpy
+from linksim.waveform.pilot_layout import PilotLayout, pilot_symbols
 
 LAYOUT = PilotLayout(312, 12)
 SEEDS = st.integers(0, 2**32)
@@ -185,8 +186,8 @@ def test_any_input_gives_finite_output(seed, pilot_count, spacing, taps, kind, s
         "spike": np.eye(*shape),
     }[kind]
     combiner, snapshots = combining
-    copies = (scale * combined).astype(np.complex64)[:, None].repeat(snapshots, axis=1)
-    result = estimate(copies, pilots, layout, taps, qam(2), combiner)
+    branches = (scale * combined).astype(np.complex64)[:, None].repeat(snapshots, axis=1)
+    result = estimate(branches, pilots, layout, taps, qam(2), combiner)
     assert all(np.isfinite(value).all() for value in vars(result).values())
     assert (result.noise_variance > 0).all()
     if kind == "clean":

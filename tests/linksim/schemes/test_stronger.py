@@ -12,11 +12,12 @@ from links import crowd
 from channels.geometry.cells import grid_places
 from channels.streams import Streams
 from linksim.modem.modulo import modulo_rate
-from linksim.schemes import assignment, loading, schedulers
-from linksim.schemes.occasion import Occasion
-from linksim.schemes.precoders import PRECODERS, Precoder
-from linksim.schemes.protection import Cells
-from linksim.schemes.turn_search import search_turns_numpy
+from linksim.schemes.precoders import assigned_phases, power_allocation
+from linksim.schemes.precoders.base import PRECODERS, Precoder
+from linksim.schemes.precoders.context import PrecoderContext
+from linksim.schemes.precoders.phase_search import search_phases_numpy
+from linksim.schemes.precoders.slnr import Cells
+from linksim.schemes.schedulers import builtin as schedulers
 from linksim.stages import Request, precode
 from linksim.theory import gram_sinr, matrix_sinr, sum_capacity
 
@@ -26,7 +27,7 @@ seeds, noises = st.integers(0, 999), st.sampled_from([1e-3, 0.1, 3, 100])
 
 def plan(name, channel, noise, others=()):
     return PRECODERS[name].plan(
-        channel, noise, Occasion(Streams(), 0, (Cells([channel, *others]), 0))
+        channel, noise, PrecoderContext(Streams(), 0, (Cells([channel, *others]), 0))
     )
 
 
@@ -57,7 +58,7 @@ def test_no_shift_of_power_improves_water_filling(seed, users, noise):
 def test_wmmse_meets_its_twin_between_its_start_and_capacity(seed, users, snapshots, noise):
     channel = crowd(seed, users, snapshots=snapshots).channel()
     found = rate(channel, precode("stab-wmmse", channel, noise), noise)
-    twin = rate(channel, Precoder(loading.wmmse_numpy)(channel, noise), noise)
+    twin = rate(channel, Precoder(power_allocation.wmmse_numpy)(channel, noise), noise)
     assert found == pytest.approx(twin, rel=2e-3)
     assert found > rate(channel, precode("stab-rzf", channel, noise), noise) * (1 - 1e-3)
     assert found / snapshots < sum_capacity(channel, noise) + 1e-6
@@ -98,8 +99,8 @@ def test_thp_mmse_has_the_sinrs_of_its_dual_uplink(seed, users, noise):
 @given(seeds, st.integers(1, 12), st.integers(1, 5))
 def test_no_single_turn_improves_the_assigned_ones(seed, users, snapshots):
     users = crowd(seed, users, nx=6, ny=6, snapshots=snapshots)
-    design = assignment.assigned(users.channel(), 0.0)
-    twin = assignment.assigned(users.channel(), 0.0, search_turns_numpy)
+    design = assigned_phases.assigned(users.channel(), 0.0)
+    twin = assigned_phases.assigned(users.channel(), 0.0, search_phases_numpy)
 
     def sinr(cycles):
         return gram_sinr(replace(users, doppler_cycles=cycles).channel(), 1.0)

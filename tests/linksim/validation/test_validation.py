@@ -50,7 +50,9 @@ def weights_blind_to_interference(patch):
 
 def long_prefix_overlooked(patch):
     """The turn starts again at each snapshot's own first sample."""
-    patch.setattr("channels.ofdm_clock.OfdmClock.turn_origins", lambda at: at.snapshot_edges()[:-1])
+    patch.setattr(
+        "channels.ofdm_clock.OfdmClock.phase_origins", lambda at: at.snapshot_edges()[:-1]
+    )
 
 
 def echoes_through_a_filter(patch):
@@ -58,8 +60,8 @@ def echoes_through_a_filter(patch):
 
 
 def budget_too_generous(patch):
-    level = build.Level
-    patch.setattr(build, "Level", lambda snr_db, **more: level(snr_db + 0.2, **more))
+    level = build.SnrPoint
+    patch.setattr(build, "SnrPoint", lambda snr_db, **more: level(snr_db + 0.2, **more))
 
 
 @pytest.mark.parametrize(

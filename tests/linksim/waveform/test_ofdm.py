@@ -15,7 +15,7 @@ from linksim import InputError, InputWarning, Scenario
 from linksim.cli import main
 from linksim.inspection import papr_db
 from linksim.probe import probe
-from linksim.waveform.ofdm import FORMS
+from linksim.waveform.ofdm.waveform import FORMS
 
 NUMEROLOGY = pd.read_csv(Path(__file__).parents[2] / "data/fr2_numerology.csv", comment="#")
 OFDM = {"waveform.type": "cp-ofdm"}

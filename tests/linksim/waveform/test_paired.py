@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from links import crowd, normal
 
 from linksim import Scenario
+from linksim.link.fast.conjugate_symmetry import pair_weights
+from linksim.link.fast.ofdm_array import through_antennas
 from linksim.probe import probe
-from linksim.waveform.ofdm_antennas import through_antennas
-from linksim.waveform.paired import pair_weights
 
 sizes = st.integers(1, 5)
 

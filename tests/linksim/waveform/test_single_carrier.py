@@ -9,10 +9,10 @@ from links import crowd, normal
 from linksim import stages
 from linksim.sionna_adapter import root_raised_cosine
 from linksim.stages import Pulse
-from linksim.waveform.aperture import is_symmetric
-from linksim.waveform.matched import receive_numpy
-from linksim.waveform.pulse import closed_form_taps
-from linksim.waveform.transmit import transmit_numpy
+from linksim.waveform.single_carrier.array_sum import is_symmetric
+from linksim.waveform.single_carrier.matched_filter import receive_numpy
+from linksim.waveform.single_carrier.pulse import closed_form_taps
+from linksim.waveform.single_carrier.transmit import transmit_numpy
 
 seeds = st.integers(0, 10_000)
 pulses = st.builds(Pulse, st.sampled_from([1, 2, 3, 4, 8]), st.just(0.2), st.sampled_from([2, 32]))

@@ -1,0 +1,1 @@
+"""Antenna arrays: where the elements are, and what each radiates."""

@@ -1,0 +1,1 @@
+"""Shortcuts: faster ways through runs of the signal path's stages."""

@@ -1,0 +1,1 @@
+"""The ideal receivers, which are told the channel."""

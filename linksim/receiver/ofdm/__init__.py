@@ -1,0 +1,1 @@
+"""The OFDM receiver that estimates its channel from pilots."""

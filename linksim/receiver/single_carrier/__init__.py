@@ -1,0 +1,1 @@
+"""The single-carrier receiver that estimates its channel from pilots."""

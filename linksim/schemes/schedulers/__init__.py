@@ -1,0 +1,1 @@
+"""Schedulers: which candidates are served together."""

@@ -1,0 +1,1 @@
+"""Transmitters: from data symbols to streams and antenna weights."""

@@ -1,0 +1,1 @@
+"""CP-OFDM and DFT-s-OFDM."""

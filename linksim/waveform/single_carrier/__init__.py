@@ -1,0 +1,1 @@
+"""One carrier of root-raised-cosine pulses."""
