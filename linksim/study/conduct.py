@@ -26,10 +26,10 @@ from linksim.results.store import Store
 from linksim.scenario import Scenario
 from linksim.study import workers
 from linksim.study.assistants import PROCESS_GB
-from linksim.study.audit import Audit
 from linksim.study.cluster import dask_cluster
 from linksim.study.dispatch import dispatch
 from linksim.study.notice import notice
+from linksim.study.replay import ReplayCheck
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -58,7 +58,7 @@ class Study:
             store = Store(self.plan.users, journal)
             with self._pool(jobs := self.plan.jobs()) as pool:
                 summary = self._simulate(jobs, pool, store, Rows(_cells(jobs), store, {}))
-                Audit(self.own, self.plan.scenario).warn_unless_repeatable(jobs, pool, store)
+                ReplayCheck(self.own).warn_unless_repeatable(jobs, pool, store)
             summary.attrs = dataset.header(resolved_toml(self.plan.scenario), self.functions)
             size = summary["drops"].size * summary.sizes["drop"] * store.users * USER_DTYPE.itemsize
             if size <= MAX_RECORD_BYTES:
@@ -80,7 +80,7 @@ class Study:
             for _, point in scenario.points()
             for scheme in scenario.schemes
         )
-        audit = Audit(self.own, scenario)
+        replays = ReplayCheck(self.own)
         with claim(path, header, overwrite, afresh=own_in_use) as folder:
             if folder.is_finished() and not own_in_use:
                 return load(path)
@@ -89,7 +89,7 @@ class Study:
             with self._pool(jobs := self.plan.jobs()) as pool:
                 users, cells = self.plan.users, _cells(jobs)
                 with writing(path, journal_only=True):
-                    audit.require_unchanged(jobs, pool, holdings.store(users), path)
+                    replays.require_unchanged(jobs, pool, holdings.store(users), path)
                 if folder.is_finished():
                     return load(path)
                 with writing(path):
@@ -99,14 +99,14 @@ class Study:
                     for line in () if self.quiet else notice(path, holdings, rows.stoppers):
                         print(line, file=sys.stderr)
                     summary = self._simulate(jobs, pool, store, rows)
-                    audit.warn_unless_repeatable(jobs, pool, store)
+                    replays.warn_unless_repeatable(jobs, pool, store)
             summary.attrs = header
             with writing(path):
                 folder.finish(summary, store)
         return load(path)
 
     def _recall_tuning(self, holdings: Holdings) -> None:
-        """Stored cells keep their "auto" values. Own functions are tuned again, for the audit."""
+        """Stored cells keep their "auto" values. Own functions are tuned again, as a check."""
         grid = holdings.wanted
         own = {name.lower() for name in grid.functions}
         known = {
