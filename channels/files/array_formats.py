@@ -4,6 +4,8 @@ Arrays are read into memory in their stored type. They are not memory-mapped: a 
 its owner saves again would change under a run, or end the interpreter with a bus error.
 """
 
+import struct
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -80,15 +82,46 @@ def _readers(file: BinaryIO, where: str) -> Readers:
 def _matlab(file: BinaryIO, where: str) -> Readers:
     import scipy.io
 
-    def read(name: str, kind: str) -> Any:
+    def read(name: str, kind: str, number: int) -> Any:
         _check_class(kind, name, where)
+        if scipy.io.matlab.matfile_version(file)[0] == 1:
+            _check_variable(file, number)
         return scipy.io.loadmat(file, variable_names=[name])[name]
 
     listed = scipy.io.whosmat(file)
     # Listing skips the data. Without this, a file cut in one array would just lack the later ones.
     if file.tell() > file.seek(0, 2):
         raise EOFError(f"it ends within {listed[-1][0]}")
-    return {name: partial(read, name, kind) for name, _, kind in listed if name[:2] != "__"}
+    return {
+        name: partial(read, name, kind, number)
+        for number, (name, _, kind) in enumerate(listed)
+        if not name.startswith("__")
+    }
+
+
+def _check_variable(file: BinaryIO, number: int) -> None:
+    """Check a numeric variable of version 5 to 7, since SciPy crashes on an unknown data type.
+
+    Each part starts with its type and size: see MathWorks, "MAT-File Format", chapter 1.
+    """
+    file.seek(126)
+    pair = struct.Struct("<II" if file.read(2) == b"IM" else ">II")
+    size = 0
+    for _ in range(number + 1):
+        file.seek(size, 1)
+        kind, size = pair.unpack(file.read(8))
+    if kind == 15:  # compressed, so it has a checksum
+        stream = zlib.decompressobj()
+        for done in range(0, size, 4096):
+            stream.decompress(file.read(min(4096, size - done)))
+        return
+    flags, _ = pair.unpack(file.read(16)[8:])
+    for part in ["shape", "name", "real", "imaginary"][: 4 if flags & 0x800 else 3]:
+        kind, size = pair.unpack(file.read(8))
+        if part in ("real", "imaginary") and kind & 0xFFFF not in (*range(1, 8), 9, 12, 13):
+            raise ValueError(f"its {part} part has an unknown type")
+        if not kind >> 16:  # else the data were within those 8 bytes
+            file.seek(size + -size % 8, 1)
 
 
 def _matlab_hdf5(file: BinaryIO, where: str) -> Readers:

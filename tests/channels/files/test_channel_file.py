@@ -211,6 +211,16 @@ def test_a_changed_byte_fails_the_checksum(tmp_path, form):
         read_channel_file(path)
 
 
+@pytest.mark.parametrize("place, value", [(176, 200), (145, 8)], ids=["type", "complex flag"])
+def test_damage_that_would_crash_scipy(tmp_path, place, value):
+    path = save(tmp_path, "v5", h=H[0], h_reported=H[0])
+    content = bytearray(path.read_bytes())
+    content[place] = value
+    path.write_bytes(content)
+    with pytest.raises(InputError, match="h is damaged"):
+        read_channel_file(path)
+
+
 @pytest.mark.parametrize("form", ["npy", "npz", "compressed", "v7.3"])
 def test_memory_does_not_grow_beyond_the_stored_arrays(tmp_path, form):
     extra = []
