@@ -92,11 +92,6 @@ class StoredRecords:
                             records[field] = variable[(*slot.cell, slice(first, last))]
                 yield records
 
-    def first_drops(self, slot: Slot) -> tuple[Any, int]:
-        """The h5py group that has a cell's first drops, and how many it has."""
-        group, count = self._first_span(slot)
-        return self._file[group or "/"], count
-
     def _first_span(self, slot: Slot) -> tuple[str, int]:
         """The group that has a cell's first drops, and how many it has."""
         return (ASIDE, self.count(slot)) if slot.aside else ("", int(self._reported[slot.cell]))

@@ -14,7 +14,6 @@ import numpy as np
 from linksim.results.dataset import drop_arrays, drop_variables
 from linksim.results.journal import as_json
 from linksim.results.netcdf import ASIDE, SPARE
-from linksim.results.packed import Copier
 from linksim.results.store import Store
 
 if TYPE_CHECKING:
@@ -56,18 +55,12 @@ def write_results(
         parts[ASIDE] = _Part(aside.store, np.zeros_like(held), held)
     path.write_bytes(_head(summary, parts, aside.ledger if aside else []))
     with h5py.File(path, "r+", rdcc_nbytes=0, locking=False) as file:
-
-        def claim(size: int) -> None:
-            _claim(path, file.id.get_filesize() + size + _INDEX_BYTES)
-
         for group, part in parts.items():
             variables = {name: file[group][name] for name in drop_variables()}
-            copier = Copier(part.store, variables, claim)
             for cell in np.ndindex(part.stops.shape):
                 start, stop = int(part.starts[cell]), int(part.stops[cell])
-                start = start or copier.copy(cell, stop)
                 for records in part.store.chunks(cell, stop, start):
-                    claim(2 * records.nbytes)
+                    _claim(path, file.id.get_filesize() + 2 * records.nbytes + _INDEX_BYTES)
                     _fill(variables, (*cell, slice(start, start + len(records))), records)
                     start += len(records)
         file.flush()

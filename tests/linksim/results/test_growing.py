@@ -13,7 +13,7 @@ from fake_link import run
 from xarray.testing import assert_identical
 
 import linksim
-from linksim.results import netcdf, rows
+from linksim.results import rows
 from linksim.results.store import Store
 
 POWER = "link.tx_power_dbm"
@@ -101,13 +101,12 @@ def test_a_swept_count_of_drops_shares_them(tmp_path, simulated):
         assert_identical(grown, run(swept))
 
 
-def test_finished_points_are_neither_unpacked_nor_summarised_again(tmp_path, fake, monkeypatch):
+def test_finished_points_are_not_summarised_again(tmp_path, fake, monkeypatch):
     monkeypatch.setattr(Store, "chunk_drops", 16)
     study = STUDY.replace({"run.min_errors": None})
     run(study, tmp_path)
     larger, summarised, summarise = study.replace({POWERS: [30, 40, 56]}), [], rows.summarise
     with monkeypatch.context() as patch:
-        patch.delattr(netcdf.StoredRecords, "read")
         patch.setattr(rows, "summarise", lambda *given: summarised.append(1) or summarise(*given))
         assert_identical(run(larger, tmp_path), run(larger))
     assert len(summarised) == 2 + 6

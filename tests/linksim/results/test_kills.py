@@ -11,7 +11,7 @@ import pytest
 from xarray.testing import assert_identical
 
 import linksim
-from linksim.results import folder, journal, packed
+from linksim.results import folder, journal, netcdf_writer
 
 FIRST = linksim.Scenario(
     schemes=["zf"], users={"served": 2}, run={"drops": 24}, sweep={"link.tx_power_dbm": [40, 56]}
@@ -22,7 +22,7 @@ BOTH = FIRST.replace({"sweep.link.tx_power_dbm": [40, 46, 56]})
 MOMENTS = {
     "with the journal empty": (journal.Journal, "set_header", 1),
     "within a commit": (journal.Journal, "append", 2),
-    "while copying stored drops": (packed.Copier, "copy", 2),
+    "while copying stored drops": (netcdf_writer, "_fill", 2),
     "between results.nc and summary.csv": (folder, "write_csv", 1),
 }
 
