@@ -15,7 +15,7 @@ import numpy as np
 
 from linksim.records import Example, blank_records
 from linksim.scenario import Scenario
-from linksim.study.conduct import Study
+from linksim.study.runner import Study
 
 USERS = 32
 RANDOM_FIELDS = [

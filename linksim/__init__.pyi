@@ -10,7 +10,7 @@ from .api import figure as figure
 from .api import load as load
 from .api import plot as plot
 from .api import run as run
-from .report.passes import pass_table as pass_table
+from .report.pass_totals import pass_table as pass_table
 from .results.summary_csv import summary_table as summary_table
 from .results.tables import compare as compare
 from .results.tables import user_table as user_table

@@ -60,7 +60,7 @@ def run(
     from linksim.plan import make_plan
     from linksim.report.notebook import displayed
     from linksim.results.inputs import fingerprints
-    from linksim.study.conduct import Study
+    from linksim.study.runner import Study
     from linksim.study.workers import check_choice, one_blas_thread
 
     if isinstance(scenario, str | Path):

@@ -73,7 +73,7 @@ def _points(plan: "Plan") -> list[dict[str, Any]]:
 
 
 def _totals(plan: "Plan") -> dict[str, Any]:
-    """The most work that the run can take. Points that differ only in level share their frames."""
+    """The most work that the run can take. Points that differ only in SNR share their frames."""
     from linksim.plan.cost import frame_gflop
 
     frames = [max(c.point.run.drops for c in job.cells) * job.link.frames for job in plan.drafts]

@@ -40,7 +40,7 @@ def run(
     """Simulate; print a table; write results and plots. Run it again to resume or extend."""
     from linksim import api
     from linksim.extensions.plugins import load_plugins
-    from linksim.report.passes import pass_summary
+    from linksim.report.pass_totals import pass_summary
     from linksim.report.runs import Run
     from linksim.report.tables import table
     from linksim.report.terminal import as_text, compact_text

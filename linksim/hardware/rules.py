@@ -5,7 +5,7 @@ import warnings
 from channels.errors import InputError, InputWarning
 from linksim.hardware.registry import AMPLIFIERS
 from linksim.scenario import Scenario
-from linksim.scenario.hardware import Hardware
+from linksim.scenario.hardware import HardwareKeys
 from linksim.scenario.idle import warn_unused
 
 _NEED_ELEMENTS = (
@@ -37,7 +37,7 @@ _ADJUSTMENTS = {
 def check_combination(point: Scenario) -> None:
     """Raise `InputError` for keys that cannot combine; warn of those that may mislead."""
     keys, oversampling = point.hardware, point.clock().oversampling
-    changed = {name for name, value in keys if value != Hardware.model_fields[name].default}
+    changed = {name for name, value in keys if value != HardwareKeys.model_fields[name].default}
     for name in _NEED_ELEMENTS:
         if name in changed and point.run.engine == "beam":
             raise InputError(

@@ -19,7 +19,7 @@ from linksim.modem.modulation import Modulation
 from linksim.modem.modulo_constellation import ModuloConstellation
 from linksim.modem.traffic import Counts, Load, Modem
 from linksim.records import blank_records
-from linksim.scenario.coding import MCS_TABLE, Coding, mcs_format
+from linksim.scenario.coding import MCS_TABLE, CodingKeys, mcs_format
 
 STORED = Path(__file__).with_name("waterfalls.csv")
 _STORED_DOWN_TO = 0.003
@@ -89,7 +89,7 @@ def _stored() -> dict[tuple[Modulation, Code], Curve]:
 
 
 def _default_link(index: int, decoder_name: str, folded: bool) -> tuple[Modulation, Code]:
-    default = Coding()
+    default = CodingKeys()
     name, info_bits, coded_bits = mcs_format(index, default.coded_bits)
     code = Code(info_bits, coded_bits, default.iterations, decoder_name)
     return (ModuloConstellation if folded else Modulation)(name), code

@@ -6,7 +6,7 @@ import xarray as xr
 
 from linksim.paper.panels import KEY_TO_CURVES, RATE_LABEL, Drawing, panels
 from linksim.report.canvas import lay_out
-from linksim.report.looks import scheme_styles
+from linksim.report.series_styles import scheme_styles
 from linksim.scenario import Scenario
 
 _MARKED_SHARES = np.arange(0.05, 1, 0.1)

@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from linksim.paper.figures import x_axis
 from linksim.paper.panels import KEY_TO_CURVES, RATE_LABEL, Drawing, curve, panels, rate_table
 from linksim.report.canvas import lay_out
-from linksim.report.looks import scheme_styles, series_styles
+from linksim.report.series_styles import scheme_styles, series_styles
 from linksim.scenario import Scenario
 
 _LABELS = {"link.tx_power_dbm": "Transmit power (dBm)", "stab.repetitions": "Repetition length L"}

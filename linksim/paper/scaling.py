@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from channels.errors import InputError
 from linksim.paper.panels import KEY_TO_CURVES, RATE_LABEL, Drawing, curve, panels, rate_table
 from linksim.report.canvas import lay_out
-from linksim.report.looks import scheme_styles
+from linksim.report.series_styles import scheme_styles
 from linksim.report.style import GREY
 from linksim.scenario import Scenario
 from linksim.theory import ScalingLaw, scaling_law

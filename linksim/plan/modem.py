@@ -6,7 +6,7 @@ from channels.errors import InputError, InputWarning
 from linksim.modem.coding import FEWEST_INFO_BITS, MOST_INFO_BITS, Code, coded_bits_range
 from linksim.modem.modulation import Modulation
 from linksim.scenario import Scenario
-from linksim.scenario.coding import Coding, Format, refuse_contradictions
+from linksim.scenario.coding import CodingKeys, Format, refuse_contradictions
 
 
 def build_modem(point: Scenario) -> tuple[Modulation, Code | None]:
@@ -28,7 +28,7 @@ def build_modem(point: Scenario) -> tuple[Modulation, Code | None]:
     return Modulation(name), Code(info_bits, coded_bits, coding.iterations, coding.decoder)
 
 
-def _require_lengths(coding: Coding, one: Format) -> None:
+def _require_lengths(coding: CodingKeys, one: Format) -> None:
     direct = coding.mcs is None and coding.rate is None
     key = "coding.rate" if coding.mcs is None else "coding.mcs"
     if not FEWEST_INFO_BITS <= one.info_bits <= MOST_INFO_BITS:

@@ -14,7 +14,7 @@ from channels.geometry.terminals import (
 )
 from linksim.scenario import Scenario
 from linksim.scenario.idle import changed, warn_unused
-from linksim.scenario.place import Link
+from linksim.scenario.place import LinkKeys
 
 _ORBIT_KEYS = ("elements", "satellite", "time")
 _BUDGET_KEYS = (
@@ -74,7 +74,7 @@ def require_in_view(
         )
 
 
-def refuse_contradictions(link: Link) -> None:
+def refuse_contradictions(link: LinkKeys) -> None:
     """Two keys must not set the same quantity."""
     rivals = {
         "SNR": ("esn0_db", "ebn0_db"),
@@ -107,7 +107,7 @@ def warn_of_unused_site_keys(point: Scenario, candidates: int) -> None:
         warn_unused(users, "with users.file", *speed, "hotspot_fraction", *count)
 
 
-def warn_of_unused_link_keys(link: Link) -> None:
+def warn_of_unused_link_keys(link: LinkKeys) -> None:
     """Warn of gain and noise keys that other keys leave without effect."""
     for key in changed(link, "esn0_db", "ebn0_db"):
         warn_unused(link, f"with link.{key}, which replaces the budget", *_BUDGET_KEYS)

@@ -10,7 +10,7 @@ from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.errors import InputError
 from channels.ofdm_clock import OfdmClock
-from linksim.recording.shelf import MAX_BYTES
+from linksim.recording.archive import MAX_BYTES
 from linksim.scenario.signal import Modulation
 from linksim.scenario.timing import BLOCK_SUBCARRIERS, MOST_BLOCKS, SPACINGS_KHZ
 from linksim.waveform.base import Waveform

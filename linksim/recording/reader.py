@@ -14,24 +14,24 @@ import numpy as np
 
 from channels.errors import InputError, InputWarning
 from linksim.extensions import Extensions
+from linksim.recording.archive import ARCHIVES, Archive
 from linksim.recording.capture import open_capture
 from linksim.recording.core_fields import first_frequency_hz, require_readable
 from linksim.recording.fields import DATA, META, UserFields, content, user_fields
 from linksim.recording.finding import Found, Sent, find_frame
 from linksim.recording.reception import Reading, frame_search, read_capture
-from linksim.recording.shelf import ARCHIVES, Shelf
 
 
 @dataclass(frozen=True)
 class _Recording:
-    shelf: Shelf
+    archive: Archive
     name: str
     """Of the metadata file, or of a data file that has none."""
     metadata: dict[str, Any] | None
 
     @property
     def label(self) -> str:
-        return self.shelf.label(self.name)
+        return self.archive.label(self.name)
 
     @property
     def header(self) -> dict[str, Any]:
@@ -93,42 +93,42 @@ def _read(found: Found, extensions: Extensions) -> Reading:
 def _open(path: Path, foreign: bool) -> list[_Recording]:
     """In a folder or an archive, recordings without our fields count only if `foreign`."""
     if os.path.isdir(path) or (os.path.isfile(path) and path.name.lower().endswith(ARCHIVES)):
-        return _contents(Shelf(path), foreign)
+        return _contents(Archive(path), foreign)
     if os.path.isdir(path.parent):
-        shelf, stem = Shelf(path.parent), path.name.removesuffix(DATA)
+        archive, stem = Archive(path.parent), path.name.removesuffix(DATA)
         for name in (path.name, stem + META):
-            if name.lower().endswith(META) and shelf.has(name):
-                return [_Recording(shelf, name, shelf.metadata(name))]
-        if shelf.has(path.name):
-            return [_data_file(shelf, path)]
+            if name.lower().endswith(META) and archive.has(name):
+                return [_Recording(archive, name, archive.metadata(name))]
+        if archive.has(path.name):
+            return [_data_file(archive, path)]
     raise InputError(f"There is no recording or folder {path}. Check the path.")
 
 
-def _data_file(shelf: Shelf, path: Path) -> _Recording:
+def _data_file(archive: Archive, path: Path) -> _Recording:
     """With the metadata beside it whose core:dataset it is, if there is any."""
     if path.suffix.lower() == ".sigmf-collection":
         raise InputError(f"{path} is a SigMF collection. Name one of its recordings.")
     for name in (path.stem + META, path.name + META):
-        if shelf.has(name):
-            recording = _Recording(shelf, name, shelf.metadata(name))
+        if archive.has(name):
+            recording = _Recording(archive, name, archive.metadata(name))
             if recording.header.get("core:dataset") == path.name:
                 return recording
-    return _Recording(shelf, path.name, None)
+    return _Recording(archive, path.name, None)
 
 
-def _contents(shelf: Shelf, foreign: bool) -> list[_Recording]:
-    names = shelf.names()
-    found = [_Recording(shelf, n, shelf.metadata(n)) for n in names if n.lower().endswith(META)]
+def _contents(archive: Archive, foreign: bool) -> list[_Recording]:
+    names = archive.names()
+    found = [_Recording(archive, n, archive.metadata(n)) for n in names if n.lower().endswith(META)]
     kinds = {recording.name: content(recording.header, recording.label) for recording in found}
     wanted = ("user", None) if foreign else ("user",)
     chosen = [recording for recording in found if kinds[recording.name] in wanted]
     if not found:
-        raise InputError(f"{shelf.path} holds no {META} file. Name a recording's folder or file.")
+        raise InputError(f"{archive.path} holds no {META} file. Name a recording's folder or file.")
     skipped = [name for name, kind in kinds.items() if kind is None and not foreign]
     skipped += [n for n in names if n.endswith(DATA) and n.removesuffix(DATA) + META not in kinds]
     if chosen and skipped:
         message = (
-            f"{shelf.label(skipped[0])}{' and others' * (len(skipped) > 1)}: skipped for lack of "
+            f"{archive.label(skipped[0])}{' and others' * (len(skipped) > 1)}: skipped for lack of "
             "linksim metadata. Measure such a file on its own, with --reference."
         )
         warnings.warn(message, InputWarning, stacklevel=3)
@@ -150,30 +150,30 @@ def _data(recording: _Recording) -> tuple[str, bytes]:
     if recording.metadata:
         require_readable(recording.metadata, recording.label)
         name = str(header.get("core:dataset") or name[: -len(META)] + DATA)
-        if not recording.shelf.has(name):
+        if not recording.archive.has(name):
             fix = f"Put {name} beside it."
             if header.get("core:dataset"):
                 fix = f"Its core:dataset, {name}, must be the bare name of a file beside it."
             elif header.get("core:metadata_only"):
                 fix = "It is core:metadata_only. Give a recording with samples."
             raise InputError(f"{recording.label} has no data file. {fix}")
-    return recording.shelf.label(name), recording.shelf.read(name)
+    return recording.archive.label(name), recording.archive.read(name)
 
 
 def _carrier_hz(origin: _Recording, fields: UserFields) -> float | None:
     """From `originals` if it can be: the user's metadata may have been edited to suit a capture."""
     name = fields.originals_file.removesuffix(DATA) + META
     with suppress(InputError):
-        if origin.shelf.has(name):
-            return first_frequency_hz(origin.shelf.metadata(name), name)
+        if origin.archive.has(name):
+            return first_frequency_hz(origin.archive.metadata(name), name)
     return first_frequency_hz(origin.metadata or {}, origin.label)
 
 
 def _companions(origin: _Recording, fields: UserFields) -> tuple[np.ndarray, np.ndarray]:
     """The sent symbols [symbol] and the waveforms as written [channel, sample]."""
-    shelf, label = origin.shelf, origin.label
-    sent = shelf.companion(fields.symbols_file, fields.symbols_sha512, "the sent symbols", label)
-    originals = shelf.companion(
+    archive, label = origin.archive, origin.label
+    sent = archive.companion(fields.symbols_file, fields.symbols_sha512, "the sent symbols", label)
+    originals = archive.companion(
         fields.originals_file, fields.originals_sha512, "the original waveforms", label
     )
     shape = fields.clock.samples, fields.originals_channels

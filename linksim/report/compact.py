@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from linksim.report import tables, wording
 from linksim.report.runs import Point
-from linksim.report.tables import Cell, Contents, Group, ResultsTable
+from linksim.report.tables import Cell, ColumnGroup, Contents, ResultsTable
 from linksim.report.wording import BLANK, fixed
 
 NOTE = '±: covers the 95 % interval.  pred.: predicted.  "<": upper bound.'
@@ -17,7 +17,7 @@ _ORDER = (
 
 
 def compact_table(
-    points: Sequence[Point], fits: Callable[[Sequence[Group]], bool] = lambda groups: True
+    points: Sequence[Point], fits: Callable[[Sequence[ColumnGroup]], bool] = lambda groups: True
 ) -> ResultsTable:
     """`fits` says whether there is room for some groups side by side."""
     keys, groups, notes = tables.tabulate(points, _by_importance(points), NOTE)

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from linksim.report import wording
-from linksim.report.looks import series_styles
 from linksim.report.runs import Point, Run, spread
 from linksim.report.series import Series
+from linksim.report.series_styles import series_styles
 from linksim.report.sheet import Sheet
 from linksim.report.style import GREY
 

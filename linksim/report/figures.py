@@ -85,8 +85,8 @@ def draw(runs: Sequence[Run], kind: str, sheet: Sheet, choices: Choices) -> Figu
     """One of `kinds(runs)`, in whatever style is in force."""
     sheet.caveat = partial_note(runs)
     if kind in SWEEPS:
-        lit = any("neighbour_power" in run.arrays for run in runs)
-        quantities = [q for q in SWEEPS[kind] if lit or q.measured != "neighbour_power"]
+        has_neighbours = any("neighbour_power" in run.arrays for run in runs)
+        quantities = [q for q in SWEEPS[kind] if has_neighbours or q.measured != "neighbour_power"]
         one_panel = isinstance(sheet, GivenAxes) and len(sheet.grid) == len(quantities)
         panels = arrange(runs, choices, one_panel)
         if kind == "pass":

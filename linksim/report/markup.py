@@ -4,7 +4,7 @@ from typing import Any
 
 import jinja2
 
-from linksim.report.tables import Group
+from linksim.report.tables import ColumnGroup
 
 
 def template(name: str) -> jinja2.Template:
@@ -18,6 +18,6 @@ def template(name: str) -> jinja2.Template:
     ).get_template(f"{name}.html.j2")
 
 
-def html_rows(keys: list[Group], groups: list[Group]) -> dict[str, Any]:
+def html_rows(keys: list[ColumnGroup], groups: list[ColumnGroup]) -> dict[str, Any]:
     columns = [texts for group in (*keys, *groups) for texts in group.columns.values()]
     return {"groups": [*keys, *groups], "keys": len(keys), "rows": zip(*columns, strict=True)}

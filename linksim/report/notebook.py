@@ -7,10 +7,10 @@ import xarray as xr
 from channels.errors import InputError
 from linksim.report.compact import compact_table
 from linksim.report.runs import Point, Run
-from linksim.results import frame
+from linksim.results import dataframe
 
 
-class Dataset(frame.Dataset):
+class NotebookDataset(dataframe.Dataset):
     """The results of a study. A selection without the summary is shown as xarray shows it."""
 
     __slots__ = ()
@@ -35,7 +35,7 @@ class Dataset(frame.Dataset):
 
 def displayed(results: xr.Dataset) -> xr.Dataset:
     """The same object, so that it still closes its own file."""
-    results.__class__ = Dataset
+    results.__class__ = NotebookDataset
     return results
 
 

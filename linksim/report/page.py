@@ -10,7 +10,7 @@ from linksim.report.compact import compact_table
 from linksim.report.fact_sheet import fact_tables, span
 from linksim.report.figures import CAPTIONS
 from linksim.report.markup import html_rows, template
-from linksim.report.passes import pass_summary
+from linksim.report.pass_totals import pass_summary
 from linksim.report.runs import Run, all_points
 from linksim.report.style import DPI, SCREEN_DPI
 from linksim.report.tables import table

@@ -140,8 +140,10 @@ def partial_note(runs: Iterable[Run]) -> str:
 
 def capacity_note(points: Iterable[Point]) -> str:
     """What to say beside a capacity, if the schemes have neighbours that it has not."""
-    lit = any(point["sum_capacity"] >= 0 and point.setting("neighbours.rings") for point in points)
-    return "The capacity is that of a lone cell." * lit
+    has_neighbours = any(
+        point["sum_capacity"] >= 0 and point.setting("neighbours.rings") for point in points
+    )
+    return "The capacity is that of a lone cell." * has_neighbours
 
 
 def all_points(runs: Iterable[Run]) -> list[Point]:

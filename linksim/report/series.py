@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from linksim.report import wording
-from linksim.report.looks import Pair, pair, scheme_styles, series_styles
 from linksim.report.runs import Point, Run
+from linksim.report.series_styles import Pair, pair, scheme_styles, series_styles
 
 STYLE_KEYS = ("color", "marker", "linestyle", "fillstyle")
 _LINES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
@@ -22,7 +22,7 @@ class Choices:
     bounds: Literal["auto", "all", "none"] = "auto"
     styles: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     taken: Sequence[Pair] = ()
-    """The looks of what the axes hold already."""
+    """The styles of what the axes hold already."""
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from matplotlib.lines import Line2D
 
 from channels.errors import InputError, InputWarning, suggest
 from linksim.report import figures, wording
-from linksim.report.looks import pair
 from linksim.report.runs import Run, all_points
 from linksim.report.series import STYLE_KEYS, Choices
+from linksim.report.series_styles import pair
 from linksim.report.sheet import GivenAxes, Sheet
 from linksim.report.style import paper_style
 

@@ -16,7 +16,7 @@ _TUNED = {"users.served": "served", "stab.repetitions": "repetitions", "selectio
 Cell = Callable[[Point], str]
 
 
-class Group(NamedTuple):
+class ColumnGroup(NamedTuple):
     """Columns that stay together under one title."""
 
     title: str
@@ -24,9 +24,9 @@ class Group(NamedTuple):
 
 
 class ResultsTable(NamedTuple):
-    keys: list[Group]
+    keys: list[ColumnGroup]
     """What tells the rows apart."""
-    groups: list[Group]
+    groups: list[ColumnGroup]
     notes: list[str]
 
 
@@ -46,17 +46,19 @@ def tabulate(points: Sequence[Point], contents: Contents, note: str) -> ResultsT
     if any(point["singular_share"] > 0 for point in shown):
         notes.append(SINGULAR_NOTE)
     notes += filter(None, [capacity_note(shown)])
-    keys = [Group("", {"scheme": [wording.label(point.scheme) for point in shown]})]
+    keys = [ColumnGroup("", {"scheme": [wording.label(point.scheme) for point in shown]})]
     if len({point.run for point in points}) > 1:
-        keys.insert(0, Group("", {"run": [wording.label(point.run.name) for point in shown]}))
+        keys.insert(0, ColumnGroup("", {"run": [wording.label(point.run.name) for point in shown]}))
     for axis in dict.fromkeys(axis for point in shown for axis in point.where):
         section, dot, name = axis.rpartition(".")
-        keys.append(Group(section + dot, {name: [wording.label(p.setting(axis)) for p in shown]}))
+        keys.append(
+            ColumnGroup(section + dot, {name: [wording.label(p.setting(axis)) for p in shown]})
+        )
     groups = []
     for title, cells in contents:
         columns = {name: [cell(point) for point in shown] for name, cell in cells.items()}
         if filled := {name: texts for name, texts in columns.items() if set(texts) != {BLANK}}:
-            groups.append(Group(title, filled))
+            groups.append(ColumnGroup(title, filled))
     return ResultsTable(keys, groups, notes)
 
 

@@ -7,7 +7,7 @@ from rich.cells import cell_len
 
 from linksim.report.compact import compact_table
 from linksim.report.runs import Point
-from linksim.report.tables import Group, ResultsTable
+from linksim.report.tables import ColumnGroup, ResultsTable
 
 _GAP = "  "
 
@@ -17,9 +17,9 @@ def compact_text(points: Sequence[Point], width: int = 80) -> str:
     return as_text(compact_table(points, lambda groups: _width(groups) <= width), width)
 
 
-def packed(results: ResultsTable, width: int) -> list[list[Group]]:
+def packed(results: ResultsTable, width: int) -> list[list[ColumnGroup]]:
     """Each group joins the first table that has room, or starts one. Nothing is ever cut."""
-    tables: list[list[Group]] = []
+    tables: list[list[ColumnGroup]] = []
     for group in results.groups:
         room = next((t for t in tables if _width([*results.keys, *t, group]) <= width), None)
         if room is None:
@@ -37,11 +37,11 @@ def as_text(results: ResultsTable, width: int = 80) -> str:
     return "\n\n".join([*blocks, "\n".join(notes)])
 
 
-def _width(groups: Sequence[Group]) -> int:
+def _width(groups: Sequence[ColumnGroup]) -> int:
     return cell_len(_GAP.join(_lines(group)[0] for group in groups))
 
 
-def _lines(group: Group, left: bool = False) -> list[str]:
+def _lines(group: ColumnGroup, left: bool = False) -> list[str]:
     """Title, headings, a rule and the rows, all of one width."""
     columns = []
     for name, texts in group.columns.items():

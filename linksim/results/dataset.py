@@ -96,7 +96,7 @@ def summary_dataset(
     example_place: Index = (),
 ) -> "xr.Dataset":
     """Everything but the variables that grow with the drops."""
-    from linksim.results.frame import Dataset
+    from linksim.results.dataframe import Dataset
 
     axes = {"scheme": scenario.schemes} | axis_labels(scenario)
     shape = tuple(map(len, axes.values()))

@@ -14,9 +14,9 @@ from linksim.results import journal, layout, netcdf
 from linksim.results.changes import NEW_NAME, changed_settings
 from linksim.results.faults import Unreadable, reading, reason
 from linksim.results.grid import Grid, Index
-from linksim.results.holdings import Facts, Holdings, entries
+from linksim.results.inventory import Facts, Inventory, entries
 from linksim.results.journal import Journal
-from linksim.results.lock import Lock, locked
+from linksim.results.lock import FolderLock, locked
 from linksim.results.netcdf_writer import Aside, write_results
 from linksim.results.store import Store
 from linksim.results.summary_csv import write_csv
@@ -30,7 +30,9 @@ WAY_OUT = "Choose another folder, or replace the results with --overwrite (overw
 class Folder:
     """A locked folder. Nothing in it changes before `start`."""
 
-    def __init__(self, path: Path, lock: Lock, header: dict[str, Any], overwrite: bool) -> None:
+    def __init__(
+        self, path: Path, lock: FolderLock, header: dict[str, Any], overwrite: bool
+    ) -> None:
         self.path = path
         self._lock = lock
         self._header = header
@@ -38,7 +40,7 @@ class Folder:
         self._base: netcdf.StoredRecords | None = None
         self._overwrite = overwrite
         self._nothing = Journal()
-        self.holdings = Holdings(Grid(header), self._nothing, None)
+        self.inventory = Inventory(Grid(header), self._nothing, None)
 
     def inspect(self, afresh: bool) -> None:
         """Open what an earlier run left, and refuse it unless this study can grow from it.
@@ -73,19 +75,19 @@ class Folder:
                 if path.relative_to(self.path).as_posix() not in copies:
                     path.unlink(missing_ok=True)
         self._journal = self._journal or Journal(self.path / layout.JOURNAL, self._lock.require)
-        contents = {"users": users, "ledger": self.holdings.ledger(facts)}
+        contents = {"users": users, "ledger": self.inventory.ledger(facts)}
         self._journal.set_header(self._header | contents)
         for name, content in (
             copies | {layout.SCENARIO: self._header["scenario"].encode()}
         ).items():
             with self._replacing(name) as partial:
                 partial.write_bytes(content)
-        return self.holdings.store(users, self._journal)
+        return self.inventory.store(users, self._journal)
 
     def finish(self, summary: "xr.Dataset", store: Store) -> None:
         """Write the results. The journal goes last, so a kill at any moment loses nothing."""
         with self._replacing(layout.RESULTS) as partial:
-            aside = Aside(self.holdings.aside_store(store.journal), entries(self.holdings.aside))
+            aside = Aside(self.inventory.aside_store(store.journal), entries(self.inventory.aside))
             write_results(partial, summary, store, aside)
             self.close()
         with self._replacing(layout.SUMMARY) as partial:
@@ -117,28 +119,28 @@ class Folder:
                 self._journal.verify()
         if headers:
             with reading(path if self._base is None else self._base.path):
-                self.holdings = self._growing_from(headers[-1])
+                self.inventory = self._growing_from(headers[-1])
 
-    def _growing_from(self, latest: dict[str, Any]) -> Holdings:
-        new = self.holdings.wanted
+    def _growing_from(self, latest: dict[str, Any]) -> Inventory:
+        new = self.inventory.wanted
         try:
             old = Grid(latest)
         except (InputError, tomllib.TOMLDecodeError) as error:
             raise self._refusal([f"its scenario is not valid in this release ({error})"]) from None
-        holdings = Holdings(new, self._journal or self._nothing, self._base)
-        found, fix = changed_settings(old, new, holdings.grids)
-        if functions := holdings.changed_functions():
+        inventory = Inventory(new, self._journal or self._nothing, self._base)
+        found, fix = changed_settings(old, new, inventory.grids)
+        if functions := inventory.changed_functions():
             found, fix = found + functions, "" if found else NEW_NAME
         if self._overwrite and {*map(old.identity, old.cells)} != {*map(new.identity, new.cells)}:
             found.append("it has other points")
         if found:
             raise self._refusal(found, fix)
         now = json.loads(self._header["versions"]).get("linksim")
-        grids = {old, *(series.grid for series in holdings.reused.values())}
+        grids = {old, *(series.grid for series in inventory.reused.values())}
         for was in {json.loads(grid.header["versions"]).get("linksim") for grid in grids} - {now}:
             message = f"{self.path} holds drops from linksim {was}; new ones come from {now}."
             warnings.warn(message, InputWarning, stacklevel=2)
-        return holdings
+        return inventory
 
     def _refusal(self, found: list[str], fix: str = "") -> InputError:
         way_out = f"{fix} Or c{WAY_OUT[1:]}" if fix else WAY_OUT

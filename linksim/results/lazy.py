@@ -27,7 +27,7 @@ class Scratch:
         return self
 
 
-class Source:
+class BackingFile:
     """The file behind a dataset. Once closed, xarray reopens whatever then has that name."""
 
     def __init__(self, path: Path, close: Callable[[], None], scratch: Scratch | None) -> None:
@@ -48,7 +48,7 @@ class Source:
 
 
 class _Guarded(BackendArray):
-    def __init__(self, variable: xr.Variable, source: Source) -> None:
+    def __init__(self, variable: xr.Variable, source: BackingFile) -> None:
         self.shape, self.dtype = variable.shape, variable.dtype
         self._variable, self._source = variable, source
 
@@ -62,7 +62,7 @@ class _Guarded(BackendArray):
             return self._variable[key].values
 
 
-def guarded(variable: xr.Variable, source: Source) -> xr.Variable:
+def guarded(variable: xr.Variable, source: BackingFile) -> xr.Variable:
     """The same lazy variable, raising InputError where a chunk fails its checksum."""
     lazy: Any = indexing.LazilyIndexedArray(_Guarded(variable, source))
     return xr.Variable(variable.dims, indexing.CopyOnWriteArray(lazy), variable.attrs)

@@ -66,9 +66,9 @@ def _open(path: Path, scratch: "Scratch | None" = None) -> "xr.Dataset":
     import xarray as xr
 
     from linksim.results import netcdf
+    from linksim.results.dataframe import Dataset
     from linksim.results.faults import reading
-    from linksim.results.frame import Dataset
-    from linksim.results.lazy import Source, guarded
+    from linksim.results.lazy import BackingFile, guarded
 
     stored = netcdf.StoredRecords(path)  # refuses a newer format before xarray trips over it
     stored.close()
@@ -84,7 +84,7 @@ def _open(path: Path, scratch: "Scratch | None" = None) -> "xr.Dataset":
         large = [name for name, array in dataset.data_vars.items() if "drop" in array.dims]
         for name in dataset.variables.keys() - set(large):
             dataset.variables[name].load()
-        source, encoding = Source(path, dataset.close, scratch), dataset.encoding
+        source, encoding = BackingFile(path, dataset.close, scratch), dataset.encoding
         dataset = Dataset(dataset.data_vars, dataset.coords, dataset.attrs)
         dataset.encoding = encoding
         dataset.update({name: guarded(dataset.variables[name], source) for name in large})

@@ -33,7 +33,7 @@ _TRIES = 3
 
 
 @dataclass(frozen=True)
-class Lock:
+class FolderLock:
     mark: Path
 
     def is_held(self) -> bool:
@@ -51,7 +51,7 @@ class Lock:
 
 
 @contextmanager
-def locked(folder: Path) -> Iterator[Lock]:
+def locked(folder: Path) -> Iterator[FolderLock]:
     """Hold a folder, or raise InputError if a live run has it."""
     busy = InputError(f"Another run is writing to {folder}. Wait for it, or choose another folder.")
     mark = folder.absolute() / f"{layout.OWNER}-{_machine()}-{os.getpid()}-{uuid.uuid4().hex[:8]}"
@@ -65,7 +65,7 @@ def locked(folder: Path) -> Iterator[Lock]:
                     for other in others:
                         with suppress(FileNotFoundError, PermissionError):
                             other.unlink()
-                    yield Lock(mark)
+                    yield FolderLock(mark)
                     return
             # The other may be starting too, and giving way to us.
             time.sleep(random.SystemRandom().uniform(0, _BEAT_S))

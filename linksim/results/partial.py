@@ -13,7 +13,7 @@ from linksim.results.dataset import summary_dataset
 from linksim.results.faults import reading, reason
 from linksim.results.folder import require_known_records
 from linksim.results.grid import Grid, Index
-from linksim.results.holdings import Holdings, journal_ledger
+from linksim.results.inventory import Inventory, journal_ledger
 from linksim.results.journal import Journal
 from linksim.results.netcdf import FORMAT_VERSION, StoredRecords
 from linksim.results.netcdf_writer import write_results
@@ -60,17 +60,17 @@ def _write(folder: Path, journal: Journal, target: Path) -> bool:
         # After the journal, so that it has every drop that comes before the journal's.
         path, grid = folder / layout.RESULTS, Grid(journal.header())
         base = stack.enter_context(closing(StoredRecords(path))) if path.exists() else None
-        holdings = Holdings(grid, journal, base)
-        if not holdings.reused:
+        inventory = Inventory(grid, journal, base)
+        if not inventory.reused:
             return False
         facts = {tuple(e["cell"]): e["facts"] for e in journal_ledger(journal.header())[0]["cells"]}
-        store = holdings.store(1)
-        for cell, series in holdings.reused.items():
+        store = inventory.store(1)
+        for cell, series in inventory.reused.items():
             facts[cell] = facts[cell] or series.facts or _least_facts(grid, cell, store)
-        widths = [len(store.drop(cell, 0)) for cell in holdings.reused]
-        store = holdings.store(journal.header().get("users", max(widths)))
+        widths = [len(store.drop(cell, 0)) for cell in inventory.reused]
+        store = inventory.store(journal.header().get("users", max(widths)))
         cells = [_Cell(cell, grid.place(cell).point, facts[cell]) for cell in grid.cells]
-        rows = Rows(cells, store, holdings.rows(store.users))
+        rows = Rows(cells, store, inventory.rows(store.users))
         summary = summary_dataset(grid.scenario, store.users, rows.summarise(), facts)
         ended = sum(bool(stopper.stopped_by) for stopper in rows.stoppers.values())
         summary.attrs = {"format_version": FORMAT_VERSION} | grid.header

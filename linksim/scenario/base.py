@@ -23,7 +23,10 @@ Count = Annotated[int, Field(ge=1), Whole]
 
 
 class Section(BaseModel):
-    """A frozen table of keys. A field's description is its comment in `linksim init`."""
+    """A frozen table of keys. A field's description is its comment in `linksim init`.
+
+    The class of the table `link` must be named `LinkKeys`, and so on: warnings rely on it.
+    """
 
     model_config = ConfigDict(
         extra="forbid",

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from channels.errors import InputError
 from linksim.scenario.base import AnyCase, Auto, Count, Int, Section, Whole
-from linksim.scenario.signal import BITS_PER_SYMBOL, Waveform
+from linksim.scenario.signal import BITS_PER_SYMBOL, WaveformKeys
 
 # TS 38.214 Table 5.1.3.1-1, as Sionna has it: each index's modulation, and 1024 × its code rate.
 MCS_TABLE = (
@@ -28,7 +28,7 @@ def _fraction(value: Any) -> Any:
     return value
 
 
-class Coding(Section):
+class CodingKeys(Section):
     code: Annotated[Literal["none", "ldpc"], AnyCase] = "none"
     """Channel code; "ldpc" is the 5G NR code, which a rate or an MCS also turns on."""
     info_bits: Count = 512
@@ -75,7 +75,7 @@ def mcs_format(index: int, coded_bits: int) -> Format:
     return Format(modulation, coded_bits * rate // 1024, coded_bits)
 
 
-def formats(coding: Coding, waveform: Waveform) -> list[Format]:
+def formats(coding: CodingKeys, waveform: WaveformKeys) -> list[Format]:
     """The one format of a link or, under mcs = "auto", that of each index."""
     if not coding.is_on:
         return [Format(waveform.modulation)]
@@ -86,7 +86,7 @@ def formats(coding: Coding, waveform: Waveform) -> list[Format]:
     return [Format(waveform.modulation, info_bits, coding.coded_bits)]
 
 
-def refuse_contradictions(coding: Coding, waveform: Waveform) -> None:
+def refuse_contradictions(coding: CodingKeys, waveform: WaveformKeys) -> None:
     """Two keys must not set one thing differently."""
     given, chosen = coding.model_fields_set, formats(coding, waveform)
     if coding.mcs is not None:

@@ -9,7 +9,7 @@ from linksim.scenario.base import AnyCase, Section
 Environment = Literal["dense_urban", "urban", "suburban", "rural"]
 
 
-class Fading(Section):
+class FadingKeys(Section):
     model: Annotated[str, AnyCase] = "snapshot"
     """One of "none", "snapshot" (the paper's), "jakes", "ntn-tdl-a" to "ntn-tdl-d"."""
     k_factor_db: float = Field(20, ge=-100, le=200)

@@ -11,7 +11,7 @@ MaskName = Annotated[Literal["none", "dvb-s2-typical", "dvb-s2-critical", "3gpp-
 Mask = MaskName | list[list[float] | float]
 
 
-class Hardware(Section):
+class HardwareKeys(Section):
     amplifier: Annotated[str, AnyCase] = "none"
     """The amplifier behind every element: "none", "rapp", "saleh", "table", or your own."""
     backoff_db: float = Field(6.0, ge=-20, le=60)

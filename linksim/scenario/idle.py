@@ -14,6 +14,7 @@ def changed(section: Section, *names: str) -> list[str]:
 
 def warn_unused(section: Section, when: str, *names: str) -> None:
     if unused := changed(section, *names):
-        keys = ", ".join(f"{type(section).__name__.lower()}.{name}" for name in unused)
+        table = type(section).__name__.removesuffix("Keys").lower()
+        keys = ", ".join(f"{table}.{name}" for name in unused)
         verb = "has" if len(unused) == 1 else "have"
         warnings.warn(f"{keys} {verb} no effect {when}.", InputWarning, stacklevel=3)

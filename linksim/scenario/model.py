@@ -10,15 +10,22 @@ from pydantic import Field, ValidationError
 from channels.clock import FrameClock
 from channels.errors import InputError
 from linksim.scenario.base import AnyCase, Int, Section
-from linksim.scenario.coding import Coding, Format, formats
+from linksim.scenario.coding import CodingKeys, Format, formats
 from linksim.scenario.display import as_html
-from linksim.scenario.fading import Fading
-from linksim.scenario.hardware import Hardware
+from linksim.scenario.fading import FadingKeys
+from linksim.scenario.hardware import HardwareKeys
 from linksim.scenario.keys import flatten, nest, plain
 from linksim.scenario.messages import explain, require_known
-from linksim.scenario.place import Csi, Geometry, Link, Neighbours, Users
-from linksim.scenario.running import Run, Tuning
-from linksim.scenario.signal import Array, Ofdm, Receiver, Selection, Stab, Waveform
+from linksim.scenario.place import CsiKeys, GeometryKeys, LinkKeys, NeighboursKeys, UsersKeys
+from linksim.scenario.running import RunKeys, TuningKeys
+from linksim.scenario.signal import (
+    ArrayKeys,
+    OfdmKeys,
+    ReceiverKeys,
+    SelectionKeys,
+    StabKeys,
+    WaveformKeys,
+)
 from linksim.scenario.sweeps import MAX_POINTS, PASS_KEY, grid_size
 from linksim.scenario.tables import separate
 from linksim.scenario.timing import carrier_clock, ofdm_clock
@@ -37,22 +44,22 @@ class Scenario(Section):
     """Fixes every random number."""
     schemes: list[Annotated[str, AnyCase]] = Field(["stab+sds"], min_length=1)
     """Each is a precoder, or precoder+scheduler."""
-    array: Array = Array()
-    geometry: Geometry = Geometry()
-    link: Link = Link()
-    users: Users = Users()
-    neighbours: Neighbours = Neighbours()
-    stab: Stab = Stab()
-    selection: Selection = Selection()
-    fading: Fading = Fading()
-    csi: Csi = Csi()
-    waveform: Waveform = Waveform()
-    ofdm: Ofdm = Ofdm()
-    coding: Coding = Coding()
-    receiver: Receiver = Receiver()
-    hardware: Hardware = Hardware()
-    run: Run = Run()
-    tuning: Tuning = Tuning()
+    array: ArrayKeys = ArrayKeys()
+    geometry: GeometryKeys = GeometryKeys()
+    link: LinkKeys = LinkKeys()
+    users: UsersKeys = UsersKeys()
+    neighbours: NeighboursKeys = NeighboursKeys()
+    stab: StabKeys = StabKeys()
+    selection: SelectionKeys = SelectionKeys()
+    fading: FadingKeys = FadingKeys()
+    csi: CsiKeys = CsiKeys()
+    waveform: WaveformKeys = WaveformKeys()
+    ofdm: OfdmKeys = OfdmKeys()
+    coding: CodingKeys = CodingKeys()
+    receiver: ReceiverKeys = ReceiverKeys()
+    hardware: HardwareKeys = HardwareKeys()
+    run: RunKeys = RunKeys()
+    tuning: TuningKeys = TuningKeys()
     sweep: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies defaults)
     """Dotted keys with a list of values each, or `{"pass": count}`; several make a grid."""
     cases: dict[str, dict[str, Any]] = {}  # noqa: RUF012
@@ -118,7 +125,7 @@ class Scenario(Section):
         """
         if not isinstance(self.sweep.get(PASS_KEY), dict):
             return self
-        from linksim.scenario.passes import pass_times
+        from linksim.scenario.pass_times import pass_times
 
         elsewhere = {k: v for k, v in self.sweep.items() if k.startswith("geometry.")}
         grid = Scenario(**self.given(), sweep=elsewhere | {PASS_KEY: [0]}, cases=self.cases)

@@ -10,7 +10,7 @@ from linksim.scenario.base import AnyCase, Auto, Count, Int, Section
 Name = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
 
 
-class Geometry(Section):
+class GeometryKeys(Section):
     model: Annotated[Literal["paper", "spherical", "orbit"], AnyCase] = "paper"
     """The paper's flat cell, a round Earth with a circular orbit, or a real satellite."""
     altitude_km: float = Field(600, ge=1, le=50_000)
@@ -39,7 +39,7 @@ class Geometry(Section):
     """The cell centre, east positive (orbit, atmosphere)."""
 
 
-class Users(Section):
+class UsersKeys(Section):
     candidates: Count = 256
     """Terminals that the scheduler can choose from."""
     served: Count | Auto = 32
@@ -56,14 +56,14 @@ class Users(Section):
     """Terminals fly on along their headings as geometry.time_offset_s grows (spherical, orbit)."""
 
 
-class Neighbours(Section):
+class NeighboursKeys(Section):
     rings: Int = Field(0, ge=0, le=10)
     """Rings of cells on our frequency, on a square grid around ours: 1 is 8 cells, 2 is 24."""
     spacing: float = Field(1.0, ge=1, le=1000)
     """The distance between their centres, in cell widths; 2 is four-colour reuse."""
 
 
-class Link(Section):
+class LinkKeys(Section):
     carrier_ghz: float = Field(20, ge=0.01, le=1000)
     """Carrier frequency."""
     symbol_rate_mhz: float = Field(6, ge=1e-4, le=1e4)
@@ -94,7 +94,7 @@ class Link(Section):
     """The same, per information bit."""
 
 
-class Csi(Section):
+class CsiKeys(Section):
     angle_error: float = Field(0.0, ge=0, le=100)
     """RMS error of the reported direction, in resolution bins."""
     doppler_error: float = Field(0.0, ge=0, le=100)

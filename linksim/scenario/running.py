@@ -7,7 +7,7 @@ from pydantic import Field
 from linksim.scenario.base import AnyCase, Count, Section
 
 
-class Run(Section):
+class RunKeys(Section):
     drops: Count = 100
     """Draws of users, schedule and precoder at each point; the cap, if a stopping rule is set."""
     frames_per_drop: Count = 1
@@ -32,6 +32,6 @@ class Run(Section):
     """A scenario is refused if one drop, in one thread or worker, would need more than this."""
 
 
-class Tuning(Section):
+class TuningKeys(Section):
     drops: Count = 30
     """Drops on which "auto" settings are chosen. None of them is reported."""

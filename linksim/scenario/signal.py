@@ -22,7 +22,7 @@ BITS_PER_SYMBOL = {
 }
 
 
-class Array(Section):
+class ArrayKeys(Section):
     nx: Count = 16
     """Elements along x, half a wavelength apart."""
     ny: Count = 16
@@ -31,19 +31,19 @@ class Array(Section):
     """Element pattern; "3gpp" is Sionna's TR 38.901 pattern."""
 
 
-class Stab(Section):
+class StabKeys(Section):
     repetitions: Count | Auto = 3
     """Snapshots L that carry each block; "auto" lets each scheme take its best."""
     snapshot_us: float = Field(52, gt=0, le=1e7)
     """Snapshot length, rounded to a whole number of symbols."""
 
 
-class Selection(Section):
+class SelectionKeys(Section):
     alpha: Annotated[float, Field(gt=0, le=1)] | Auto = 1.0
     """Semi-orthogonality threshold of SDS and SUS; 1 turns the filter off; "auto" tunes it."""
 
 
-class Waveform(Section):
+class WaveformKeys(Section):
     type: Annotated[Literal["single-carrier", "cp-ofdm", "dft-s-ofdm"], AnyCase] = "single-carrier"
     """Root-raised-cosine pulses, or OFDM with 5G NR's numerology."""
     modulation: Annotated[Modulation, AnyCase] = "qpsk"
@@ -56,7 +56,7 @@ class Waveform(Section):
     """Pulse length. A short pulse caps the SINR."""
 
 
-class Ofdm(Section):
+class OfdmKeys(Section):
     subcarrier_spacing_khz: float = Field(120, gt=0)
     """15 × 2^μ, from 15 to 960."""
     resource_blocks: Count | None = None
@@ -65,7 +65,7 @@ class Ofdm(Section):
     """Where a terminal removes its own Doppler; "after-fft" leaves inter-carrier interference."""
 
 
-class Receiver(Section):
+class ReceiverKeys(Section):
     sync: Annotated[Literal["ideal", "pilots"], AnyCase] = "ideal"
     """Whether a terminal is told its Doppler and gain, or estimates them."""
     combiner: Annotated[str, AnyCase] = "sum"

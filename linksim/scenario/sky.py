@@ -19,7 +19,7 @@ from channels.geometry.mean_elements import ElementSet, format_time, parse_time,
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.round import RoundGeometry, SatelliteState
 from channels.geometry.terminals import cell_centre
-from linksim.scenario.place import Geometry
+from linksim.scenario.place import GeometryKeys
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Sky:
     facts: dict[str, float | str]
 
 
-def build_sky(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
+def build_sky(place: GeometryKeys, wavelength_m: float, age_s: float) -> Sky:
     """The geometry now and `age_s` earlier, with the satellite above the cell centre's horizon."""
     if place.model == "paper":
         flat = PaperGeometry(place.altitude_km * 1e3, place.elevation_deg, wavelength_m)
@@ -39,7 +39,7 @@ def build_sky(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
     return (_spherical if place.model == "spherical" else _orbit)(place, wavelength_m, age_s)
 
 
-def flight(place: Geometry) -> tuple[Callable[[float], float], float]:
+def flight(place: GeometryKeys) -> tuple[Callable[[float], float], float]:
     """The elevation at the cell centre for any time offset, and the orbit's period in seconds."""
     if place.model == "spherical":
         ground, state = SPHERE, _circular_states(place)
@@ -73,11 +73,11 @@ def _remember(reader: Callable[..., Any], stamp: Hashable, *arguments: Hashable)
     return reader(*arguments)
 
 
-def _circular_states(place: Geometry) -> Callable[[float], SatelliteState]:
+def _circular_states(place: GeometryKeys) -> Callable[[float], SatelliteState]:
     return partial(circular_state, place.altitude_km * 1e3, place.elevation_deg, place.track_deg)
 
 
-def _spherical(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
+def _spherical(place: GeometryKeys, wavelength_m: float, age_s: float) -> Sky:
     def at(time_s: float) -> RoundGeometry:
         state = _circular_states(place)(time_s)
         return RoundGeometry(SPHERE, state, wavelength_m, place.pointing == "cell")
@@ -91,7 +91,7 @@ def _spherical(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
     return Sky(now, at(place.time_offset_s - age_s) if age_s else now, {})
 
 
-def _orbit(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
+def _orbit(place: GeometryKeys, wavelength_m: float, age_s: float) -> Sky:
     from channels.geometry.orbit import orbit_state  # Skyfield is slow to import
 
     ground, elements, start = _ground_and_orbit(place)
@@ -122,7 +122,7 @@ def _orbit(place: Geometry, wavelength_m: float, age_s: float) -> Sky:
     return Sky(now, at(instant - timedelta(seconds=age_s)) if age_s else now, facts)
 
 
-def _ground_and_orbit(place: Geometry) -> tuple[Ground, ElementSet, datetime]:
+def _ground_and_orbit(place: GeometryKeys) -> tuple[Ground, ElementSet, datetime]:
     """The cell, the elements, and the time from which offsets count."""
     if place.elements is None or place.latitude_deg is None or place.longitude_deg is None:
         keys = ("elements", "latitude_deg", "longitude_deg")
@@ -141,7 +141,7 @@ def _sets(path: str, satellite: str | None) -> tuple[ElementSet, ...]:
 
 
 def _elements_and_time(
-    place: Geometry, sets: tuple[ElementSet, ...]
+    place: GeometryKeys, sets: tuple[ElementSet, ...]
 ) -> tuple[ElementSet, datetime]:
     """The set nearest the given time; or the newest, and the top of its first pass."""
     if place.time is None or place.time.strip().lower() in ("next", "next pass"):
@@ -158,7 +158,7 @@ def _elements_and_time(
 
 
 def _next_pass(
-    place: Geometry, elements: ElementSet, after: datetime, preface: str = ""
+    place: GeometryKeys, elements: ElementSet, after: datetime, preface: str = ""
 ) -> tuple[datetime, float]:
     from channels.geometry.orbit import SEARCH_DAYS, next_pass
 

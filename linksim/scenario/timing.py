@@ -5,7 +5,7 @@ import math
 from channels.clock import FrameClock
 from channels.errors import InputError
 from channels.ofdm_clock import OfdmClock
-from linksim.scenario.signal import Ofdm, Waveform
+from linksim.scenario.signal import OfdmKeys, WaveformKeys
 
 SPACINGS_KHZ = (15, 30, 60, 120, 240, 480, 960)
 BLOCK_SUBCARRIERS, MOST_BLOCKS = 12, 275
@@ -16,7 +16,7 @@ _LEAST_FFT = 128
 
 
 def carrier_clock(
-    waveform: Waveform, symbol_rate_mhz: float, snapshot_us: float, snapshots: int
+    waveform: WaveformKeys, symbol_rate_mhz: float, snapshot_us: float, snapshots: int
 ) -> FrameClock:
     step = waveform.samples_per_symbol
     tail = waveform.span_symbols // 2 if step > 1 else 0
@@ -26,11 +26,11 @@ def carrier_clock(
 
 
 def ofdm_clock(
-    waveform: Waveform,
+    waveform: WaveformKeys,
     symbol_rate_mhz: float,
     snapshot_us: float,
     snapshots: int,
-    ofdm: Ofdm,
+    ofdm: OfdmKeys,
     distorts: bool,
 ) -> OfdmClock:
     """If the hardware `distorts`, the FFT grows to hold what falls outside the band."""
@@ -57,7 +57,7 @@ def ofdm_clock(
     )
 
 
-def _blocks(ofdm: Ofdm, symbol_rate_mhz: float) -> int:
+def _blocks(ofdm: OfdmKeys, symbol_rate_mhz: float) -> int:
     block_mhz = BLOCK_SUBCARRIERS * ofdm.subcarrier_spacing_khz / 1e3
     if (blocks := ofdm.resource_blocks) is not None:
         key, nearest = f"ofdm.resource_blocks = {blocks}", f"{MOST_BLOCKS}"

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-LEVEL = 0.975  # of each end
-_NORMAL = float(special.ndtri(LEVEL))
+CONFIDENCE = 0.975  # of each end
+_NORMAL = float(special.ndtri(CONFIDENCE))
 
 
 def student(drops: int) -> float:
     """The number of standard errors to each end of an interval from this many drops."""
-    return float(special.stdtrit(drops - 1, LEVEL))
+    return float(special.stdtrit(drops - 1, CONFIDENCE))
 
 
 def detectable(floor: float, estimates: Any) -> Any:
@@ -53,12 +53,12 @@ def share_interval(
     if drops < 2:
         return 0.0, 1.0
     variance = squares * drops / (drops - 1) * (student(drops) / _NORMAL) ** 2
-    low = _quantile(1 - LEVEL, trials, events - below, variance + below**2)
-    high = _quantile(LEVEL, trials, events + above, variance + above**2)
+    low = _quantile(1 - CONFIDENCE, trials, events - below, variance + below**2)
+    high = _quantile(CONFIDENCE, trials, events + above, variance + above**2)
     return min(low, events / trials), max(high, events / trials)
 
 
-def _quantile(level: float, trials: float, events: float, variance: float) -> float:
+def _quantile(probability: float, trials: float, events: float, variance: float) -> float:
     share = events / trials
     if not 0 < share < 1:
         return float(share >= 1)
@@ -66,5 +66,5 @@ def _quantile(level: float, trials: float, events: float, variance: float) -> fl
         return share
     effective_trials = (1 - share) * trials * (events / variance)
     return float(
-        special.betaincinv(share * effective_trials, (1 - share) * effective_trials, level)
+        special.betaincinv(share * effective_trials, (1 - share) * effective_trials, probability)
     )

@@ -9,8 +9,8 @@ import numpy as np
 
 from linksim.scenario import Scenario
 from linksim.statistics.averages import Histogram, Mean
-from linksim.statistics.intervals import LEVEL, detectable
-from linksim.statistics.tally import ERROR_RATES, Counts, Tally
+from linksim.statistics.intervals import CONFIDENCE, detectable
+from linksim.statistics.tally import ERROR_RATES, ErrorCounts, Tally
 
 _POWERS = ("signal_power", "interference_power", "neighbour_power", "noise_power")
 _EDGE = 0.05  # the percentile of user rates that is reported
@@ -33,7 +33,12 @@ def summarise(
     """
     means: dict[str, Mean] = defaultdict(Mean)
     tally, rates, evms = Tally(point), Histogram(), Histogram()
-    outage, singular, under_edge, under_median = Counts(), Counts(), Counts(), Counts()
+    outage, singular, under_edge, under_median = (
+        ErrorCounts(),
+        ErrorCounts(),
+        ErrorCounts(),
+        ErrorCounts(),
+    )
     for records in chunks():
         served = records["candidate"] >= 0
         for name, terms in _terms(records, point, sinr_floor, frames).items():
@@ -151,7 +156,7 @@ def _rms_evm(squares: Mean) -> np.ndarray:
     return np.array([value, low, math.inf if spread > _WIDE_SPREAD else high])
 
 
-def _median(values: Histogram, under: Counts) -> np.ndarray:
+def _median(values: Histogram, under: ErrorCounts) -> np.ndarray:
     """Woodruff's interval, as for `_edge_rate`, and never narrower than a bin."""
     if under.drops < 2:
         return np.array([values.quantile(0.5), np.nan, np.nan])
@@ -165,7 +170,7 @@ def _decibels(linear: Any) -> np.ndarray:
     return np.where(linear > 0, 10 * np.log10(linear), np.nan)
 
 
-def _share(counts: Counts) -> np.ndarray:
+def _share(counts: ErrorCounts) -> np.ndarray:
     """A share of users. A drop's users fail together, so allow for a whole unseen drop."""
     if not counts.trials:
         return np.full(3, np.nan)
@@ -175,7 +180,7 @@ def _share(counts: Counts) -> np.ndarray:
     return np.array([share, *counts.interval(users / (1 + rare / users) if users > 1 else 0)])
 
 
-def _edge_rate(rates: Histogram, under: Counts) -> np.ndarray:
+def _edge_rate(rates: Histogram, under: ErrorCounts) -> np.ndarray:
     """Woodruff's interval: that of the share under the percentile, mapped back to rates."""
     if under.drops < 2:
         return np.array([rates.quantile(_EDGE), np.nan, np.nan])
@@ -183,6 +188,6 @@ def _edge_rate(rates: Histogram, under: Counts) -> np.ndarray:
     # The long side of a small share's interval is above it, which is towards lower rates.
     lowest, highest = _EDGE * share / high, _EDGE * share / max(low, 1e-9)
     # A short run can miss every one of the drops that make up the lowest 5 %.
-    seen = lowest * under.trials >= 1 and (1 - _EDGE) ** under.drops < 1 - LEVEL
+    seen = lowest * under.trials >= 1 and (1 - _EDGE) ** under.drops < 1 - CONFIDENCE
     lowest_rate = rates.quantile(lowest) if seen else 0.0
     return np.array([rates.quantile(_EDGE), lowest_rate, rates.quantile(min(highest, 1))])

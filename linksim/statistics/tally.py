@@ -28,7 +28,7 @@ _SURVIVAL = np.logspace(0, -12, 121)
 
 
 @dataclass
-class Counts:
+class ErrorCounts:
     """Events out of trials, with what is needed to tell how they cluster by drop."""
 
     drops: int = 0
@@ -74,7 +74,7 @@ class Tally:
     """The bit, symbol and block errors of one point so far."""
 
     def __init__(self, point: Scenario) -> None:
-        self.counts = {rate: Counts() for rate in ERROR_RATES}
+        self.counts = {rate: ErrorCounts() for rate in ERROR_RATES}
         self._format, self._adapts = point.formats[-1], point.coding.mcs == "auto"
         self._bits_per_symbol = BITS_PER_SYMBOL[self._format.modulation]
         # [drop, rank]: the lowest SINRs met by a drop's worst user, its second worst, and so on.
@@ -112,12 +112,14 @@ class Tally:
         of its exponent integrated out. Each rank of user has its own tail, since fading hits one
         user and a collapsing precoder hits all.
         """
-        levels = np.log(self._worst_sinr[:, ~np.isnan(self._worst_sinr[-1])])
-        if len(levels) < 2 or not levels.size or self._adapts:  # the MCS would fall with the SINR
+        log_sinr = np.log(self._worst_sinr[:, ~np.isnan(self._worst_sinr[-1])])
+        if (
+            len(log_sinr) < 2 or not log_sinr.size or self._adapts
+        ):  # the MCS would fall with the SINR
             return 0.0
-        spread = _TAIL_MARGIN * np.sum(levels[-1] - levels[:-1], axis=0)
-        depth = _SURVIVAL ** (-1 / (len(levels) - 1)) - 1
-        rise = self._rough_rise(rate, np.exp(levels[0] - depth[:, None] * spread))
+        spread = _TAIL_MARGIN * np.sum(log_sinr[-1] - log_sinr[:-1], axis=0)
+        depth = _SURVIVAL ** (-1 / (len(log_sinr) - 1)) - 1
+        rise = self._rough_rise(rate, np.exp(log_sinr[0] - depth[:, None] * spread))
         return float(np.trapezoid(rise.mean(axis=1), -_SURVIVAL))
 
     def _rough_rise(self, rate: str, sinr: np.ndarray) -> np.ndarray:

@@ -7,8 +7,8 @@ from typing import Any
 
 from linksim.results.changes import show
 from linksim.results.grid import Grid, Index, comparable
-from linksim.results.holdings import Holdings
 from linksim.results.inputs import plain_name
+from linksim.results.inventory import Inventory
 from linksim.scenario.files import FILE_KEYS
 from linksim.scenario.model import CASE_AXIS
 from linksim.statistics.stopping import Stopper
@@ -18,20 +18,20 @@ _MOST_VALUES = 6
 Cells = Sequence[tuple[Grid, Index]]
 
 
-def notice(path: Path, holdings: Holdings, stoppers: Mapping[Index, Stopper]) -> Iterator[str]:
+def notice(path: Path, inventory: Inventory, stoppers: Mapping[Index, Stopper]) -> Iterator[str]:
     """A few lines, or none for a folder that holds no drops."""
-    if not holdings.reused and not holdings.aside:
+    if not inventory.reused and not inventory.aside:
         return
-    wanted = [(holdings.wanted, cell) for cell in holdings.wanted.cells]
-    held = [(series.grid, series.cell) for series in (*holdings.reused.values(), *holdings.aside)]
-    new = [(grid, cell) for grid, cell in wanted if cell not in holdings.reused]
-    ended = Counter(bool(stoppers[cell].stopped_by) for cell in holdings.reused)
+    wanted = [(inventory.wanted, cell) for cell in inventory.wanted.cells]
+    held = [(series.grid, series.cell) for series in (*inventory.reused.values(), *inventory.aside)]
+    new = [(grid, cell) for grid, cell in wanted if cell not in inventory.reused]
+    ended = Counter(bool(stoppers[cell].stopped_by) for cell in inventory.reused)
     drops = sum(stopper.drops for stopper in stoppers.values())
     yield f"Reusing {drops} drops from {path}: {ended[True]} of {_points(len(wanted))} finished."
     work = [f"{_points(len(new), 'new ')}{_telling(new, held)}"] * bool(new)
     work += [f"more drops at {_points(ended[False])}"] * bool(ended[False])
     yield f"To run: {', and '.join(work) or 'nothing'}."
-    if aside := [(series.grid, series.cell) for series in holdings.aside]:
+    if aside := [(series.grid, series.cell) for series in inventory.aside]:
         yield f"Left out, and kept for later: {_points(len(aside))}{_telling(aside, wanted)}."
 
 

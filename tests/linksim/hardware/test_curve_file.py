@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from channels.errors import InputError, InputWarning
 from linksim.hardware.curve_file import read_curve
 from linksim.hardware.curves import Measured, bussgang
-from linksim.scenario.hardware import Hardware
+from linksim.scenario.hardware import HardwareKeys
 
 pytestmark = pytest.mark.filterwarnings("error::channels.errors.InputWarning")
 IN, OUT, PHASE = np.array([[-20, -10, -3, 0, 3], [10, 19.8, 25, 26, 25.5], [0, 2, 15, 30, 40]])
@@ -32,7 +32,7 @@ def read(tmp_path_factory):
     "header", ["Pin (dBm),Pout (dBm),Angle (deg)", "Pin,Pout,Phase\ndBm,dBm,deg"]
 )
 def test_the_phase_reaches_the_predicted_distortion(read, header):
-    gain, distortion = bussgang(read(header, IN, OUT, PHASE), Hardware().backoff_db)
+    gain, distortion = bussgang(read(header, IN, OUT, PHASE), HardwareKeys().backoff_db)
     assert 10 * np.log10(abs(gain) ** 2 / distortion) == pytest.approx(13.4, abs=0.05)
 
 

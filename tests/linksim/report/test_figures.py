@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from linksim import load_scenario
 from linksim.report.figures import CAPTIONS, figures
-from linksim.report.looks import scheme_styles
 from linksim.report.runs import Run
+from linksim.report.series_styles import scheme_styles
 from linksim.report.style import paper_style, render
 from linksim.results.layout import PLOT_NAMES
 

@@ -13,8 +13,8 @@ from numpy.testing import assert_array_equal
 
 from linksim import InputError, InputWarning, figure, run
 from linksim.report.figures import figures, kinds
-from linksim.report.looks import scheme_styles
 from linksim.report.runs import Run
+from linksim.report.series_styles import scheme_styles
 from linksim.report.style import plain, render
 from linksim.report.terminal import compact_text
 

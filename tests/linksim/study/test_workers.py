@@ -16,7 +16,7 @@ from xarray.testing import assert_identical
 from channels.errors import InputError, InputWarning
 from linksim.results.loading import load
 from linksim.scenario import Scenario, to_toml
-from linksim.study import conduct, dispatch
+from linksim.study import dispatch, runner
 
 STUDY = Scenario(
     schemes=["zf", "stab"],
@@ -171,7 +171,7 @@ def test_an_error_in_a_job_reaches_the_caller(fake, monkeypatch):
 
 
 def test_records_too_large_for_memory_leave_the_summary(plain, monkeypatch):
-    monkeypatch.setattr(conduct, "MAX_RECORD_BYTES", 1000)
+    monkeypatch.setattr(runner, "MAX_RECORD_BYTES", 1000)
     with pytest.warns(UserWarning, match="only the summary"):
         results = run(STUDY)
     assert "user_sinr" not in results

@@ -15,7 +15,7 @@ Facts = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class Series:
+class StoredDrops:
     """The drops of one identity, and a cell that has it."""
 
     grid: Grid
@@ -24,14 +24,14 @@ class Series:
     source: Source
 
 
-class Holdings:
-    """The series of a results.nc and a journal, matched with the cells of `wanted`."""
+class Inventory:
+    """The stored drops of a results.nc and a journal, matched with the cells of `wanted`."""
 
     def __init__(self, wanted: Grid, journal: Journal, base: StoredRecords | None) -> None:
         self.wanted, self._journal, self._base = wanted, journal, base
         self.grids: list[Grid] = []
-        """Every study that the series are of."""
-        self._held: dict[Hashable, Series] = {}
+        """Every study that the stored drops are of."""
+        self._held: dict[Hashable, StoredDrops] = {}
         self._reported: dict[Hashable, Index] = {}
         if base:
             self._take_results(base)
@@ -74,7 +74,9 @@ class Holdings:
 
     def ledger(self, facts: Mapping[Index, Facts]) -> list[dict[str, Any]]:
         """For the journal: the study at hand with these facts, then what only the journal has."""
-        cells = [Series(self.wanted, c, facts[c], source) for c, source in self._sources.items()]
+        cells = [
+            StoredDrops(self.wanted, c, facts[c], source) for c, source in self._sources.items()
+        ]
         return entries([*cells, *(series for series in self.aside if series.source.name)])
 
     def changed_functions(self) -> list[str]:
@@ -100,7 +102,7 @@ class Holdings:
             found.append((origin, tuple(entry["cell"]), entry["facts"], slot))
         # Of cells that differ only in how many drops they report, the longest stands for all.
         for origin, cell, facts, slot in sorted(found, key=lambda one: base.count(one[-1])):
-            self._held[origin.identity(cell)] = Series(origin, cell, facts, Source(slot=slot))
+            self._held[origin.identity(cell)] = StoredDrops(origin, cell, facts, Source(slot=slot))
 
     def _take_journal(self, journal: Journal) -> None:
         found = list(self._read(journal_ledger(journal.header())))
@@ -109,7 +111,7 @@ class Holdings:
                 earlier = self._held.get(origin.identity(cell := tuple(entry["cell"])))
                 facts = entry["facts"] or (earlier.facts if earlier else {})
                 source = Source(entry["name"], earlier.source.slot if earlier else None)
-                self._held[origin.identity(cell)] = Series(origin, cell, facts, source)
+                self._held[origin.identity(cell)] = StoredDrops(origin, cell, facts, source)
 
     def _read(self, ledger: Sequence[Mapping[str, Any]]) -> Iterator[tuple[Grid, dict[str, Any]]]:
         for study in ledger:
@@ -117,7 +119,7 @@ class Holdings:
             yield from ((grid, entry) for entry in study["cells"])
 
 
-def entries(series: Sequence[Series]) -> list[dict[str, Any]]:
+def entries(series: Sequence[StoredDrops]) -> list[dict[str, Any]]:
     """A ledger, fit for JSON: each study's header, with what is known of these cells of it."""
     studies: dict[Grid, list[dict[str, Any]]] = {}
     for number, one in enumerate(series):

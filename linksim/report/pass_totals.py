@@ -10,7 +10,7 @@ import numpy as np
 from channels.errors import InputError
 from linksim.report import wording
 from linksim.report.runs import Point, Run
-from linksim.report.tables import MOST_ROWS, Group, ResultsTable
+from linksim.report.tables import MOST_ROWS, ColumnGroup, ResultsTable
 from linksim.results.tables import drop_terms
 from linksim.scenario.sweeps import PASS_KEY
 from linksim.statistics.integral import integral, trapezoid_weights
@@ -82,8 +82,11 @@ def pass_summary(runs: Sequence[Run]) -> ResultsTable | None:
         "from": [row.basis for row in rows],
     }
     return ResultsTable(
-        [Group("", {name: list(map(wording.label, values))}) for name, values in keys.items()],
-        [Group("Data over the pass, to all users", columns)],
+        [
+            ColumnGroup("", {name: list(map(wording.label, values))})
+            for name, values in keys.items()
+        ],
+        [ColumnGroup("Data over the pass, to all users", columns)],
         [
             *(_NOTES[basis] for basis in dict.fromkeys(columns["from"])),
             "[a, b]: 95 % interval.  coarse: from every second time; if far off, sweep more.",

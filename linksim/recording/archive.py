@@ -16,7 +16,7 @@ ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip", ".tar", ".tar.gz",
 _DAMAGE = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError)
 
 
-class Shelf:
+class Archive:
     """A folder, or an archive with the folder that it lies in behind it."""
 
     def __init__(self, path: Path) -> None:

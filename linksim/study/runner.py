@@ -17,8 +17,8 @@ from linksim.results import dataset
 from linksim.results.faults import writing
 from linksim.results.folder import claim
 from linksim.results.grid import Index
-from linksim.results.holdings import Holdings
 from linksim.results.inputs import portable, resolved_toml
+from linksim.results.inventory import Inventory
 from linksim.results.journal import Journal
 from linksim.results.loading import load
 from linksim.results.rows import Rows
@@ -85,18 +85,18 @@ class Study:
             if folder.is_finished() and not own_in_use:
                 return load(path)
             # Whatever can refuse the run comes before the folder is touched.
-            self._recall_tuning(holdings := folder.holdings)
+            self._recall_tuning(inventory := folder.inventory)
             with self._pool(jobs := self.plan.jobs()) as pool:
                 users, cells = self.plan.users, _cells(jobs)
                 with writing(path, journal_only=True):
-                    replays.require_unchanged(jobs, pool, holdings.store(users), path)
+                    replays.require_unchanged(jobs, pool, inventory.store(users), path)
                 if folder.is_finished():
                     return load(path)
                 with writing(path):
                     store = folder.start(users, {cell.index: cell.facts for cell in cells}, copies)
                 with writing(path, journal_only=True):
-                    rows = Rows(cells, store, holdings.rows(users))
-                    for line in () if self.quiet else notice(path, holdings, rows.stoppers):
+                    rows = Rows(cells, store, inventory.rows(users))
+                    for line in () if self.quiet else notice(path, inventory, rows.stoppers):
                         print(line, file=sys.stderr)
                     summary = self._simulate(jobs, pool, store, rows)
                     replays.warn_unless_repeatable(jobs, pool, store)
@@ -105,13 +105,13 @@ class Study:
                 folder.finish(summary, store)
         return load(path)
 
-    def _recall_tuning(self, holdings: Holdings) -> None:
+    def _recall_tuning(self, inventory: Inventory) -> None:
         """Stored cells keep their "auto" values. Own functions are tuned again, as a check."""
-        grid = holdings.wanted
+        grid = inventory.wanted
         own = {name.lower() for name in grid.functions}
         known = {
             cell: series.facts
-            for cell, series in holdings.reused.items()
+            for cell, series in inventory.reused.items()
             if "auto" in grid.place(cell).settings.values()
             and own.isdisjoint(grid.function_names(cell))
         }

@@ -6,7 +6,7 @@ from functools import cache
 
 from channels.errors import InputError
 from channels.geometry.window import crossing_s, nearest_top_s
-from linksim.scenario.place import Geometry
+from linksim.scenario.place import GeometryKeys
 from linksim.scenario.sky import build_sky, flight
 
 _SWEEP = "sweep.geometry.time_offset_s = { pass = ... }"
@@ -14,7 +14,7 @@ _LIMIT_S = 86_400
 _STEPS_PER_ORBIT = 360
 
 
-def pass_times(places: Sequence[Geometry], count: int) -> list[float]:
+def pass_times(places: Sequence[GeometryKeys], count: int) -> list[float]:
     """Evenly spaced offsets from rise to set, of the pass that all these geometries must share."""
     windows = [_rise_and_set_s(place) for place in places]
     for place, window in zip(places, windows, strict=True):
@@ -33,7 +33,7 @@ def pass_times(places: Sequence[Geometry], count: int) -> list[float]:
     return [round(tick / scale, decimals) for tick in ticks]
 
 
-def _rise_and_set_s(place: Geometry) -> tuple[float, float]:
+def _rise_and_set_s(place: GeometryKeys) -> tuple[float, float]:
     """Of the pass that is under way at an offset of 0."""
     if place.model == "paper":
         raise InputError(
