@@ -30,7 +30,7 @@ def ours(changes: dict, drops: int, frames: int, cores: int = 2) -> Contender:
 def arithmetic_limit(changes: dict) -> Contender:
     """The `element` engine's arithmetic, in frames, as one large complex64 matrix product."""
     matrix = np.ones((1536, 1536), np.complex64)
-    gflop = make_plan(SCENARIO.replace(changes)).drafts[0].cells[0].facts["frame_gflop"]
+    gflop = make_plan(SCENARIO.replace(changes)).drafts[0].configurations[0].facts["frame_gflop"]
     return repeated(lambda: matrix @ matrix, 3, 8 * len(matrix) ** 3 / 1e9 / gflop)
 
 

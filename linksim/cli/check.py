@@ -61,14 +61,21 @@ def _print_sheet(name: str, plan: "Plan", points: list[dict[str, Any]]) -> None:
 def _points(plan: "Plan") -> list[dict[str, Any]]:
     """For each scheme and sweep point: the scheme, the swept values and the facts."""
     points, axes = [], plan.scenario.axes
-    for cell in sorted((cell for job in plan.drafts for cell in job.cells), key=lambda c: c.index):
-        where = {key: axes[key][i] for key, i in zip(axes, cell.index[1:], strict=True)}
-        unknown = [name for key in _TUNED if cell.point.get(key) == "auto" for name in _TUNED[key]]
-        tuned = {name: "auto" for name in unknown if name in cell.facts}
+    for configuration in sorted(
+        (configuration for job in plan.drafts for configuration in job.configurations),
+        key=lambda c: c.index,
+    ):
+        where = {key: axes[key][i] for key, i in zip(axes, configuration.index[1:], strict=True)}
+        unknown = [
+            name for key in _TUNED if configuration.point.get(key) == "auto" for name in _TUNED[key]
+        ]
+        tuned = {name: "auto" for name in unknown if name in configuration.facts}
         unused = {
-            name: None for name, fact in cell.facts.items() if fact != fact
+            name: None for name, fact in configuration.facts.items() if fact != fact
         }  # JSON has no NaN
-        points.append({"scheme": cell.scheme} | where | cell.facts | unused | tuned)
+        points.append(
+            {"scheme": configuration.scheme} | where | configuration.facts | unused | tuned
+        )
     return points
 
 
@@ -76,15 +83,21 @@ def _totals(plan: "Plan") -> dict[str, Any]:
     """The most work that the run can take. Points that differ only in SNR share their frames."""
     from linksim.plan.cost import frame_gflop
 
-    frames = [max(c.point.run.drops for c in job.cells) * job.link.frames for job in plan.drafts]
+    frames = [
+        max(c.point.run.drops for c in job.configurations) * job.link.frames for job in plan.drafts
+    ]
     gflop = sum(
         count * frame_gflop(job.link) for count, job in zip(frames, plan.drafts, strict=True)
     )
-    cells = [cell for job in plan.drafts for cell in job.cells]
+    configurations = [configuration for job in plan.drafts for configuration in job.configurations]
     load_keys = ("users.served", "stab.repetitions")
-    tuned = any(cell.point.get(key) == "auto" for cell in cells for key in load_keys)
+    tuned = any(
+        configuration.point.get(key) == "auto"
+        for configuration in configurations
+        for key in load_keys
+    )
     return {
-        "total_drops": sum(cell.point.run.drops for cell in cells),
+        "total_drops": sum(configuration.point.run.drops for configuration in configurations),
         "total_frames": sum(frames),
         "total_gflop": "auto" if tuned else gflop,
     }

@@ -62,7 +62,7 @@ def inspect(
 def _table(readings: dict[str, dict[str, float]]) -> str:
     lines = [f"{'dB':<26}" + "".join(f"{_POINTS[point]:>14}" for point in readings)]
     for key, label in _READINGS.items():
-        cells = [f"{round(at[key], 2) + 0:.2f}" if key in at else "" for at in readings.values()]
-        if any(cells):
-            lines.append((f"{label:<26}" + "".join(f"{cell:>14}" for cell in cells)).rstrip())
+        fields = [f"{round(at[key], 2) + 0:.2f}" if key in at else "" for at in readings.values()]
+        if any(fields):
+            lines.append((f"{label:<26}" + "".join(f"{field:>14}" for field in fields)).rstrip())
     return "\n".join(lines)

@@ -69,7 +69,7 @@ def measure(
     if as_json:
         print(json.dumps({"users": [asdict(reading) for reading in readings]}, indent=2))
         return
-    rows = [_HEADINGS, *map(_cells, readings)]
+    rows = [_HEADINGS, *map(_fields, readings)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     files = ["file", *(Path(reading.recording).name for reading in readings)]
     for row, file in zip(rows, files, strict=True):
@@ -80,7 +80,7 @@ def measure(
         )
 
 
-def _cells(reading: "Reading") -> tuple[str, ...]:
+def _fields(reading: "Reading") -> tuple[str, ...]:
     under_floor = reading.sinr_db is None
     return (
         str(reading.user),

@@ -14,7 +14,7 @@ from linksim.report.canvas import lay_out
 from linksim.scenario import Scenario
 from linksim.statistics.intervals import student
 
-_MOST_LABELLED = 12  # cells along an axis that leave room for numbers
+_MOST_LABELLED = 12  # tiles along an axis that leave room for numbers
 
 
 def gain_map(results: xr.Dataset, scenario: Scenario, by: list[str]) -> Drawing:
@@ -25,7 +25,7 @@ def gain_map(results: xr.Dataset, scenario: Scenario, by: list[str]) -> Drawing:
     figure, found = panels(table, by, labels, panel_in=(3.9, 2.9), most_columns=2)
     top = max(table["gain"].abs().max(), 1e-3)
     for axes, part in found:
-        colours = _cells(axes, part, top)
+        colours = _tiles(axes, part, top)
         _thresholds(axes, float((part["exponent_p"] - part["exponent_delta"]).iloc[0]))
         bar = axes.inset_axes((1.03, 0, 0.04, 1))
         figure.colorbar(colours, cax=bar, label="Gain over L = 1 (bit/s/Hz)")
@@ -50,7 +50,7 @@ def _paired_gains(results: xr.Dataset) -> dict[str, xr.DataArray]:
     }
 
 
-def _cells(axes: Axes, rows: pd.DataFrame, top: float) -> ScalarMappable:
+def _tiles(axes: Axes, rows: pd.DataFrame, top: float) -> ScalarMappable:
     grid = rows.pivot(index="exponent_q", columns="exponent_p", values="gain")
     p, q = _edges(grid.columns.to_numpy()), _edges(grid.index.to_numpy())
     axes.grid(False)

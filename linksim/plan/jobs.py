@@ -27,7 +27,7 @@ _MAX_SNRS = 64
 
 
 @dataclass(frozen=True)
-class Cell:
+class Configuration:
     """One scheme at one sweep point."""
 
     index: tuple[int, ...]
@@ -39,10 +39,10 @@ class Cell:
 
 @dataclass(frozen=True)
 class Job:
-    """Cells that differ only in SNR point, and so share their waveforms."""
+    """Configurations that differ only in SNR point, and so share their waveforms."""
 
     link: Link
-    cells: tuple[Cell, ...]
+    configurations: tuple[Configuration, ...]
     snrs: tuple[SnrPoint, ...]
 
     @property
@@ -50,26 +50,26 @@ class Job:
         return self.link.request.served
 
     def simulate(self, drops: range, active: Sequence[int]) -> np.ndarray:
-        """Records [active cell, drop, user]."""
+        """Records [active configuration, drop, user]."""
         from linksim.link.simulate import simulate
 
         return simulate(self.link, [self.snrs[position] for position in active], drops)
 
     def capacity_keys(self) -> list[tuple[str, float]]:
-        """For each cell. Cells of equal keys, in any jobs, have the same capacity in every drop."""
-        given = self.cells[0].point.given().items()
+        """For each configuration. Configurations of equal keys, in any jobs, have the same capacity in every drop."""
+        given = self.configurations[0].point.given().items()
         site = repr(sorted(pair for pair in given if not pair[0].startswith(_NOT_IN_CAPACITY)))
         return [(site, snr.snr_db) for snr in self.snrs]
 
     def capacities(self, drops: Sequence[int], active: Sequence[int]) -> np.ndarray:
-        """The sum capacity [active cell, drop]."""
+        """The sum capacity [active configuration, drop]."""
         from linksim.link.prediction import capacities
 
         snrs = [self.snrs[position] for position in active]
         return np.array([capacities(self.link, snrs, drop) for drop in drops]).T
 
     def example(self, position: int) -> Example:
-        """A look inside the first frame of one of the cells."""
+        """A look inside the first frame of one of the configurations."""
         from linksim.link.example import example
         from linksim.link.whole_frame import probe_link
 
@@ -85,12 +85,12 @@ class Plan:
     drafts: list[Job]
     """The jobs with each "auto" setting at its least value."""
     known_facts: Mapping[tuple[int, ...], Mapping[str, Any]] = field(default_factory=dict)
-    """By cell, the facts of an earlier run. Their "auto" settings are not tuned again."""
+    """By configuration, the facts of an earlier run. Their "auto" settings are not tuned again."""
     _jobs: list[Job] | None = None
 
     @property
     def users(self) -> int:
-        """The most users that any cell serves."""
+        """The most users that any configuration serves."""
         return max(job.users for job in self.jobs())
 
     def jobs(self) -> list[Job]:
@@ -102,16 +102,19 @@ class Plan:
     def _tuned(self, draft: Job) -> list[Job]:
         from linksim.plan.tuning import recall, tune
 
-        point = draft.cells[0].point
-        known = [recall(point, self.known_facts.get(cell.index, {})) for cell in draft.cells]
+        point = draft.configurations[0].point
+        known = [
+            recall(point, self.known_facts.get(configuration.index, {}))
+            for configuration in draft.configurations
+        ]
         snrs = [snr for snr, found in zip(draft.snrs, known, strict=True) if not found]
         tuned = iter(tune(point, draft.link, snrs, self.extensions) if snrs else [])
         chosen = [found or next(tuned) for found in known]
         if not any(chosen):
             return [draft]
         points = [
-            (cell.index, cell.point.replace(settings))
-            for cell, settings in zip(draft.cells, chosen, strict=True)
+            (configuration.index, configuration.point.replace(settings))
+            for configuration, settings in zip(draft.configurations, chosen, strict=True)
         ]
         return _gather(draft.link.scheme.name, points, self.extensions)
 
@@ -146,11 +149,11 @@ def _gather(
         while memory_gb(link, size) > members[0][1].run.memory_limit_gb:
             size //= 2
         snrs = [build_snr(point, site, link) for _, point in members]
-        cells = [
-            Cell(index, scheme, point, link_facts(point, site, link, snr, size))
+        configurations = [
+            Configuration(index, scheme, point, link_facts(point, site, link, snr, size))
             for (index, point), snr in zip(members, snrs, strict=True)
         ]
         for start in range(0, len(members), size):
             part = slice(start, start + size)
-            jobs.append(Job(link, tuple(cells[part]), tuple(snrs[part])))
+            jobs.append(Job(link, tuple(configurations[part]), tuple(snrs[part])))
     return jobs

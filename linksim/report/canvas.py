@@ -68,10 +68,10 @@ def lay_out(
 def _size_with_labels_in(figure: Figure) -> tuple[float, float]:
     """The layout engine shares out a given page, so long labels need a larger one."""
     panels: list[Any] = figure.axes
-    cells = np.zeros((*panels[0].get_gridspec().get_geometry(), 2))  # [row, column, x | y]
-    for cell, axes in zip(cells.reshape(-1, 2), panels, strict=False):
-        cell[:] = axes.get_tightbbox(for_layout_only=True).size / DPI + 2 * _PAD_IN
-    return max(cells[..., 0].max(axis=0).sum(), _COLUMN_IN), cells[..., 1].max(axis=1).sum()
+    sizes_in = np.zeros((*panels[0].get_gridspec().get_geometry(), 2))  # [row, column, x | y]
+    for size_in, axes in zip(sizes_in.reshape(-1, 2), panels, strict=False):
+        size_in[:] = axes.get_tightbbox(for_layout_only=True).size / DPI + 2 * _PAD_IN
+    return max(sizes_in[..., 0].max(axis=0).sum(), _COLUMN_IN), sizes_in[..., 1].max(axis=1).sum()
 
 
 def _legend(figure: Figure, entries: Mapping[str, Any], side: str) -> Legend:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from linksim.report import tables, wording
 from linksim.report.runs import Point
-from linksim.report.tables import Cell, ColumnGroup, Contents, ResultsTable
+from linksim.report.tables import ColumnGroup, Contents, Formatter, ResultsTable
 from linksim.report.wording import BLANK, fixed
 
 NOTE = '±: covers the 95 % interval.  pred.: predicted.  "<": upper bound.'
@@ -56,15 +56,15 @@ def _by_importance(points: Sequence[Point]) -> Contents:
     yield tables.POWERS
     effort = tables.effort(points)
     if "singular" in effort or len({point["drops"] for point in points}) > 1:
-        yield "", {name: cell for name, cell in effort.items() if name != "stopped by"}
+        yield "", {name: formatter for name, formatter in effort.items() if name != "stopped by"}
     yield "SINR", {"dB": _sinr}
 
 
-def _with_margin(name: str, decimals: int) -> Cell:
+def _with_margin(name: str, decimals: int) -> Formatter:
     return lambda p: wording.margin(p.estimate(name), decimals)
 
 
-def _counted(heading: str, rate: str, errors: str | None) -> dict[str, Cell]:
+def _counted(heading: str, rate: str, errors: str | None) -> dict[str, Formatter]:
     """The count of errors stands in for the interval."""
 
     def shown(point: Point) -> str:

@@ -25,12 +25,12 @@ def sweep_figure(
 ) -> Figure:
     """Each quantity in each panel. Artists carry a gid, such as "measured:zf" or "bound:zf"."""
     shown = spread(panels, sheet.most_panels // len(quantities))
-    cells = [(panel, quantity) for panel in shown for quantity in quantities]
+    subplots = [(panel, quantity) for panel in shown for quantity in quantities]
     curves = list(dict.fromkeys(series for panel in shown for series in panel.curves))
     points = [point for panel in shown for point in panel.points]
     ranges = {quantity: quantity.range(points) for quantity in quantities}
     notes = [f"{len(shown)} of {len(panels)} panels."] * (len(shown) < len(panels))
-    if any(_hides_a_prediction(*cell, ranges[cell[1]][0]) for cell in cells):
+    if any(_hides_a_prediction(*subplot, ranges[subplot[1]][0]) for subplot in subplots):
         notes.append("Some predictions lie below the axis.")
     if any(quantity.limit for quantity in quantities):
         notes += filter(None, [capacity_note(points)])
@@ -38,10 +38,10 @@ def sweep_figure(
     if not any(np.isfinite(q.estimates(points, q.predicted)).any() for q in quantities):
         legend = {name: look | {"linestyle": "none"} for name, look in legend.items()}
     key = dict(_key(quantities, points))
-    columns = 2 if len(cells) == 4 else max(len(quantities), 3)
+    columns = 2 if len(subplots) == 4 else max(len(quantities), 3)
     size_in = max(PANEL_IN[0], *map(scales.room_in, shown)), PANEL_IN[1]
-    grid = sheet.open([panel.title for panel, _ in cells], columns, size_in)
-    for axes, (panel, quantity) in zip(grid, cells, strict=True):
+    grid = sheet.open([panel.title for panel, _ in subplots], columns, size_in)
+    for axes, (panel, quantity) in zip(grid, subplots, strict=True):
         sheet.name_axes(axes, panel.x_label, quantity.label)
         scales.y_axis(axes, quantity.scale == "log", *ranges[quantity])
         for series in _distinct(panel, quantity):

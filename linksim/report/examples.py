@@ -19,16 +19,16 @@ _STAGES = {"before": "before combining", "after": "after combining"}
 def constellation_figure(sheet: Sheet, curves: Mapping[Series, list[Point]]) -> Figure:
     """One user's symbols in its first snapshot, and after it has added up its snapshots."""
     shown = list(curves)[:_MOST_SCHEMES]
-    cells = [(series, stage) for series in shown for stage in _STAGES]
+    subplots = [(series, stage) for series in shown for stage in _STAGES]
     note = wording.best_place(points[0].run.example_point for points in curves.values())
     if len(shown) < len(curves):
         note += f" ({len(shown)} of {len(curves)} schemes)"
     grid = sheet.open(
-        [f"{series.name}\n{_STAGES[stage]}" for series, stage in cells],
+        [f"{series.name}\n{_STAGES[stage]}" for series, stage in subplots],
         columns={1: 2, 2: 4, 4: 4}.get(len(shown), 6),
         panel_in=(1.4, 1.4) if len(shown) == 1 else (1.1, 1.1),
     )
-    for axes, (series, stage) in zip(grid, cells, strict=True):
+    for axes, (series, stage) in zip(grid, subplots, strict=True):
         point = curves[series][0]
         real, imag = (
             point.run.example(f"{stage}_{part}", point.scheme)[:_MOST_SYMBOLS]

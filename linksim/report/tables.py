@@ -13,7 +13,7 @@ SINGULAR_NOTE = "singular: drops with users that the precoder cannot tell apart.
 _MEASURED, _PREDICTED = "measured", "pred."
 _TUNED = {"users.served": "served", "stab.repetitions": "repetitions", "selection.alpha": "alpha"}
 
-Cell = Callable[[Point], str]
+Formatter = Callable[[Point], str]
 
 
 class ColumnGroup(NamedTuple):
@@ -30,7 +30,7 @@ class ResultsTable(NamedTuple):
     notes: list[str]
 
 
-Contents = Iterable[tuple[str, dict[str, Cell]]]
+Contents = Iterable[tuple[str, dict[str, Formatter]]]
 
 
 def table(points: Sequence[Point]) -> ResultsTable:
@@ -55,18 +55,20 @@ def tabulate(points: Sequence[Point], contents: Contents, note: str) -> ResultsT
             ColumnGroup(section + dot, {name: [wording.label(p.setting(axis)) for p in shown]})
         )
     groups = []
-    for title, cells in contents:
-        columns = {name: [cell(point) for point in shown] for name, cell in cells.items()}
+    for title, formatters in contents:
+        columns = {
+            name: [formatter(point) for point in shown] for name, formatter in formatters.items()
+        }
         if filled := {name: texts for name, texts in columns.items() if set(texts) != {BLANK}}:
             groups.append(ColumnGroup(title, filled))
     return ResultsTable(keys, groups, notes)
 
 
 def _contents(points: Sequence[Point]) -> Contents:
-    def measured(name: str, decimals: int = 2, scale: float = 1) -> Cell:
+    def measured(name: str, decimals: int = 2, scale: float = 1) -> Formatter:
         return lambda p: interval(p.estimate(name), decimals, scale)
 
-    def counted(rate: str, errors: str, trials: str) -> dict[str, Cell]:
+    def counted(rate: str, errors: str, trials: str) -> dict[str, Formatter]:
         return {
             _MEASURED: lambda p: wording.counted_rate(p.estimate(rate)),
             "errors": lambda p: str(p[errors]) if p[trials] > 0 else BLANK,
@@ -84,7 +86,9 @@ def _contents(points: Sequence[Point]) -> Contents:
         },
     )
     ber = counted("ber", "bit_errors", "bits")
-    predicted: dict[str, Cell] = {_PREDICTED: lambda p: wording.computed_rate(p["ber_analytic"])}
+    predicted: dict[str, Formatter] = {
+        _PREDICTED: lambda p: wording.computed_rate(p["ber_analytic"])
+    }
     if coded := any(point.coded for point in points):
         yield "BER after decoding", ber
         yield "BLER", counted("bler", "block_errors", "blocks")
@@ -107,8 +111,8 @@ def _contents(points: Sequence[Point]) -> Contents:
     yield "", effort(points)
 
 
-def effort(points: Sequence[Point]) -> dict[str, Cell]:
-    run: dict[str, Cell] = {"drops": lambda p: str(p["drops"])}
+def effort(points: Sequence[Point]) -> dict[str, Formatter]:
+    run: dict[str, Formatter] = {"drops": lambda p: str(p["drops"])}
     if any(point["singular_share"] > 0 for point in points):
         run["singular"] = lambda p: f"{p['singular_share'] * p['drops']:.0f}"
     if any(point["stopped_by"] != "drops" for point in points):
@@ -128,11 +132,11 @@ def semi_analytic(point: Point) -> str:
     return wording.computed_rate(0)  # a rate that underflows is stored as NaN
 
 
-def _tuned(key: str) -> Cell:
+def _tuned(key: str) -> Formatter:
     return lambda p: f"{p[f'fact_{_TUNED[key]}']:.3g}" if p.setting(key) == "auto" else BLANK
 
 
-def _power(part: str) -> Cell:
+def _power(part: str) -> Formatter:
     name = f"{part}_power"
     return lambda p: "-inf" if p[name] == 0 else fixed(wording.decibels(p[name]), 1)
 

@@ -101,18 +101,22 @@ def summary_dataset(
     axes = {"scheme": scenario.schemes} | axis_labels(scenario)
     shape = tuple(map(len, axes.values()))
 
-    def over_cells(table: Mapping[Index, Mapping[str, Any]], name: str) -> np.ndarray:
-        return _column([table[cell].get(name) for cell in np.ndindex(shape)]).reshape(shape)
+    def over_configurations(table: Mapping[Index, Mapping[str, Any]], name: str) -> np.ndarray:
+        return _column(
+            [table[configuration].get(name) for configuration in np.ndindex(shape)]
+        ).reshape(shape)
 
     variables: dict[str, tuple] = {
-        name: (tuple(axes), over_cells(rows, name), _attrs(*COLUMNS[name]))
+        name: (tuple(axes), over_configurations(rows, name), _attrs(*COLUMNS[name]))
         for name in next(iter(rows.values()))
     }
-    for name in dict.fromkeys(name for cell in np.ndindex(shape) for name in facts[cell]):
+    for name in dict.fromkeys(
+        name for configuration in np.ndindex(shape) for name in facts[configuration]
+    ):
         attrs = {"long_name": name.replace("_", " ")}
         if units := _FACT_UNITS.get(name.rpartition("_")[2]):
             attrs["units"] = "dBm/Hz" if name.endswith("_dbm_hz") else units
-        variables[f"fact_{name}"] = (tuple(axes), over_cells(facts, name), attrs)
+        variables[f"fact_{name}"] = (tuple(axes), over_configurations(facts, name), attrs)
     if examples:
         for name, (dims, units, meaning) in _EXAMPLES.items():
             variables[f"example_{name}"] = (
@@ -136,11 +140,11 @@ def with_records(summary: "xr.Dataset", store: "Store") -> "xr.Dataset":
         name: np.full((*drops.shape, *(summary.sizes[dim] for dim in spec.dims)), spec.blank)
         for name, spec in specs.items()
     }
-    for cell, count in np.ndenumerate(drops.values):
+    for configuration, count in np.ndenumerate(drops.values):
         start = 0
-        for records in store.chunks(cell, int(count)):
+        for records in store.chunks(configuration, int(count)):
             for name, values in drop_arrays(records).items():
-                arrays[name][cell][start : start + len(records)] = values
+                arrays[name][configuration][start : start + len(records)] = values
             start += len(records)
     return summary.assign(
         {name: ((*drops.dims, *s.dims), arrays[name], s.attrs) for name, s in specs.items()}

@@ -131,7 +131,9 @@ class Folder:
         found, fix = changed_settings(old, new, inventory.grids)
         if functions := inventory.changed_functions():
             found, fix = found + functions, "" if found else NEW_NAME
-        if self._overwrite and {*map(old.identity, old.cells)} != {*map(new.identity, new.cells)}:
+        if self._overwrite and {*map(old.identity, old.configurations)} != {
+            *map(new.identity, new.configurations)
+        }:
             found.append("it has other points")
         if found:
             raise self._refusal(found, fix)

@@ -1,4 +1,4 @@
-"""The cells of a study, each known by what decides its drops and not by its place in the sweep."""
+"""The configurations of a study, each known by what decides its drops and not by its place in the sweep."""
 
 import json
 import tomllib
@@ -30,28 +30,28 @@ class Place(NamedTuple):
 
 
 class Grid:
-    """The scenario and the functions of a header. A cell is one scheme at one sweep point."""
+    """The scenario and the functions of a header. A configuration is one scheme at one sweep point."""
 
     def __init__(self, header: Mapping[str, Any]) -> None:
         self.header = {name: header[name] for name in ("scenario", "functions", "versions")}
         self.functions: dict[str, str] = json.loads(header["functions"])
         self.scenario, self.places = _parse(header["scenario"])
         shape = len(self.scenario.schemes), *map(len, self.scenario.axes.values())
-        self.cells: list[Index] = list(np.ndindex(shape))
+        self.configurations: list[Index] = list(np.ndindex(shape))
 
-    def scheme(self, cell: Index) -> str:
-        return self.scenario.schemes[cell[0]]
+    def scheme(self, configuration: Index) -> str:
+        return self.scenario.schemes[configuration[0]]
 
-    def place(self, cell: Index) -> Place:
-        return self.places[cell[1:]]
+    def place(self, configuration: Index) -> Place:
+        return self.places[configuration[1:]]
 
-    def identity(self, cell: Index) -> Hashable:
-        """Cells of any two studies with the same identity and functions have the same drops."""
-        return self.scheme(cell), self.place(cell).identity
+    def identity(self, configuration: Index) -> Hashable:
+        """Configurations of any two studies with the same identity and functions have the same drops."""
+        return self.scheme(configuration), self.place(configuration).identity
 
-    def function_names(self, cell: Index) -> set[str]:
-        """The functions that a cell names, as `functions` would have them in lower case."""
-        names = names_in_use(self.scheme(cell), self.place(cell).settings.get)
+    def function_names(self, configuration: Index) -> set[str]:
+        """The functions that a configuration names, as `functions` would have them in lower case."""
+        names = names_in_use(self.scheme(configuration), self.place(configuration).settings.get)
         return {f"{key}[{name!r}]" for key, name in names.items()}
 
     def varied(self) -> set[str]:

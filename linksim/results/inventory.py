@@ -16,16 +16,16 @@ Facts = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class StoredDrops:
-    """The drops of one identity, and a cell that has it."""
+    """The drops of one identity, and a configuration that has it."""
 
     grid: Grid
-    cell: Index
+    configuration: Index
     facts: Facts
     source: Source
 
 
 class Inventory:
-    """The stored drops of a results.nc and a journal, matched with the cells of `wanted`."""
+    """The stored drops of a results.nc and a journal, matched with the configurations of `wanted`."""
 
     def __init__(self, wanted: Grid, journal: Journal, base: StoredRecords | None) -> None:
         self.wanted, self._journal, self._base = wanted, journal, base
@@ -37,56 +37,66 @@ class Inventory:
             self._take_results(base)
         if not journal.is_empty():  # a run that stored nothing binds nobody
             self._take_journal(journal)
-        asked = {wanted.identity(cell) for cell in wanted.cells}
+        asked = {wanted.identity(configuration) for configuration in wanted.configurations}
         self.aside = [series for key, series in self._held.items() if key not in asked]
         """What the study at hand does not ask for."""
         self.reused = {
-            cell: series
-            for cell in wanted.cells
-            if (series := self._held.get(wanted.identity(cell)))
+            configuration: series
+            for configuration in wanted.configurations
+            if (series := self._held.get(wanted.identity(configuration)))
         }
         taken = journal.names()
         free = (name for number in itertools.count() if (name := f"#{number}") not in taken)
         by_identity: dict[Hashable, Source] = {}
-        for cell in wanted.cells:
-            source = self.reused[cell].source if cell in self.reused else Source()
-            if (key := wanted.identity(cell)) not in by_identity:
+        for configuration in wanted.configurations:
+            source = self.reused[configuration].source if configuration in self.reused else Source()
+            if (key := wanted.identity(configuration)) not in by_identity:
                 by_identity[key] = replace(source, name=source.name or next(free))
-        self._sources = {cell: by_identity[wanted.identity(cell)] for cell in wanted.cells}
+        self._sources = {
+            configuration: by_identity[wanted.identity(configuration)]
+            for configuration in wanted.configurations
+        }
 
     def store(self, users: int, journal: Journal | None = None) -> Store:
-        """The records by the cells of the study at hand. New ones go to `journal`."""
+        """The records by the configurations of the study at hand. New ones go to `journal`."""
         return Store(users, journal or self._journal, self._base, self._sources)
 
     def aside_store(self, journal: Journal) -> Store:
-        """The rest, with the cells (0,), (1,), … in the order of `aside`."""
+        """The rest, with the configurations (0,), (1,), … in the order of `aside`."""
         sources: dict[Index, Source] = {(i,): series.source for i, series in enumerate(self.aside)}
         store = Store(1, journal, self._base, sources)
-        return replace(store, users=max((len(store.drop(cell, 0)) for cell in sources), default=1))
+        return replace(
+            store,
+            users=max((len(store.drop(configuration, 0)) for configuration in sources), default=1),
+        )
 
     def rows(self, users: int) -> dict[Index, Mapping[str, Any]]:
         """The summary rows that results.nc has ready, and that would come out the same again."""
         base, wanted = self._base, self.wanted
         if not base or (base.users, base.attrs["versions"]) != (users, wanted.header["versions"]):
             return {}
-        keys = {c: (wanted.identity(c), wanted.place(c).reporting) for c in wanted.cells}
+        keys = {c: (wanted.identity(c), wanted.place(c).reporting) for c in wanted.configurations}
         return {c: base.row(self._reported[k]) for c, k in keys.items() if k in self._reported}
 
     def ledger(self, facts: Mapping[Index, Facts]) -> list[dict[str, Any]]:
         """For the journal: the study at hand with these facts, then what only the journal has."""
-        cells = [
+        configurations = [
             StoredDrops(self.wanted, c, facts[c], source) for c, source in self._sources.items()
         ]
-        return entries([*cells, *(series for series in self.aside if series.source.name)])
+        return entries([*configurations, *(series for series in self.aside if series.source.name)])
 
     def changed_functions(self) -> list[str]:
         """How the functions behind the drops that would be reused have changed."""
         used: dict[Grid, set[str]] = {}
         for series in self.reused.values():
-            used.setdefault(series.grid, set()).update(series.grid.function_names(series.cell))
-        if len(self.reused) == len(self.wanted.cells):
-            # With nothing to add, a function that no cell names may be one that the others call.
-            named = set().union(*(s.grid.function_names(s.cell) for s in self._held.values()))
+            used.setdefault(series.grid, set()).update(
+                series.grid.function_names(series.configuration)
+            )
+        if len(self.reused) == len(self.wanted.configurations):
+            # With nothing to add, a function that no configuration names may be one that the others call.
+            named = set().union(
+                *(s.grid.function_names(s.configuration) for s in self._held.values())
+            )
             for grid, names in used.items():
                 names |= {name.lower() for name in grid.functions | self.wanted.functions} - named
         found = (changed_functions(grid, self.wanted, names) for grid, names in used.items())
@@ -94,24 +104,35 @@ class Inventory:
 
     def _take_results(self, base: StoredRecords) -> None:
         self.grids.append(grid := Grid(base.attrs))
-        for cell in grid.cells:
-            self._reported[grid.identity(cell), grid.place(cell).reporting] = cell
-        found = [(grid, cell, base.facts(cell), Slot(cell)) for cell in grid.cells]
+        for configuration in grid.configurations:
+            self._reported[grid.identity(configuration), grid.place(configuration).reporting] = (
+                configuration
+            )
+        found = [
+            (grid, configuration, base.facts(configuration), Slot(configuration))
+            for configuration in grid.configurations
+        ]
         for origin, entry in self._read(base.aside_ledger):
             slot = Slot((entry["number"],), aside=True)
             found.append((origin, tuple(entry["cell"]), entry["facts"], slot))
-        # Of cells that differ only in how many drops they report, the longest stands for all.
-        for origin, cell, facts, slot in sorted(found, key=lambda one: base.count(one[-1])):
-            self._held[origin.identity(cell)] = StoredDrops(origin, cell, facts, Source(slot=slot))
+        # Of configurations that differ only in how many drops they report, the longest stands for all.
+        for origin, configuration, facts, slot in sorted(
+            found, key=lambda one: base.count(one[-1])
+        ):
+            self._held[origin.identity(configuration)] = StoredDrops(
+                origin, configuration, facts, Source(slot=slot)
+            )
 
     def _take_journal(self, journal: Journal) -> None:
         found = list(self._read(journal_ledger(journal.header())))
         for origin, entry in sorted(found, key=lambda one: journal.count(one[1]["name"])):
             if journal.count(entry["name"]):
-                earlier = self._held.get(origin.identity(cell := tuple(entry["cell"])))
+                earlier = self._held.get(origin.identity(configuration := tuple(entry["cell"])))
                 facts = entry["facts"] or (earlier.facts if earlier else {})
                 source = Source(entry["name"], earlier.source.slot if earlier else None)
-                self._held[origin.identity(cell)] = StoredDrops(origin, cell, facts, source)
+                self._held[origin.identity(configuration)] = StoredDrops(
+                    origin, configuration, facts, source
+                )
 
     def _read(self, ledger: Sequence[Mapping[str, Any]]) -> Iterator[tuple[Grid, dict[str, Any]]]:
         for study in ledger:
@@ -120,17 +141,25 @@ class Inventory:
 
 
 def entries(series: Sequence[StoredDrops]) -> list[dict[str, Any]]:
-    """A ledger, fit for JSON: each study's header, with what is known of these cells of it."""
+    """A ledger, fit for JSON: each study's header, with what is known of these configurations of it."""
     studies: dict[Grid, list[dict[str, Any]]] = {}
     for number, one in enumerate(series):
-        entry = {"number": number, "name": one.source.name, "cell": one.cell, "facts": one.facts}
+        entry = {
+            "number": number,
+            "name": one.source.name,
+            "cell": one.configuration,
+            "facts": one.facts,
+        }
         studies.setdefault(one.grid, []).append(entry)
-    return [grid.header | {"cells": cells} for grid, cells in studies.items()]
+    return [grid.header | {"cells": configurations} for grid, configurations in studies.items()]
 
 
 def journal_ledger(header: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Its first study is the one being run. A journal of version 1 names cells by their index."""
+    """Its first study is the one being run. A journal of version 1 names configurations by their index."""
     if "ledger" in header:
         return header["ledger"]
-    cells = [{"name": str(cell), "cell": cell, "facts": {}} for cell in Grid(header).cells]
-    return [{**header, "cells": cells}]
+    configurations = [
+        {"name": str(configuration), "cell": configuration, "facts": {}}
+        for configuration in Grid(header).configurations
+    ]
+    return [{**header, "cells": configurations}]

@@ -16,7 +16,7 @@ import numpy as np
 from linksim.records import USER_DTYPE, blank_records
 from linksim.results.lock import has_record_locks
 
-VERSION = 2  # 1 had no ledger, and named cells by their index
+VERSION = 2  # 1 had no ledger, and named configurations by their index
 
 _SCHEMA = """
 PRAGMA locking_mode = EXCLUSIVE;

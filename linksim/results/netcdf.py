@@ -17,14 +17,14 @@ from linksim.results.grid import Index
 FORMAT_VERSION = 1
 # Drops that a lowered cap or a loosened rule no longer reports, kept for when it is raised again.
 SPARE = "spare"
-# Cells that the scenario no longer has, kept for when it has them again. A ledger says which.
+# Configurations that the scenario no longer has, kept for when it has them again. A ledger says which.
 ASIDE = "aside"
 
 
 class Slot(NamedTuple):
-    """A cell of the file."""
+    """A configuration of the file."""
 
-    cell: Index
+    configuration: Index
     aside: bool = False
 
 
@@ -67,16 +67,20 @@ class StoredRecords:
     def aside_ledger(self) -> list[dict[str, Any]]:
         return json.loads(self._file[f"{ASIDE}/ledger"][...].tobytes()) if self._aside.size else []
 
-    def row(self, cell: Index) -> dict[str, Any]:
-        """A cell's summary variables."""
-        return {name: array.item(cell) for name, array in self._summary.items() if name in COLUMNS}
+    def row(self, configuration: Index) -> dict[str, Any]:
+        """A configuration's summary variables."""
+        return {
+            name: array.item(configuration)
+            for name, array in self._summary.items()
+            if name in COLUMNS
+        }
 
-    def facts(self, cell: Index) -> dict[str, Any]:
+    def facts(self, configuration: Index) -> dict[str, Any]:
         facts = ((name, array) for name, array in self._summary.items() if name not in COLUMNS)
-        return {name.removeprefix("fact_"): array.item(cell) for name, array in facts}
+        return {name.removeprefix("fact_"): array.item(configuration) for name, array in facts}
 
     def count(self, slot: Slot) -> int:
-        return int((self._aside if slot.aside else self._held)[slot.cell])
+        return int((self._aside if slot.aside else self._held)[slot.configuration])
 
     def read(self, slot: Slot, start: int, stop: int) -> Iterator[np.ndarray]:
         """The records of these drops, in pieces of [drop, user]."""
@@ -89,12 +93,16 @@ class StoredRecords:
                     records = blank_records(last - first, users)
                     for field in USER_FIELDS:
                         if (variable := self._file.get(f"{group}/user_{field}")) is not None:
-                            records[field] = variable[(*slot.cell, slice(first, last))]
+                            records[field] = variable[(*slot.configuration, slice(first, last))]
                 yield records
 
     def _first_span(self, slot: Slot) -> tuple[str, int]:
-        """The group that has a cell's first drops, and how many it has."""
-        return (ASIDE, self.count(slot)) if slot.aside else ("", int(self._reported[slot.cell]))
+        """The group that has a configuration's first drops, and how many it has."""
+        return (
+            (ASIDE, self.count(slot))
+            if slot.aside
+            else ("", int(self._reported[slot.configuration]))
+        )
 
     @cached_property
     def _summary(self) -> dict[str, np.ndarray]:

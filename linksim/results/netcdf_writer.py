@@ -23,14 +23,14 @@ _INDEX_BYTES = 2**19  # more than HDF5's own bookkeeping takes for a chunk of ev
 
 
 class Aside(NamedTuple):
-    """Cells that the study no longer has, numbered (0,), (1,), …, and the ledger of them."""
+    """Configurations that the study no longer has, numbered (0,), (1,), …, and the ledger of them."""
 
     store: Store
     ledger: list[dict[str, Any]]
 
 
 class _Part(NamedTuple):
-    """The drops of a group of the file: from `starts` to `stops` of each cell."""
+    """The drops of a group of the file: from `starts` to `stops` of each configuration."""
 
     store: Store
     starts: np.ndarray
@@ -40,7 +40,7 @@ class _Part(NamedTuple):
 def write_results(
     path: Path, summary: "xr.Dataset", store: Store, aside: Aside | None = None
 ) -> None:
-    """Write the summary, then stream every cell's records in after it.
+    """Write the summary, then stream every configuration's records in after it.
 
     Only with `aside`, empty or not, are the drops that the summary leaves out written too.
     """
@@ -51,17 +51,17 @@ def write_results(
     if aside and ((held := _held(store, drops)) > drops).any():
         parts[SPARE] = _Part(store, drops, held)
     if aside and aside.ledger:
-        held = np.array([aside.store.count(cell) for cell in aside.store.sources])
+        held = np.array([aside.store.count(configuration) for configuration in aside.store.sources])
         parts[ASIDE] = _Part(aside.store, np.zeros_like(held), held)
     path.write_bytes(_head(summary, parts, aside.ledger if aside else []))
     with h5py.File(path, "r+", rdcc_nbytes=0, locking=False) as file:
         for group, part in parts.items():
             variables = {name: file[group][name] for name in drop_variables()}
-            for cell in np.ndindex(part.stops.shape):
-                start, stop = int(part.starts[cell]), int(part.stops[cell])
-                for records in part.store.chunks(cell, stop, start):
+            for configuration in np.ndindex(part.stops.shape):
+                start, stop = int(part.starts[configuration]), int(part.stops[configuration])
+                for records in part.store.chunks(configuration, stop, start):
                     _claim(path, file.id.get_filesize() + 2 * records.nbytes + _INDEX_BYTES)
-                    _fill(variables, (*cell, slice(start, start + len(records))), records)
+                    _fill(variables, (*configuration, slice(start, start + len(records))), records)
                     start += len(records)
         file.flush()
         size = file.id.get_filesize()
@@ -69,10 +69,12 @@ def write_results(
 
 
 def _held(store: Store, drops: np.ndarray) -> np.ndarray:
-    """The drops to keep of each cell. Of cells that share theirs, the longest keeps the rest."""
-    cells, held = sorted(np.ndindex(drops.shape), key=drops.__getitem__), drops.copy()
-    for cell in {store.source(cell): cell for cell in cells}.values():
-        held[cell] = store.count(cell)
+    """The drops to keep of each configuration. Of configurations that share theirs, the longest keeps the rest."""
+    configurations, held = sorted(np.ndindex(drops.shape), key=drops.__getitem__), drops.copy()
+    for configuration in {
+        store.source(configuration): configuration for configuration in configurations
+    }.values():
+        held[configuration] = store.count(configuration)
     return held
 
 
@@ -93,7 +95,9 @@ def _head(summary: "xr.Dataset", parts: dict[str, _Part], ledger: list[dict[str,
                 group.dimensions["drop"] = int(stops.max())
                 if name == ASIDE:
                     text, dims = np.frombuffer(as_json(ledger).encode(), np.uint8), ("cell",)
-                    group.dimensions.update(cell=len(stops), user=store.users, byte=len(text))
+                    group.dimensions.update(
+                        configuration=len(stops), user=store.users, byte=len(text)
+                    )
                     group.create_variable("ledger", ("byte",), data=text, fletcher32=True)
                 group.create_variable("drops", dims, data=stops, fletcher32=True)
             _declare(group, dims, store)
@@ -105,15 +109,15 @@ def _claim(path: Path, size: int) -> None:
         file.write(bytes(max(size - file.tell(), 0)))
 
 
-def _declare(group: Any, cell_dims: tuple, store: "Store") -> None:
+def _declare(group: Any, configuration_dims: tuple, store: "Store") -> None:
     sizes = {"drop": min(store.chunk_drops, group.dimensions["drop"].size), "user": store.users}
     for name, (dims, blank, attrs) in drop_variables().items():
         variable = group.create_variable(
             name,
-            (*cell_dims, *dims),
+            (*configuration_dims, *dims),
             blank.dtype,
             fillvalue=blank,
-            chunks=(*[1] * len(cell_dims), *(sizes[dim] for dim in dims)),
+            chunks=(*[1] * len(configuration_dims), *(sizes[dim] for dim in dims)),
             compression="gzip",
             compression_opts=1,
             shuffle=True,

@@ -23,7 +23,7 @@ from linksim.results.store import Store
 from linksim.scenario import Scenario
 
 
-class _Cell(NamedTuple):
+class _Configuration(NamedTuple):
     index: Index  # type: ignore[assignment]
     point: Scenario
     facts: Mapping[str, Any]
@@ -65,16 +65,21 @@ def _write(folder: Path, journal: Journal, target: Path) -> bool:
             return False
         facts = {tuple(e["cell"]): e["facts"] for e in journal_ledger(journal.header())[0]["cells"]}
         store = inventory.store(1)
-        for cell, series in inventory.reused.items():
-            facts[cell] = facts[cell] or series.facts or _least_facts(grid, cell, store)
-        widths = [len(store.drop(cell, 0)) for cell in inventory.reused]
+        for configuration, series in inventory.reused.items():
+            facts[configuration] = (
+                facts[configuration] or series.facts or _least_facts(grid, configuration, store)
+            )
+        widths = [len(store.drop(configuration, 0)) for configuration in inventory.reused]
         store = inventory.store(journal.header().get("users", max(widths)))
-        cells = [_Cell(cell, grid.place(cell).point, facts[cell]) for cell in grid.cells]
-        rows = Rows(cells, store, inventory.rows(store.users))
+        configurations = [
+            _Configuration(configuration, grid.place(configuration).point, facts[configuration])
+            for configuration in grid.configurations
+        ]
+        rows = Rows(configurations, store, inventory.rows(store.users))
         summary = summary_dataset(grid.scenario, store.users, rows.summarise(), facts)
         ended = sum(bool(stopper.stopped_by) for stopper in rows.stoppers.values())
         summary.attrs = {"format_version": FORMAT_VERSION} | grid.header
-        summary.attrs["partial"] = f"{ended} of {len(cells)} points finished"
+        summary.attrs["partial"] = f"{ended} of {len(configurations)} points finished"
         try:
             write_results(target, summary, store)
         except OSError as error:
@@ -85,8 +90,8 @@ def _write(folder: Path, journal: Journal, target: Path) -> bool:
     return True
 
 
-def _least_facts(grid: Grid, cell: Index, store: Store) -> dict[str, Any]:
+def _least_facts(grid: Grid, configuration: Index, store: Store) -> dict[str, Any]:
     """What a summary needs, for a journal of version 1, which has no facts."""
-    frames = grid.place(cell).point.run.frames_per_drop
-    symbols = max(int(store.drop(cell, 0)["symbols"].max()), 1)
+    frames = grid.place(configuration).point.run.frames_per_drop
+    symbols = max(int(store.drop(configuration, 0)["symbols"].max()), 1)
     return {"sinr_floor": frames / symbols, "frames_per_drop": frames}

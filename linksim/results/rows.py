@@ -1,4 +1,4 @@
-"""From stored records to where each cell stops, and to its row of the summary."""
+"""From stored records to where each configuration stops, and to its row of the summary."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ _COUNTS = {"drops", *(name for pair in ERROR_RATES.values() for name in pair)}
 Row = Mapping[str, Any]
 
 
-class Cell(Protocol):
+class ConfigurationLike(Protocol):
     @property
     def index(self) -> Index: ...
     @property
@@ -29,41 +29,60 @@ class Cell(Protocol):
 
 
 class Rows:
-    """Each cell's stopper, once it has taken the stored drops.
+    """Each configuration's stopper, once it has taken the stored drops.
 
-    A cell whose row is `ready` is finished, and none of its records is read.
+    A configuration whose row is `ready` is finished, and none of its records is read.
     """
 
-    def __init__(self, cells: Sequence[Cell], store: Store, ready: Mapping[Index, Row]) -> None:
-        self._cells, self._store = cells, store
-        self._names = _columns_in_use([cell.point for cell in cells])
-        self._ready = {cell: row for cell, row in ready.items() if row.keys() >= {*self._names}}
-        self.stoppers = {cell.index: self._caught_up(cell) for cell in cells}
+    def __init__(
+        self, configurations: Sequence[ConfigurationLike], store: Store, ready: Mapping[Index, Row]
+    ) -> None:
+        self._configurations, self._store = configurations, store
+        self._names = _columns_in_use([configuration.point for configuration in configurations])
+        self._ready = {
+            configuration: row
+            for configuration, row in ready.items()
+            if row.keys() >= {*self._names}
+        }
+        self.stoppers = {
+            configuration.index: self._caught_up(configuration) for configuration in configurations
+        }
 
     def summarise(self) -> dict[Index, Row]:
         """The rows of the drops that the stoppers have taken by now."""
-        rows = {cell.index: self._ready.get(cell.index) or self._row(cell) for cell in self._cells}
-        return {cell: {name: row[name] for name in self._names} for cell, row in rows.items()}
+        rows = {
+            configuration.index: self._ready.get(configuration.index) or self._row(configuration)
+            for configuration in self._configurations
+        }
+        return {
+            configuration: {name: row[name] for name in self._names}
+            for configuration, row in rows.items()
+        }
 
-    def _caught_up(self, cell: Cell) -> Stopper:
-        stopper = Stopper(cell.point)
-        if row := self._ready.get(cell.index):
+    def _caught_up(self, configuration: ConfigurationLike) -> Stopper:
+        stopper = Stopper(configuration.point)
+        if row := self._ready.get(configuration.index):
             stopper.drops, stopper.stopped_by = row["drops"], row["stopped_by"]
             return stopper
-        for records in self._store.chunks(cell.index, self._store.count(cell.index)):
+        for records in self._store.chunks(
+            configuration.index, self._store.count(configuration.index)
+        ):
             stopper.take(records)
             if stopper.stopped_by:
                 break
         return stopper
 
-    def _row(self, cell: Cell) -> Row:
-        stopper = self.stoppers[cell.index]
+    def _row(self, configuration: ConfigurationLike) -> Row:
+        stopper = self.stoppers[configuration.index]
         row: dict[str, Any] = {name: 0 if name in _COUNTS else math.nan for name in self._names}
         if stopper.drops:
-            chunks = partial(self._store.chunks, cell.index, stopper.drops)
-            floor, frames = float(cell.facts["sinr_floor"]), int(cell.facts["frames_per_drop"])
-            rate_mhz = float(cell.facts.get("symbol_rate_mhz", "nan"))
-            row = summarise(chunks, cell.point, floor, frames, rate_mhz)
+            chunks = partial(self._store.chunks, configuration.index, stopper.drops)
+            floor, frames = (
+                float(configuration.facts["sinr_floor"]),
+                int(configuration.facts["frames_per_drop"]),
+            )
+            rate_mhz = float(configuration.facts.get("symbol_rate_mhz", "nan"))
+            row = summarise(chunks, configuration.point, floor, frames, rate_mhz)
         return row | {"stopped_by": stopper.stopped_by or UNFINISHED}
 
 

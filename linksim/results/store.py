@@ -17,7 +17,7 @@ _NOBODY = blank_records(1).view(_RAW)
 
 @dataclass(frozen=True)
 class Source:
-    """Where a cell's drops are. Cells that have the same drops share one."""
+    """Where a configuration's drops are. Configurations that have the same drops share one."""
 
     name: str = ""
     """In the journal."""
@@ -27,7 +27,7 @@ class Source:
 
 @dataclass(frozen=True)
 class Store:
-    """Records by cell, `users` wide and always read in the same chunks."""
+    """Records by configuration, `users` wide and always read in the same chunks."""
 
     users: int
     journal: Journal
@@ -39,40 +39,45 @@ class Store:
         """Fixed by the scenario alone, so that floating-point sums never depend on the run."""
         return max(1, 2**15 // self.users)
 
-    def source(self, cell: Index) -> Source:
-        return self.sources.get(cell) or Source(str(cell))
+    def source(self, configuration: Index) -> Source:
+        return self.sources.get(configuration) or Source(str(configuration))
 
-    def count(self, cell: Index) -> int:
-        """How many drops of a cell are held."""
-        return max(self.journal.count(self.source(cell).name), self._in_base(cell))
+    def count(self, configuration: Index) -> int:
+        """How many drops of a configuration are held."""
+        return max(
+            self.journal.count(self.source(configuration).name), self._in_base(configuration)
+        )
 
-    def append(self, cell: Index, start: int, records: np.ndarray) -> None:
+    def append(self, configuration: Index, start: int, records: np.ndarray) -> None:
         """Add the records, [drop, user], of those drops from `start` on that are not yet held."""
-        if len(fresh := records[(held := self.count(cell)) - start :]):
-            self.journal.append(self.source(cell).name, held, fresh)
+        if len(fresh := records[(held := self.count(configuration)) - start :]):
+            self.journal.append(self.source(configuration).name, held, fresh)
 
-    def drop(self, cell: Index, number: int) -> np.ndarray:
+    def drop(self, configuration: Index, number: int) -> np.ndarray:
         """One drop's records [user], as wide as they were stored."""
-        return self._pieces(cell, number, number + 1)[0][0]
+        return self._pieces(configuration, number, number + 1)[0][0]
 
-    def chunks(self, cell: Index, stop: int, start: int = 0) -> Iterator[np.ndarray]:
+    def chunks(self, configuration: Index, stop: int, start: int = 0) -> Iterator[np.ndarray]:
         """The records of drops `start` to `stop`, in pieces of [drop, user]."""
         for first in range(start, stop, self.chunk_drops):
             last = min(first + self.chunk_drops, stop)
             chunk, filled = np.empty((last - first, self.users), _RAW), 0
-            for piece in self._pieces(cell, first, last):
-                # It can be wider: padded for a cell that this study no longer has.
+            for piece in self._pieces(configuration, first, last):
+                # It can be wider: padded for a configuration that this study no longer has.
                 rows, width = chunk[filled : filled + len(piece)], min(piece.shape[1], self.users)
                 rows[:, :width], rows[:, width:] = piece.view(_RAW)[:, :width], _NOBODY
                 filled += len(piece)
             yield chunk.view(USER_DTYPE)
 
-    def _in_base(self, cell: Index) -> int:
-        slot = self.source(cell).slot
+    def _in_base(self, configuration: Index) -> int:
+        slot = self.source(configuration).slot
         return self.base.count(slot) if self.base and slot else 0
 
-    def _pieces(self, cell: Index, first: int, last: int) -> list[np.ndarray]:
-        source, split = self.source(cell), min(max(self._in_base(cell), first), last)
+    def _pieces(self, configuration: Index, first: int, last: int) -> list[np.ndarray]:
+        source, split = (
+            self.source(configuration),
+            min(max(self._in_base(configuration), first), last),
+        )
         pieces = (
             list(self.base.read(source.slot, first, split)) if self.base and source.slot else []
         )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 
-_CELL = '<td style="text-align: left">{}</td>'
+_FIELD = '<td style="text-align: left">{}</td>'
 
 
 def as_html(heading: str, given: Iterable[tuple], defaults: Iterable[tuple]) -> str:
@@ -15,8 +15,8 @@ def as_html(heading: str, given: Iterable[tuple], defaults: Iterable[tuple]) -> 
 
 
 def _table(rows: Iterable[tuple]) -> str:
-    cells = ("".join(_CELL.format(escape(_text(value))) for value in row) for row in rows)
-    return f"<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>"
+    fields = ("".join(_FIELD.format(escape(_text(value))) for value in row) for row in rows)
+    return f"<table>{''.join(f'<tr>{row}</tr>' for row in fields)}</table>"
 
 
 def _text(value: object) -> str:

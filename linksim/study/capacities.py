@@ -26,19 +26,19 @@ class Capacities:
         self._known: dict[tuple[str, float], _Known] = defaultdict(dict)
 
     def of(self, job: "Job") -> "JobCapacities":
-        if not job.cells[0].point.run.capacity:
+        if not job.configurations[0].point.run.capacity:
             return JobCapacities(job, [])
         known = [self._known[key] for key in job.capacity_keys()]
-        for cell, drops in zip(job.cells, known, strict=True):
-            if (stored := self._store.count(cell.index)) > len(drops):
-                chunks = self._store.chunks(cell.index, stored)
+        for configuration, drops in zip(job.configurations, known, strict=True):
+            if (stored := self._store.count(configuration.index)) > len(drops):
+                chunks = self._store.chunks(configuration.index, stored)
                 sums = [drop_sums(records, "capacity_share") for records in chunks]
                 drops.update(enumerate(np.concatenate(sums)))
         return JobCapacities(job, known)
 
 
 class JobCapacities:
-    """The part that one job's cells need. Without `run.capacity` it does nothing."""
+    """The part that one job's configurations need. Without `run.capacity` it does nothing."""
 
     def __init__(self, job: "Job", known: list[_Known]) -> None:
         self._job, self._known = job, known

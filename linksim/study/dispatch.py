@@ -31,14 +31,14 @@ class _Feed:
         self, job: "Job", store: Store, stoppers: Mapping[Index, Stopper], capacities: Capacities
     ) -> None:
         self.job, self._capacities = job, capacities.of(job)
-        self.stoppers = [stoppers[cell.index] for cell in job.cells]
+        self.stoppers = [stoppers[configuration.index] for configuration in job.configurations]
         self.batches: deque[tuple[range, list[int], Future]] = deque()
         self._store = store
         self._next = 0
         self._size = _EFFICIENT_DROPS
 
     def wanting(self) -> list[Stopper]:
-        """The cells that need drops beyond those handed out."""
+        """The configurations that need drops beyond those handed out."""
         return [s for s in self.stoppers if not s.stopped_by and s.cap > self._next]
 
     def submit(self, pool: Pool, slots: int) -> None:
@@ -64,9 +64,9 @@ class _Feed:
         while self.batches and self.batches[0][2].done():
             drops, active, future = self.batches.popleft()
             records, seconds = future.result()
-            for position, cell_records in zip(active, records, strict=True):
-                seconds += self._capacities.fill(position, drops, cell_records)
-                self._take(position, drops, cell_records)
+            for position, configuration_records in zip(active, records, strict=True):
+                seconds += self._capacities.fill(position, drops, configuration_records)
+                self._take(position, drops, configuration_records)
             per_second = len(drops) / max(seconds, 1e-6)
             least = min(_EFFICIENT_DROPS, per_second * _SLOW_BATCH_S)
             self._size = int(min(max(per_second * _BATCH_S, least, 1), 4 * max(len(drops), 2)))
@@ -75,12 +75,14 @@ class _Feed:
         stopper = self.stoppers[position]
         start = stopper.drops
         if not stopper.stopped_by:
-            fresh = records[start - drops.start :]  # a resumed cell can be ahead of the others
+            fresh = records[
+                start - drops.start :
+            ]  # a resumed configuration can be ahead of the others
             if count := stopper.take(fresh):
-                self._store.append(self.job.cells[position].index, start, fresh[:count])
+                self._store.append(self.job.configurations[position].index, start, fresh[:count])
 
     def work(self) -> np.ndarray:
-        """Drops done and drops expected, over the cells."""
+        """Drops done and drops expected, over the configurations."""
         return np.sum([(s.drops, s.expected_drops()) for s in self.stoppers], axis=0, dtype=object)
 
 
@@ -107,7 +109,7 @@ def dispatch(
     stoppers: Mapping[Index, Stopper],
     progress: Callable[[int, int], None],
 ) -> None:
-    """Simulate and store drops until every cell's stopper has had enough."""
+    """Simulate and store drops until every configuration's stopper has had enough."""
     capacities = Capacities(store)
     feeds = [_Feed(job, store, stoppers, capacities) for job in jobs]
     work = np.sum([feed.work() for feed in feeds], axis=0)

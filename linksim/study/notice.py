@@ -15,23 +15,32 @@ from linksim.statistics.stopping import Stopper
 
 _MOST_VALUES = 6
 
-Cells = Sequence[tuple[Grid, Index]]
+Configurations = Sequence[tuple[Grid, Index]]
 
 
 def notice(path: Path, inventory: Inventory, stoppers: Mapping[Index, Stopper]) -> Iterator[str]:
     """A few lines, or none for a folder that holds no drops."""
     if not inventory.reused and not inventory.aside:
         return
-    wanted = [(inventory.wanted, cell) for cell in inventory.wanted.cells]
-    held = [(series.grid, series.cell) for series in (*inventory.reused.values(), *inventory.aside)]
-    new = [(grid, cell) for grid, cell in wanted if cell not in inventory.reused]
-    ended = Counter(bool(stoppers[cell].stopped_by) for cell in inventory.reused)
+    wanted = [
+        (inventory.wanted, configuration) for configuration in inventory.wanted.configurations
+    ]
+    held = [
+        (series.grid, series.configuration)
+        for series in (*inventory.reused.values(), *inventory.aside)
+    ]
+    new = [
+        (grid, configuration)
+        for grid, configuration in wanted
+        if configuration not in inventory.reused
+    ]
+    ended = Counter(bool(stoppers[configuration].stopped_by) for configuration in inventory.reused)
     drops = sum(stopper.drops for stopper in stoppers.values())
     yield f"Reusing {drops} drops from {path}: {ended[True]} of {_points(len(wanted))} finished."
     work = [f"{_points(len(new), 'new ')}{_telling(new, held)}"] * bool(new)
     work += [f"more drops at {_points(ended[False])}"] * bool(ended[False])
     yield f"To run: {', and '.join(work) or 'nothing'}."
-    if aside := [(series.grid, series.cell) for series in inventory.aside]:
+    if aside := [(series.grid, series.configuration) for series in inventory.aside]:
         yield f"Left out, and kept for later: {_points(len(aside))}{_telling(aside, wanted)}."
 
 
@@ -39,22 +48,25 @@ def _points(count: int, kind: str = "") -> str:
     return f"{count} {kind}point{'s' * (count != 1)}"
 
 
-def _telling(cells: Cells, others: Cells) -> str:
-    """In brackets, the schemes, cases and swept values that only `cells` have."""
-    grids = dict.fromkeys(grid for grid, _ in (*cells, *others))
+def _telling(configurations: Configurations, others: Configurations) -> str:
+    """In brackets, the schemes, cases and swept values that only `configurations` have."""
+    grids = dict.fromkeys(grid for grid, _ in (*configurations, *others))
     parts = []
     for key in dict.fromkeys(["scheme", *(key for grid in grids for key in grid.scenario.axes)]):
-        ours, theirs = ({_value(key, *cell) for cell in some} for some in (cells, others))
+        ours, theirs = (
+            {_value(key, *configuration) for configuration in some}
+            for some in (configurations, others)
+        )
         if values := sorted(ours - theirs - {None}, key=lambda v: (isinstance(v, str), v)):
             texts = [show(value).removesuffix(".0") for value in values[:_MOST_VALUES]]
             parts.append(f"{key} = {', '.join(texts)}{', ...' * (len(values) > _MOST_VALUES)}")
     return f" ({'; '.join(parts)})" if parts else ""
 
 
-def _value(key: str, grid: Grid, cell: Index) -> Any:
+def _value(key: str, grid: Grid, configuration: Index) -> Any:
     if key == "scheme":
-        return grid.scheme(cell)
+        return grid.scheme(configuration)
     if key == CASE_AXIS:
-        return list(grid.scenario.cases)[cell[1]] if grid.scenario.cases else None
-    value = grid.place(cell).point.get(key)
+        return list(grid.scenario.cases)[configuration[1]] if grid.scenario.cases else None
+    value = grid.place(configuration).point.get(key)
     return plain_name(value) if key in FILE_KEYS and value else comparable(key, value)

@@ -58,7 +58,7 @@ class ReplayCheck:
             if (drop := self._changed_drop(job, pool, store, count)) is not None:
                 raise InputError(
                     f"{_either(self._functions(job))} has changed since the results in {path} "
-                    f"were stored: drop {drop} of {job.cells[0].scheme} now comes out otherwise. "
+                    f"were stored: drop {drop} of {job.configurations[0].scheme} now comes out otherwise. "
                     "Restore the function and whatever it reads; if they are as they were, "
                     f"linksim itself or the processor's rounding has changed. {NEW_NAME} {WAY_OUT}"
                 )
@@ -66,7 +66,7 @@ class ReplayCheck:
     def warn_unless_repeatable(self, jobs: Sequence["Job"], pool: Pool, store: Store) -> None:
         """Call this after the run. Before it, the replays would move a function's state."""
         # One job stands for all that have the same scheme and functions.
-        alike = {(job.cells[0].scheme, _titles(self._functions(job))): job for job in jobs}
+        alike = {(job.configurations[0].scheme, _titles(self._functions(job))): job for job in jobs}
         for job in self._fewest_functions_first(list(alike.values())):
             functions = self._functions(job)
             if functions and self._warned.isdisjoint(_titles(functions)):
@@ -78,7 +78,7 @@ class ReplayCheck:
         """The own functions that a job uses, by kind."""
         if not any(vars(self._own).values()):
             return {}
-        return self._own.in_use(job.cells[0].scheme, job.cells[0].point)
+        return self._own.in_use(job.configurations[0].scheme, job.configurations[0].point)
 
     def _fewest_functions_first(self, jobs: Sequence["Job"]) -> list["Job"]:
         """A message names every function of a job, so this order gives the most exact one."""
@@ -90,7 +90,7 @@ class ReplayCheck:
         A non-deterministic function gets a warning instead, because it cannot be compared.
         """
         functions = self._functions(job)
-        held = [store.count(cell.index) for cell in job.cells]
+        held = [store.count(configuration.index) for configuration in job.configurations]
         drops = np.unique(np.linspace(0, max(held) - 1, count).round().astype(int)).tolist()
         active = {drop: [i for i, stored in enumerate(held) if drop < stored] for drop in drops}
 
@@ -109,7 +109,7 @@ class ReplayCheck:
             return None
         measurements = 0
         for drop, (records, _) in replays.items():
-            stored = [store.drop(job.cells[i].index, drop) for i in active[drop]]
+            stored = [store.drop(job.configurations[i].index, drop) for i in active[drop]]
             predicted, measured = _differences(stored, records)
             # Rounding can tip a receiver's decision, so one measurement alone proves nothing.
             measurements += measured
@@ -132,7 +132,7 @@ class ReplayCheck:
 
 
 def _stored_drops(job: "Job", store: Store) -> int:
-    return max(store.count(cell.index) for cell in job.cells)
+    return max(store.count(configuration.index) for configuration in job.configurations)
 
 
 def _titles(functions: dict[str, Guarded]) -> frozenset[str]:
@@ -149,7 +149,7 @@ def _is_repeatable(amplifier: Guarded) -> bool:
 
 
 def _differences(these: Sequence[np.ndarray] | np.ndarray, those: np.ndarray) -> tuple[bool, bool]:
-    """Compare two sets of records [cell][user] of one drop.
+    """Compare two sets of records [configuration][user] of one drop.
 
     The first answer says whether the schedule or any user's predicted SINR differs. The second
     says whether the measured SINR of most users does.

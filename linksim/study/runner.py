@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from linksim.plan import Job, Plan
-    from linksim.plan.jobs import Cell
+    from linksim.plan.jobs import Configuration
 
 MAX_RECORD_BYTES = 2e9  # of a dataset that has no folder to live in
 
@@ -57,7 +57,7 @@ class Study:
         with closing(Journal()) as journal, writing(Path(gettempdir()), journal_only=True):
             store = Store(self.plan.users, journal)
             with self._pool(jobs := self.plan.jobs()) as pool:
-                summary = self._simulate(jobs, pool, store, Rows(_cells(jobs), store, {}))
+                summary = self._simulate(jobs, pool, store, Rows(_configurations(jobs), store, {}))
                 ReplayCheck(self.own).warn_unless_repeatable(jobs, pool, store)
             summary.attrs = dataset.header(resolved_toml(self.plan.scenario), self.functions)
             size = summary["drops"].size * summary.sizes["drop"] * store.users * USER_DTYPE.itemsize
@@ -87,15 +87,22 @@ class Study:
             # Whatever can refuse the run comes before the folder is touched.
             self._recall_tuning(inventory := folder.inventory)
             with self._pool(jobs := self.plan.jobs()) as pool:
-                users, cells = self.plan.users, _cells(jobs)
+                users, configurations = self.plan.users, _configurations(jobs)
                 with writing(path, journal_only=True):
                     replays.require_unchanged(jobs, pool, inventory.store(users), path)
                 if folder.is_finished():
                     return load(path)
                 with writing(path):
-                    store = folder.start(users, {cell.index: cell.facts for cell in cells}, copies)
+                    store = folder.start(
+                        users,
+                        {
+                            configuration.index: configuration.facts
+                            for configuration in configurations
+                        },
+                        copies,
+                    )
                 with writing(path, journal_only=True):
-                    rows = Rows(cells, store, inventory.rows(users))
+                    rows = Rows(configurations, store, inventory.rows(users))
                     for line in () if self.quiet else notice(path, inventory, rows.stoppers):
                         print(line, file=sys.stderr)
                     summary = self._simulate(jobs, pool, store, rows)
@@ -106,14 +113,14 @@ class Study:
         return load(path)
 
     def _recall_tuning(self, inventory: Inventory) -> None:
-        """Stored cells keep their "auto" values. Own functions are tuned again, as a check."""
+        """Stored configurations keep their "auto" values. Own functions are tuned again, as a check."""
         grid = inventory.wanted
         own = {name.lower() for name in grid.functions}
         known = {
-            cell: series.facts
-            for cell, series in inventory.reused.items()
-            if "auto" in grid.place(cell).settings.values()
-            and own.isdisjoint(grid.function_names(cell))
+            configuration: series.facts
+            for configuration, series in inventory.reused.items()
+            if "auto" in grid.place(configuration).settings.values()
+            and own.isdisjoint(grid.function_names(configuration))
         }
         if known:
             self.plan.known_facts = known
@@ -126,8 +133,10 @@ class Study:
         if self.threads:
             return workers.local_threads(self.threads)
         # Unasked, start no more threads and processes than fit in the memory limit together.
-        cells = _cells(jobs)
-        sizes_gb = [(c.point.run.memory_limit_gb, float(c.facts["drop_memory_gb"])) for c in cells]
+        configurations = _configurations(jobs)
+        sizes_gb = [
+            (c.point.run.memory_limit_gb, float(c.facts["drop_memory_gb"])) for c in configurations
+        ]
         threads = int(max(1, min(workers.cores(), *(limit / drop for limit, drop in sizes_gb))))
         room = min(limit - threads * drop for limit, drop in sizes_gb) // PROCESS_GB
         # A user's function may count on sharing its caller's memory.
@@ -137,29 +146,29 @@ class Study:
     def _simulate(
         self, jobs: Sequence["Job"], pool: workers.Pool, store: Store, pending: Rows
     ) -> "xr.Dataset":
-        cells = _cells(jobs)
-        _warn_of_idle_rules([cell.point for cell in cells])
+        configurations = _configurations(jobs)
+        _warn_of_idle_rules([configuration.point for configuration in configurations])
         dispatch(jobs, pool, store, pending.stoppers, self.progress)
         rows = pending.summarise()
         place = _best_place(rows)
         examples = {
-            cell.index: pool.submit(job, "example", position)
+            configuration.index: pool.submit(job, "example", position)
             for job in jobs
-            for position, cell in enumerate(job.cells)
-            if cell.index[1:] == place
+            for position, configuration in enumerate(job.configurations)
+            if configuration.index[1:] == place
         }
         return dataset.summary_dataset(
             self.plan.scenario,
             store.users,
             rows,
-            {cell.index: cell.facts for cell in cells},
+            {configuration.index: configuration.facts for configuration in configurations},
             [examples[index].result()[0] for index in sorted(examples)],
             place,
         )
 
 
-def _cells(jobs: Sequence["Job"]) -> list["Cell"]:
-    return [cell for job in jobs for cell in job.cells]
+def _configurations(jobs: Sequence["Job"]) -> list["Configuration"]:
+    return [configuration for job in jobs for configuration in job.configurations]
 
 
 def _best_place(rows: Mapping[Index, Mapping[str, Any]]) -> Index:

@@ -47,23 +47,25 @@ def draw(rng, sinr, users, bits_per_symbol=2):
 
 @dataclass
 class Job:
-    cells: tuple
+    configurations: tuple
     users: int
     seconds_per_drop: float
 
     def simulate(self, drops, active):
         time.sleep(self.seconds_per_drop * len(drops))
-        return np.array([[self._drop(self.cells[i], drop) for drop in drops] for i in active])
+        return np.array(
+            [[self._drop(self.configurations[i], drop) for drop in drops] for i in active]
+        )
 
-    def _drop(self, cell, drop):
-        point = cell.point
+    def _drop(self, configuration, drop):
+        point = configuration.point
         rng = Streams(point.seed, drop).generator("fake")
-        fade = rng.exponential(size=1) if cell.scheme == "zf" else np.ones(1)
+        fade = rng.exponential(size=1) if configuration.scheme == "zf" else np.ones(1)
         sinr = 10 ** (point.link.tx_power_dbm / 10 - 3.6) * fade
         return draw(rng, sinr, self.users, point.waveform.modulation != "gaussian")[0]
 
     def example(self, position):
-        symbols = np.full(self.users, self.cells[-1].point.link.tx_power_dbm + 1j)
+        symbols = np.full(self.users, self.configurations[-1].point.link.tx_power_dbm + 1j)
         return Example(symbols, symbols.conj(), np.arange(5.0), np.ones((2, 5)), 52.0)
 
 
@@ -74,13 +76,16 @@ def make_plan(scenario, extensions=None):
             facts = {"sinr_floor": 1 / SYMBOLS, "tx_power_dbm": point.link.tx_power_dbm}
             facts |= {"frames_per_drop": 1, "drop_memory_gb": 0.01}
             facts |= {"regime": "dense", "alpha": 0.5} if scheme == "zf" else {}
-            cell = SimpleNamespace(
+            configuration = SimpleNamespace(
                 index=(position, *index), scheme=scheme, point=point, facts=facts
             )
             rest = point.replace({"link.tx_power_dbm": 0}).model_dump_json()
-            groups.setdefault((scheme, rest), []).append(cell)
+            groups.setdefault((scheme, rest), []).append(configuration)
     pause = float(os.environ.get("FAKE_SECONDS_PER_DROP", 0))
-    jobs = [Job(tuple(cells), cells[0].point.users.served, pause) for cells in groups.values()]
+    jobs = [
+        Job(tuple(configurations), configurations[0].point.users.served, pause)
+        for configurations in groups.values()
+    ]
     users = max(job.users for job in jobs)
     return SimpleNamespace(scenario=scenario, users=users, jobs=lambda: jobs)
 

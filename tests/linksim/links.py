@@ -18,7 +18,7 @@ def job_of(changes, base=LINE_OF_SIGHT):
 def records(changes, drops, base=LINE_OF_SIGHT):
     """[snr, drop, user]"""
     job = job_of(changes, base)
-    return job.simulate(range(drops), range(len(job.cells)))
+    return job.simulate(range(drops), range(len(job.configurations)))
 
 
 def paths_now_and_reported(scenario, drop=0):

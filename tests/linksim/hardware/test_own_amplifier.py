@@ -19,7 +19,9 @@ TWINS = {"rapp": lambda power: (1 + power**2) ** -0.25, "saleh": Saleh().gain}
 
 
 def facts(scenario, gain):
-    found = make_plan(scenario, Extensions(amplifiers={"mine": gain})).drafts[0].cells[0].facts
+    found = (
+        make_plan(scenario, Extensions(amplifiers={"mine": gain})).drafts[0].configurations[0].facts
+    )
     return {name: value for name, value in found.items() if name.startswith("amplifier")}
 
 

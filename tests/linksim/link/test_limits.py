@@ -228,4 +228,4 @@ def test_the_memory_estimate_counts_the_capacity():
     job.capacities([0], [0])
     peak_gb = tracemalloc.get_traced_memory()[1] / 1e9
     tracemalloc.stop()
-    assert peak_gb < job.cells[0].facts["drop_memory_gb"] < 2 * peak_gb
+    assert peak_gb < job.configurations[0].facts["drop_memory_gb"] < 2 * peak_gb

@@ -9,8 +9,15 @@ FAST = Scenario(run={"engine": "beam", "drops": 10}, tuning={"drops": 6})
 
 
 def chosen(changes, fact):
-    cells = [cell for job in make_plan(FAST.replace(changes)).jobs() for cell in job.cells]
-    return [cell.facts[fact] for cell in sorted(cells, key=lambda cell: cell.index)]
+    configurations = [
+        configuration
+        for job in make_plan(FAST.replace(changes)).jobs()
+        for configuration in job.configurations
+    ]
+    return [
+        configuration.facts[fact]
+        for configuration in sorted(configurations, key=lambda configuration: configuration.index)
+    ]
 
 
 def test_best_repetitions_grow_with_the_load():

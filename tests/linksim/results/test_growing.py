@@ -33,8 +33,8 @@ def simulated(fake, monkeypatch):
     counts, simulate = Counter(), fake.Job.simulate
 
     def counting(job, drops, active):
-        for cell in (job.cells[i] for i in active):
-            counts[cell.scheme, cell.point.link.tx_power_dbm] += len(drops)
+        for configuration in (job.configurations[i] for i in active):
+            counts[configuration.scheme, configuration.point.link.tx_power_dbm] += len(drops)
         return simulate(job, drops, active)
 
     monkeypatch.setattr(fake.Job, "simulate", counting)
