@@ -50,13 +50,19 @@ class Job:
         return self.link.request.served
 
     def simulate(self, drops: range, active: Sequence[int]) -> np.ndarray:
-        """Records [active configuration, drop, user]."""
+        """Simulate `drops` for the configurations at the positions `active`.
+
+        The result is the records [active configuration, drop, user].
+        """
         from linksim.link.simulate import simulate
 
         return simulate(self.link, [self.snrs[position] for position in active], drops)
 
     def capacity_keys(self) -> list[tuple[str, float]]:
-        """For each configuration. Configurations of equal keys, in any jobs, have the same capacity in every drop."""
+        """A key for each configuration.
+
+        Those with equal keys have the same sum capacity in every drop, even in different jobs.
+        """
         given = self.configurations[0].point.given().items()
         site = repr(sorted(pair for pair in given if not pair[0].startswith(_NOT_IN_CAPACITY)))
         return [(site, snr.snr_db) for snr in self.snrs]
@@ -69,7 +75,7 @@ class Job:
         return np.array([capacities(self.link, snrs, drop) for drop in drops]).T
 
     def example(self, position: int) -> Example:
-        """A look inside the first frame of one of the configurations."""
+        """The symbols and phases of the first frame of one configuration, for the example plots."""
         from linksim.link.example import example
         from linksim.link.whole_frame import probe_link
 

@@ -17,7 +17,10 @@ _DAMAGE = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOF
 
 
 class Archive:
-    """A folder, or an archive with the folder that it lies in behind it."""
+    """The files of a recording: those of a folder, or those of a tar or zip archive.
+
+    A file that an archive lacks is looked for in the folder where the archive lies.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -26,7 +29,7 @@ class Archive:
         self._checked: dict[tuple[str, str], bytes] = {}
 
     def names(self) -> list[str]:
-        """Without hidden files, such as the ._ files of macOS."""
+        """The file names in order, without hidden files such as the ._ files of macOS."""
         try:
             names = self._members or [path.name for path in self._folder.iterdir()]
         except OSError as error:
@@ -38,7 +41,10 @@ class Archive:
         return str((self.path if name in (self._members or ()) else self._folder) / name)
 
     def has(self, name: str) -> bool:
-        """A name from metadata never leads out of the folder."""
+        """Whether the file exists.
+
+        A name with a folder in it never does, so metadata cannot point outside.
+        """
         try:
             bare = name == PureWindowsPath(name).name
             return bare and (name in (self._members or ()) or (self._folder / name).is_file())

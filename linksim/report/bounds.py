@@ -30,9 +30,10 @@ def key_entry() -> dict[str, Any]:
 
 
 def chosen(panel: Panel, quantity: Quantity, which: str) -> Bounds:
-    """A row of points without errors would look like an error floor, so "auto" thins it out.
+    """Choose the error-free points that are drawn as upper bounds.
 
-    It keeps those beside a counted point, or the two ends of a curve that has none.
+    A row of them would look like an error floor. So "auto" keeps only those beside a point with
+    errors, or the two ends of a curve that has none.
     """
     found = {}
     for series in panel.curves:

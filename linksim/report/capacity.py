@@ -13,7 +13,7 @@ _DASHES = ((0, (6, 2)), (0, (1, 1.5)), (0, (6, 1.5, 1, 1.5)), (0, (3, 3)), (0, (
 
 
 def draw(axes: Axes, panel: Panel, variable: str) -> dict[str, dict[str, Any]]:
-    """Gives the legend's entries. Runs or settings whose limits differ get a line each."""
+    """Draw the capacity and return its legend entries. Each distinct capacity gets a line."""
     variants: dict[str, dict[Any, Point]] = {}
     for series, points in panel.curves.items():
         # The schemes share their drops, so the one that ran the most knows the limit best.
@@ -36,7 +36,10 @@ def draw(axes: Axes, panel: Panel, variable: str) -> dict[str, dict[str, Any]]:
 
 
 def _vertices(panel: Panel, line: tuple) -> np.ndarray:
-    """[x | y, vertex]. Over a text label the limit is a level stroke."""
+    """The line's vertices [x or y, vertex].
+
+    Over a text label the capacity is a horizontal stroke.
+    """
     if panel.numeric:
         return np.array(sorted(line), float).T
     places = panel.places

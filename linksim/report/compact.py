@@ -19,7 +19,7 @@ _ORDER = (
 def compact_table(
     points: Sequence[Point], fits: Callable[[Sequence[ColumnGroup]], bool] = lambda groups: True
 ) -> ResultsTable:
-    """`fits` says whether there is room for some groups side by side."""
+    """The main columns, as many as fit. `fits` says if there is room for some groups of them."""
     keys, groups, notes = tables.tabulate(points, _by_importance(points), NOTE)
     kept = groups[:1]
     for group in groups[1:]:
@@ -37,7 +37,7 @@ def compact_table(
 
 
 def _by_importance(points: Sequence[Point]) -> Contents:
-    """What the link delivers, then what the scenario asks for by name, then the rest."""
+    """The columns in order: what the link delivers, what the scenario asks for, then the rest."""
     coded = any(point.coded for point in points)
     if coded:
         yield "Throughput", {"Mbit/s": _with_margin("throughput_mbps", 1)}
@@ -65,7 +65,7 @@ def _with_margin(name: str, decimals: int) -> Formatter:
 
 
 def _counted(heading: str, rate: str, errors: str | None) -> dict[str, Formatter]:
-    """The count of errors stands in for the interval."""
+    """The columns of an error rate, with the count of errors in place of an interval."""
 
     def shown(point: Point) -> str:
         return (

@@ -99,7 +99,7 @@ def _distinct(panel: Panel, quantity: Quantity) -> list[Series]:
 
 
 def _hides_a_prediction(panel: Panel, quantity: Quantity, bottom: float) -> bool:
-    """A line that leaves the axes shows where it goes. One that never enters them does not."""
+    """Whether a predicted curve lies wholly outside the axes, so that nothing of it shows."""
     under = (quantity.estimates(ps, quantity.predicted)[0] < bottom for ps in panel.curves.values())
     return any(map(np.all if panel.numeric else np.any, under))
 

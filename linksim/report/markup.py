@@ -1,4 +1,4 @@
-"""What the report and a notebook's display share."""
+"""The HTML helpers that the report and the notebook display share."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from linksim.report.tables import ColumnGroup
 
 
 def template(name: str) -> jinja2.Template:
-    """It escapes every value."""
+    """The Jinja template of this name. It escapes every value."""
     return jinja2.Environment(
         loader=jinja2.PackageLoader("linksim.report", ""),
         autoescape=True,

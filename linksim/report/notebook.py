@@ -34,7 +34,7 @@ class NotebookDataset(dataframe.Dataset):
 
 
 def displayed(results: xr.Dataset) -> xr.Dataset:
-    """The same object, so that it still closes its own file."""
+    """Make a dataset show as a table. It is changed in place, so it still closes its own file."""
     results.__class__ = NotebookDataset
     return results
 

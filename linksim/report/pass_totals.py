@@ -28,7 +28,7 @@ _NOTES = {
 
 
 class Delivery(NamedTuple):
-    """Of one scheme, at one place on the other axes."""
+    """The data that one scheme delivers in a pass, at one setting of the other swept keys."""
 
     basis: str
     duration_s: float
@@ -64,7 +64,7 @@ def pass_table(results: "xr.Dataset") -> "pd.DataFrame":
 
 
 def pass_summary(runs: Sequence[Run]) -> ResultsTable | None:
-    """The same for the terminal and the report. None unless a run is of a whole pass."""
+    """The totals of `pass_table` for the terminal and the report, or None without a whole pass."""
     if not (passes := _passes(runs)[:MOST_ROWS]):
         return None
     firsts, rows = [one[0] for one in passes], [_delivery(one) for one in passes]

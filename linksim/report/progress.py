@@ -18,7 +18,7 @@ _REDRAW_S = 0.25
 
 
 def chosen_progress(progress: Progress | bool | None) -> AbstractContextManager[Progress]:
-    """What `run` makes of its argument."""
+    """The progress callback that the `progress` argument of `run` stands for."""
     if callable(progress):
         return nullcontext(progress)
     if progress not in (None, True, False):

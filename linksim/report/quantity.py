@@ -15,7 +15,10 @@ _ARROW = 0.1  # of the axis: the room under a bound
 
 @dataclass(frozen=True)
 class Quantity:
-    """What goes along y: names of variables. Without `measured`, `predicted` is a plain fact."""
+    """The names of the variables on a y axis.
+
+    Without `measured`, `predicted` names a fact of the scenario rather than a prediction.
+    """
 
     label: str
     measured: str = ""
@@ -34,7 +37,10 @@ class Quantity:
         return bool(np.isfinite(self.estimates(points, self.measured)).any())
 
     def range(self, points: Sequence[Point]) -> tuple[float, float]:
-        """It holds every measurement and bound. Error rates get whole decades."""
+        """The range of the y axis.
+
+        It holds every measurement and bound; error rates get whole decades.
+        """
         value, _, high = self.estimates(points, self.measured)
         names = self.measured, self.predicted, self.semi_analytic, self.limit
         measured, predicted, semi, limit = (self._seen(self.estimates(points, n)) for n in names)

@@ -53,12 +53,12 @@ class Run:
 
     @property
     def all_schemes(self) -> list[str]:
-        """Those of the study, whatever has been selected since."""
+        """Every scheme of the study, including those that a selection has left out."""
         return [*self.settings.get("schemes", ()), *self.values("scheme")]
 
     @cached_property
     def points(self) -> list["Point"]:
-        """Scheme by scheme, in the order of the sweep."""
+        """Every point, scheme by scheme and in the order of the sweep."""
         labels, points = {axis: self.values(axis) for axis in ("scheme", *self.axes)}, []
         for index in np.ndindex(self.arrays["drops"].shape):
             along = dict(zip(self.dims, index, strict=True))
@@ -139,7 +139,7 @@ def partial_note(runs: Iterable[Run]) -> str:
 
 
 def capacity_note(points: Iterable[Point]) -> str:
-    """What to say beside a capacity, if the schemes have neighbours that it has not."""
+    """A note that the capacity ignores neighbouring cells, if the schemes have any."""
     has_neighbours = any(
         point["sum_capacity"] >= 0 and point.setting("neighbours.rings") for point in points
     )

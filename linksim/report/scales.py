@@ -46,7 +46,7 @@ def x_axis(axes: Axes, panel: Panel, renamed: Callable[[str], str]) -> None:
     places = panel.places
     if not panel.numeric:
         names = [renamed(wording.label(place)) for place in places]
-        ticks, labels = _labelled(panel), _level_labels(axes, names)
+        ticks, labels = _labelled(panel), _horizontal_labels(axes, names)
         slanted = {"rotation": _SLANT_DEG, "ha": "right", "rotation_mode": "anchor"}
         look: dict[str, Any] = {} if labels else slanted
         labels = labels or list(map(_shortened, names))
@@ -75,13 +75,13 @@ def room_in(panel: Panel) -> float:
 
 
 def _labelled(panel: Panel) -> list[int]:
-    """Every scheme is named, since along x they have no legend."""
+    """The positions along x that get a label. Schemes have no legend there, so all get one."""
     count = len(panel.places)
     return spread(range(count), _MOST_LABELS if panel.axis else count)
 
 
 def y_axis(axes: Axes, logarithmic: bool, low: float, high: float) -> None:
-    """What the axes or their twins show already stays in sight."""
+    """Set up the y axis, keeping in view whatever the axes or their twins already show."""
     twins = axes.get_shared_y_axes().get_siblings(axes)
     if logarithmic and axes.get_yscale() != "log":
         axes.set_yscale("log")
@@ -98,7 +98,7 @@ def y_axis(axes: Axes, logarithmic: bool, low: float, high: float) -> None:
 
 
 class _Decades(Locator):
-    """At most nine, counted down from the top."""
+    """Ticks at no more than nine powers of ten, counted down from the top of the axis."""
 
     def __call__(self) -> list[float]:
         assert self.axis is not None
@@ -115,7 +115,7 @@ def _power_of_ten(value: float, position: float) -> str:
     return "10" + str(power).translate(_SUPERSCRIPT)
 
 
-def _level_labels(axes: Axes, names: Sequence[str]) -> list[str]:
+def _horizontal_labels(axes: Axes, names: Sequence[str]) -> list[str]:
     """The labels on up to three lines each, or none if they do not fit side by side."""
     size_in = FontProperties(size=rcParams["xtick.labelsize"]).get_size_in_points() / 72
     each_in = axes.bbox.width / axes.figure.dpi / len(names)

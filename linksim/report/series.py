@@ -1,4 +1,4 @@
-"""The curves of a plot: which points share a legend entry, and their look."""
+"""The curves of a plot: which points share a legend entry, and their style."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -27,7 +27,7 @@ class Choices:
 
 @dataclass(frozen=True)
 class Series:
-    """The points that share a legend entry, and their look."""
+    """The points that share a legend entry, and their style."""
 
     name: str
     variant: str
@@ -45,7 +45,7 @@ class Series:
 
     @property
     def line(self) -> dict[str, Any]:
-        """The same for a prediction."""
+        """Arguments of `Axes.plot` for a prediction."""
         return {"color": self.color, "linestyle": self.linestyle}
 
 

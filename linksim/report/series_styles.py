@@ -1,4 +1,4 @@
-"""Colours and markers, dealt out so that no two curves of a plot get the same pair."""
+"""Colours and markers, assigned so that no two curves of a plot get the same pair."""
 
 import colorsys
 import math
@@ -39,13 +39,13 @@ def scheme_styles(schemes: Iterable[str], taken: Iterable[Pair] = ()) -> dict[st
 
 
 def series_styles(count: int, taken: Iterable[Pair] = ()) -> list[dict[str, Any]]:
-    """The same for curves that are not schemes."""
+    """`color` and `marker` for `Axes.plot`, for curves that are not schemes."""
     used = list(taken)
     return [_deal(_FIRST[n] if n < len(_FIRST) else None, n, used) for n in range(count)]
 
 
 def pair(colour: Any, marker: Any) -> Pair:
-    """A colour that could be taken for one of ours counts as that one."""
+    """A colour and a marker as a key. A colour close to one of the palette counts as that one."""
     distances = {ours: math.dist(to_rgb(ours), to_rgb(colour)) for ours in COLOURS}
     nearest = min(distances, key=distances.__getitem__)
     return nearest if distances[nearest] < _ALIKE else to_hex(colour), str(marker)

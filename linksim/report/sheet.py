@@ -1,4 +1,4 @@
-"""Where a plot goes, under the caller's labels: on a page of our own, or into their axes."""
+"""Where a plot is drawn: in a new figure, or in axes that the caller gives."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -17,7 +17,7 @@ Legend = Mapping[str, dict[str, Any]]
 
 
 class Sheet:
-    """A page of our own, which grows to fit what is drawn. `open` it, draw, then `finish` it."""
+    """A new figure, which grows to fit what is drawn. `open` it, draw, then `finish` it."""
 
     most_panels = 12
     caveat = ""
@@ -121,7 +121,7 @@ class GivenAxes(Sheet):
 
 
 def _limits_set_by_hand(axes: Axes) -> dict[str, tuple[float, float]]:
-    """The y range of an earlier plot of ours, here or on a shared axis, is free to grow."""
+    """The axis limits that the caller has fixed. A y range that linksim set may still grow."""
     found = {} if axes.get_autoscalex_on() else {"xlim": axes.get_xlim()}
     lines = (line for twin in axes.get_shared_y_axes().get_siblings(axes) for line in twin.lines)
     if not axes.get_autoscaley_on() and not any(":" in (line.get_gid() or "") for line in lines):

@@ -64,14 +64,14 @@ _NOT_STYLE = ("backend", "backend_fallback", "interactive")
 
 @contextmanager
 def paper_style() -> Iterator[None]:
-    """Our style, whatever the user's own settings are. Those are back in force afterwards."""
+    """Apply linksim's Matplotlib style, and restore the user's settings afterwards."""
     defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if k not in _NOT_STYLE}
     with matplotlib.rc_context(defaults | _RC):  # type: ignore[arg-type]
         yield
 
 
 class PaperFigure(Figure):
-    """It keeps its fonts when it is saved later, and shows in a notebook without pyplot."""
+    """A figure that keeps its fonts when saved later, and shows in a notebook without pyplot."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):

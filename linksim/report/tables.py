@@ -39,7 +39,7 @@ def table(points: Sequence[Point]) -> ResultsTable:
 
 
 def tabulate(points: Sequence[Point], contents: Contents, note: str) -> ResultsTable:
-    """Columns that would be empty are left out."""
+    """Format the points as a table, leaving out the columns that would be empty."""
     shown, notes = points[:MOST_ROWS], [*filter(None, [partial_note(p.run for p in points)]), note]
     if len(shown) < len(points):
         notes.append(f"These are the first {MOST_ROWS} of {len(points)} rows. See summary.csv.")

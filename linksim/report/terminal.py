@@ -18,7 +18,10 @@ def compact_text(points: Sequence[Point], width: int = 80) -> str:
 
 
 def packed(results: ResultsTable, width: int) -> list[list[ColumnGroup]]:
-    """Each group joins the first table that has room, or starts one. Nothing is ever cut."""
+    """Arrange groups of columns into tables of at most `width` characters.
+
+    Each group joins the first table that has room, or starts a new one. Nothing is cut.
+    """
     tables: list[list[ColumnGroup]] = []
     for group in results.groups:
         room = next((t for t in tables if _width([*results.keys, *t, group]) <= width), None)

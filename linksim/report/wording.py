@@ -30,7 +30,7 @@ _NAMES = {
 
 
 def axis_name(key: str) -> str:
-    """Other keys stand as they are: they carry their units."""
+    """The axis label of a scenario key. A key without a label is used as it is, with its unit."""
     return _NAMES.get(key, key)
 
 
@@ -118,5 +118,5 @@ def computed_rate(value: float) -> str:
 
 
 def decibels(power: float) -> float:
-    """NaN if there is no power."""
+    """A power in decibels, or NaN if there is no power."""
     return 10 * math.log10(power) if power > 0 else math.nan

@@ -1,4 +1,4 @@
-"""What may change between the runs into one folder, and the words for what may not."""
+"""Which settings may change between two runs into one folder, and messages for the others."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -13,10 +13,10 @@ NEW_NAME = "To keep the stored drops, run the new version under a new name."
 
 
 def changed_settings(old: Grid, new: Grid, history: Iterable[Grid]) -> tuple[list[str], str]:
-    """The changes that are no growth, and how to make them one.
+    """The changed settings that a folder cannot accept, and advice on what to do instead.
 
-    A key may take any value once the folder or the new scenario varies it. Any other change is
-    more likely a slip, or another study.
+    A key may take any value once the stored or the new scenario varies it. Any other change is more
+    likely a mistake, or another study.
     """
     varied = set().union(*(grid.varied() for grid in {old, new, *history}))
     before, after = (next(iter(grid.places.values())).settings for grid in (old, new))
@@ -29,7 +29,7 @@ def changed_settings(old: Grid, new: Grid, history: Iterable[Grid]) -> tuple[lis
 
 
 def changed_functions(old: Grid, new: Grid, names: set[str]) -> Iterator[str]:
-    """Of the functions with these lower-case names, those that are no longer what they were."""
+    """Describe the changes to the own functions that have these lower-case names."""
     built_in = {f"{key}[{name!r}]" for key, kind in KINDS.items() for name in kind.built_in}
     was, now = ({k.lower(): v for k, v in grid.functions.items()} for grid in (old, new))
     for key, name in {name.lower(): name for name in old.functions | new.functions}.items():
@@ -59,7 +59,7 @@ def _changed_cases(old: Grid, new: Grid) -> Iterator[str]:
 
 
 def _changed_files(old: Grid, new: Grid) -> Iterator[str]:
-    """Those that were edited: a name that is still in use, for other content."""
+    """The input files that have kept their name but now have other content."""
     for key in FILE_KEYS:
         before, after = (
             {comparable(key, name): name for name in _values(grid, key)} for grid in (old, new)

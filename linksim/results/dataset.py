@@ -58,7 +58,7 @@ def versions() -> dict[str, str]:
 
 
 def header(scenario_toml: str, functions: Mapping[str, str]) -> dict[str, Any]:
-    """What a run is of: the attributes of its dataset, and the header of its journal."""
+    """The scenario, functions and versions of a run, for its dataset and its journal."""
     return {
         "format_version": FORMAT_VERSION,
         "scenario": scenario_toml,
@@ -69,7 +69,7 @@ def header(scenario_toml: str, functions: Mapping[str, str]) -> dict[str, Any]:
 
 @cache
 def drop_variables() -> dict[str, DropVariable]:
-    """The variables that grow with the drops."""
+    """The variables that have a value for each drop."""
     blank = blank_records(1)[0]
     users = {
         f"user_{field}": DropVariable(("drop", "user"), blank[field], _attrs(units, meaning))
@@ -82,7 +82,7 @@ def drop_variables() -> dict[str, DropVariable]:
 
 
 def drop_arrays(records: np.ndarray) -> dict[str, np.ndarray]:
-    """The values of those variables for some records, [drop, user]."""
+    """The values of the per-drop variables for some records [drop, user]."""
     users = {f"user_{field}": records[field] for field in USER_FIELDS}
     return users | {name: drop_sums(records, field) for name, (field, _) in DROP_SUMS.items()}
 
@@ -95,7 +95,7 @@ def summary_dataset(
     examples: Sequence[Example] = (),
     example_place: Index = (),
 ) -> "xr.Dataset":
-    """Everything but the variables that grow with the drops."""
+    """The dataset of a study without its per-drop variables."""
     from linksim.results.dataframe import Dataset
 
     axes = {"scheme": scenario.schemes} | axis_labels(scenario)
@@ -156,7 +156,7 @@ def _attrs(units: str, meaning: str) -> dict[str, str]:
 
 
 def _column(values: Sequence[Any]) -> np.ndarray:
-    """One type for all: text if any value is text. None is a missing value."""
+    """An array of these values, which is text if any of them is. None is a missing value."""
     if any(isinstance(value, str | list) for value in values):
         return np.array(["" if value is None else str(value) for value in values])
     return np.array([np.nan if value is None else value for value in values])

@@ -1,4 +1,7 @@
-"""Messages for files that fail. Only a file that reads well and holds wrong bytes is damaged."""
+"""Error messages for files that cannot be read or written.
+
+A file is called damaged only if the system reads it without error and its content is wrong.
+"""
 
 import errno
 import os
@@ -16,7 +19,7 @@ _BAD_CONTENT = (KeyError, ValueError, RuntimeError, TypeError, AttributeError)
 
 
 class Unreadable(InputError):
-    """The system would not give a file's bytes, which may be sound."""
+    """The operating system could not read a file, whose content may still be intact."""
 
 
 @contextmanager
@@ -53,7 +56,7 @@ def writing(path: Path, journal_only: bool = False) -> Iterator[None]:
 
 
 def reason(error: BaseException) -> str:
-    """The system's own words, without those of the library that met them."""
+    """The operating system's description of an error, without the library's additions."""
     if not (number := _number(error)):
         return str(error)
     if number in _NO_LOCKS and "HDF5_USE_FILE_LOCKING" in os.environ:
@@ -68,7 +71,10 @@ def _number(error: BaseException) -> int | None:
 
 
 def _read_through(path: Path) -> OSError | None:
-    """What stops a plain read, if anything. SQLite reports an I/O error as a malformed file."""
+    """The error that reading the whole file raises, if any.
+
+    This is needed because SQLite reports an I/O error as a malformed file.
+    """
     try:
         with path.open("rb") as file:
             while file.read(2**20):

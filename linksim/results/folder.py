@@ -43,9 +43,9 @@ class Folder:
         self.inventory = Inventory(Grid(header), self._nothing, None)
 
     def inspect(self, afresh: bool) -> None:
-        """Open what an earlier run left, and refuse it unless this study can grow from it.
+        """Open what an earlier run left, and refuse it unless this study can extend it.
 
-        With `afresh`, a run that overwrites takes up nothing.
+        With `afresh`, a run that overwrites reuses no drops, not even those of an unfinished run.
         """
         if not self._overwrite:
             self._open_earlier()

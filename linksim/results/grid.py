@@ -1,4 +1,8 @@
-"""The configurations of a study, each known by what decides its drops and not by its place in the sweep."""
+"""The configurations of a study. A configuration is one scheme at one sweep point.
+
+Its identity is the scheme and the settings that decide its drops. So stored drops are found again
+when a sweep is extended or reordered.
+"""
 
 import json
 import tomllib
@@ -30,7 +34,7 @@ class Place(NamedTuple):
 
 
 class Grid:
-    """The scenario and the functions of a header. A configuration is one scheme at one sweep point."""
+    """The configurations of the study that a stored header describes."""
 
     def __init__(self, header: Mapping[str, Any]) -> None:
         self.header = {name: header[name] for name in ("scenario", "functions", "versions")}
@@ -46,11 +50,11 @@ class Grid:
         return self.places[configuration[1:]]
 
     def identity(self, configuration: Index) -> Hashable:
-        """Configurations of any two studies with the same identity and functions have the same drops."""
+        """A key that is equal for configurations with the same drops, given the same functions."""
         return self.scheme(configuration), self.place(configuration).identity
 
     def function_names(self, configuration: Index) -> set[str]:
-        """The functions that a configuration names, as `functions` would have them in lower case."""
+        """The functions that a configuration uses, as lower-case keys of `functions`."""
         names = names_in_use(self.scheme(configuration), self.place(configuration).settings.get)
         return {f"{key}[{name!r}]" for key, name in names.items()}
 

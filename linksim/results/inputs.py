@@ -1,4 +1,4 @@
-"""What a study is of: its settings, its input files by content, and its user's own functions."""
+"""The inputs that identify a study: its settings, its files' content and its own functions."""
 
 import hashlib
 import inspect
@@ -19,7 +19,10 @@ COPY_PREFIX = re.compile(r"^[0-9a-f]{12}-")
 
 
 def resolved_toml(scenario: Scenario) -> str:
-    """TOML that a second round trip leaves as it is: a default of 600 is read back as 600.0."""
+    """The scenario as TOML that stays the same when it is read and written again.
+
+    That takes one round trip, because a default of 600 is read back as 600.0.
+    """
     return to_toml(Scenario(**tomllib.loads(to_toml(scenario))))
 
 

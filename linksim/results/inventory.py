@@ -1,4 +1,9 @@
-"""All that a folder holds, whichever study asked for it, and its place in the study at hand."""
+"""An inventory of the drops in a results folder, matched with the study that is to run.
+
+A folder can hold drops of several earlier studies. Those that the current study asks for are
+reused, and the others are set aside. A ledger is the stored list of which drops belong to which
+study. Its JSON keys "cell" and "cells" mean configurations, and are part of the file format.
+"""
 
 import itertools
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -16,7 +21,7 @@ Facts = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class StoredDrops:
-    """The drops of one identity, and a configuration that has it."""
+    """Where the drops of one configuration are stored, and the study that they came from."""
 
     grid: Grid
     configuration: Index
@@ -25,7 +30,7 @@ class StoredDrops:
 
 
 class Inventory:
-    """The stored drops of a results.nc and a journal, matched with the configurations of `wanted`."""
+    """The drops in a results.nc and a journal, matched with the configurations of `wanted`."""
 
     def __init__(self, wanted: Grid, journal: Journal, base: StoredRecords | None) -> None:
         self.wanted, self._journal, self._base = wanted, journal, base
@@ -58,11 +63,11 @@ class Inventory:
         }
 
     def store(self, users: int, journal: Journal | None = None) -> Store:
-        """The records by the configurations of the study at hand. New ones go to `journal`."""
+        """The records of the current study, by configuration. New ones go to `journal`."""
         return Store(users, journal or self._journal, self._base, self._sources)
 
     def aside_store(self, journal: Journal) -> Store:
-        """The rest, with the configurations (0,), (1,), … in the order of `aside`."""
+        """The records that are set aside, indexed (0,), (1,), … in the order of `aside`."""
         sources: dict[Index, Source] = {(i,): series.source for i, series in enumerate(self.aside)}
         store = Store(1, journal, self._base, sources)
         return replace(
@@ -79,7 +84,7 @@ class Inventory:
         return {c: base.row(self._reported[k]) for c, k in keys.items() if k in self._reported}
 
     def ledger(self, facts: Mapping[Index, Facts]) -> list[dict[str, Any]]:
-        """For the journal: the study at hand with these facts, then what only the journal has."""
+        """The journal's ledger: the current study, then drops set aside that the journal holds."""
         configurations = [
             StoredDrops(self.wanted, c, facts[c], source) for c, source in self._sources.items()
         ]
@@ -93,7 +98,7 @@ class Inventory:
                 series.grid.function_names(series.configuration)
             )
         if len(self.reused) == len(self.wanted.configurations):
-            # With nothing to add, a function that no configuration names may be one that the others call.
+            # With nothing to add, a function that nothing names may be one that others call.
             named = set().union(
                 *(s.grid.function_names(s.configuration) for s in self._held.values())
             )
@@ -115,7 +120,7 @@ class Inventory:
         for origin, entry in self._read(base.aside_ledger):
             slot = Slot((entry["number"],), aside=True)
             found.append((origin, tuple(entry["cell"]), entry["facts"], slot))
-        # Of configurations that differ only in how many drops they report, the longest stands for all.
+        # Of those that differ only in how many drops they report, the longest stands for all.
         for origin, configuration, facts, slot in sorted(
             found, key=lambda one: base.count(one[-1])
         ):
@@ -141,7 +146,7 @@ class Inventory:
 
 
 def entries(series: Sequence[StoredDrops]) -> list[dict[str, Any]]:
-    """A ledger, fit for JSON: each study's header, with what is known of these configurations of it."""
+    """A ledger that can be written as JSON: each study's header, with its configurations."""
     studies: dict[Grid, list[dict[str, Any]]] = {}
     for number, one in enumerate(series):
         entry = {
@@ -155,7 +160,10 @@ def entries(series: Sequence[StoredDrops]) -> list[dict[str, Any]]:
 
 
 def journal_ledger(header: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Its first study is the one being run. A journal of version 1 names configurations by their index."""
+    """The ledger of a journal. Its first study is the one being run.
+
+    A journal of version 1 has no ledger, and names configurations by their index.
+    """
     if "ledger" in header:
         return header["ledger"]
     configurations = [

@@ -62,7 +62,10 @@ class Journal:
         self._db.commit()
 
     def header(self) -> dict[str, Any]:
-        """What the run is of. It is set before any record is added."""
+        """The scenario, functions and versions of the run.
+
+        They are set before any record is added.
+        """
         return json.loads(self._db.execute("SELECT json FROM header").fetchone()[0])
 
     def adopt_stored_records(self) -> bool:
@@ -71,7 +74,7 @@ class Journal:
         return set(self._dtype.descr) <= set(USER_DTYPE.descr)
 
     def set_header(self, header: dict[str, Any]) -> None:
-        """In the same commit, bring any records of an earlier release up to date."""
+        """Store the header and, in the same commit, migrate any records of an earlier release."""
         if self._dtype != USER_DTYPE:
             for (row,) in self._db.execute("SELECT rowid FROM batches").fetchall():
                 query = "SELECT records FROM batches WHERE rowid = ?"

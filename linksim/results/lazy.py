@@ -28,7 +28,10 @@ class Scratch:
 
 
 class BackingFile:
-    """The file behind a dataset. Once closed, xarray reopens whatever then has that name."""
+    """The file that a dataset reads its variables from.
+
+    After a close, xarray reopens the file by name, so this checks that it was not replaced.
+    """
 
     def __init__(self, path: Path, close: Callable[[], None], scratch: Scratch | None) -> None:
         self._scratch = scratch

@@ -49,7 +49,10 @@ def load(folder: str | Path) -> "xr.Dataset":
 
 
 def _so_far(folder: Path) -> "xr.Dataset | None":
-    """They get a file of their own, so that they take no memory and stay as they were loaded."""
+    """Load the results of an unfinished study through a temporary file.
+
+    They then take no memory, and do not change while the study runs on.
+    """
     from linksim.results.layout import RESULTS
     from linksim.results.lazy import Scratch
     from linksim.results.partial import write_partial

@@ -42,7 +42,7 @@ class FolderLock:
         return True
 
     def require(self) -> None:
-        """Stop a run that slept through its lease, before it writes over the next one's work."""
+        """Stop this run if it was suspended for so long that another run has taken the folder."""
         if not self.is_held():
             raise InputError(
                 f"{self.mark.parent} was removed, or another run took it over while this one "
@@ -149,7 +149,7 @@ def _touched(path: Path) -> float | None:
 
 
 def _machine() -> str:
-    """The same for processes that can see each other, which those of two containers cannot."""
+    """A name shared by processes that can see each other. Two containers get different names."""
     name = socket.gethostname()
     with suppress(OSError):
         name += os.readlink("/proc/self/ns/pid")

@@ -17,12 +17,12 @@ from linksim.results.grid import Index
 FORMAT_VERSION = 1
 # Drops that a lowered cap or a loosened rule no longer reports, kept for when it is raised again.
 SPARE = "spare"
-# Configurations that the scenario no longer has, kept for when it has them again. A ledger says which.
+# The group for configurations that the scenario no longer has. A ledger says which they are.
 ASIDE = "aside"
 
 
 class Slot(NamedTuple):
-    """A configuration of the file."""
+    """The place of one configuration's drops in results.nc."""
 
     configuration: Index
     aside: bool = False

@@ -23,7 +23,10 @@ _INDEX_BYTES = 2**19  # more than HDF5's own bookkeeping takes for a chunk of ev
 
 
 class Aside(NamedTuple):
-    """Configurations that the study no longer has, numbered (0,), (1,), …, and the ledger of them."""
+    """The configurations that the study no longer has, and their ledger.
+
+    They are indexed (0,), (1,), and so on.
+    """
 
     store: Store
     ledger: list[dict[str, Any]]
@@ -69,7 +72,10 @@ def write_results(
 
 
 def _held(store: Store, drops: np.ndarray) -> np.ndarray:
-    """The drops to keep of each configuration. Of configurations that share theirs, the longest keeps the rest."""
+    """How many drops to keep of each configuration.
+
+    Where several share their drops, the one that reports the most keeps the spare ones too.
+    """
     configurations, held = sorted(np.ndindex(drops.shape), key=drops.__getitem__), drops.copy()
     for configuration in {
         store.source(configuration): configuration for configuration in configurations

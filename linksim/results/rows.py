@@ -1,4 +1,4 @@
-"""From stored records to where each configuration stops, and to its row of the summary."""
+"""The summary row of each configuration, computed from its stored records."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -29,9 +29,10 @@ class ConfigurationLike(Protocol):
 
 
 class Rows:
-    """Each configuration's stopper, once it has taken the stored drops.
+    """The stopping rule and the summary row of each configuration.
 
-    A configuration whose row is `ready` is finished, and none of its records is read.
+    Each stopper starts with the stored drops counted. A configuration whose row is in `ready` is
+    finished, and none of its records is read.
     """
 
     def __init__(

@@ -66,7 +66,7 @@ class Snapshot(Journal):
         raise sqlite3.DatabaseError(str(fault))
 
     def _reopen(self) -> None:
-        """Forget the pages that were read: the run has since changed some."""
+        """Open the journal again, to discard cached pages that the run has since changed."""
         self._db, old = sqlite3.connect(self._address, uri=True), self._db
         old.close()
         if self._header and as_json(super().header()) != as_json(self._header):
@@ -74,7 +74,7 @@ class Snapshot(Journal):
 
 
 def _await_commit(path: Path) -> None:
-    """SQLite's rollback file starts with a mark from a commit's first write until its last."""
+    """Wait for a commit in progress, which shows as a mark at the start of the rollback file."""
     for _ in range(_TRIES):
         try:
             with path.with_name(f"{path.name}-journal").open("rb") as rollback:

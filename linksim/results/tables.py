@@ -140,7 +140,7 @@ def _points(results: "xr.Dataset") -> Iterator[tuple[dict[str, Any], "xr.Dataset
 
 
 def _pieces(point: "xr.Dataset") -> Iterator["xr.Dataset"]:
-    """The drops that a point ran, some at a time, with the records as [drop, user]."""
+    """Yield the drops of a point in chunks, with their records [drop, user]."""
     drops = point["drops"].item()
     point = point[[f"user_{field}" for field in USER_FIELDS if f"user_{field}" in point]]
     point = point.expand_dims([dim for dim in ("drop", "user") if dim not in point.dims])

@@ -69,7 +69,10 @@ class Format(NamedTuple):
 
 
 def mcs_format(index: int, coded_bits: int) -> Format:
-    """The codeword is cut to whole symbols, and its information rounded down."""
+    """The format of an MCS index.
+
+    The codeword is cut to whole symbols, and its number of information bits is rounded down.
+    """
     modulation, rate = MCS_TABLE[index]
     coded_bits -= coded_bits % BITS_PER_SYMBOL[modulation]
     return Format(modulation, coded_bits * rate // 1024, coded_bits)
@@ -87,7 +90,7 @@ def formats(coding: CodingKeys, waveform: WaveformKeys) -> list[Format]:
 
 
 def refuse_contradictions(coding: CodingKeys, waveform: WaveformKeys) -> None:
-    """Two keys must not set one thing differently."""
+    """Raise `InputError` if two keys give different values to the same setting."""
     given, chosen = coding.model_fields_set, formats(coding, waveform)
     if coding.mcs is not None:
         key = f"coding.mcs = {coding.mcs!r}".replace("'", '"')

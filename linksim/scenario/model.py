@@ -119,9 +119,9 @@ class Scenario(Section):
         return ({CASE_AXIS: list(self.cases)} if self.cases else {}) | self.with_pass_times().sweep
 
     def with_pass_times(self) -> "Scenario":
-        """The same, with a sweep over a pass as its list of times. That may read the orbit's file.
+        """A copy in which a sweep over a pass is a list of times. This may read the orbit's file.
 
-        It waits until now so that the pass follows any later change of the geometry.
+        The times are not fixed earlier, so that the pass follows any change of the geometry.
         """
         if not isinstance(self.sweep.get(PASS_KEY), dict):
             return self
@@ -148,7 +148,7 @@ class Scenario(Section):
 
     @property
     def cells(self) -> int:
-        """How many the array serves: ours and its neighbours."""
+        """The number of cells that the array serves: the measured one and its neighbours."""
         return (2 * self.neighbours.rings + 1) ** 2
 
     @property

@@ -34,7 +34,7 @@ def pass_times(places: Sequence[GeometryKeys], count: int) -> list[float]:
 
 
 def _rise_and_set_s(place: GeometryKeys) -> tuple[float, float]:
-    """Of the pass that is under way at an offset of 0."""
+    """The times of rise and set of the pass that is under way at an offset of 0."""
     if place.model == "paper":
         raise InputError(
             f'{_SWEEP} needs a satellite that moves, and geometry.model = "paper" has one at rest. '

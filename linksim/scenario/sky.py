@@ -143,7 +143,11 @@ def _sets(path: str, satellite: str | None) -> tuple[ElementSet, ...]:
 def _elements_and_time(
     place: GeometryKeys, sets: tuple[ElementSet, ...]
 ) -> tuple[ElementSet, datetime]:
-    """The set nearest the given time; or the newest, and the top of its first pass."""
+    """The orbital elements to use, and the time from which offsets count.
+
+    With a given time, the nearest element set is used. Otherwise it is the newest set, and the time
+    is the highest point of its first pass.
+    """
     if place.time is None or place.time.strip().lower() in ("next", "next pass"):
         newest = max(sets, key=lambda one: one.epoch)
         return newest, _next_pass(place, newest, newest.epoch)[0]

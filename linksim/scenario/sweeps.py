@@ -119,7 +119,7 @@ def _range(key: str, given: dict[str, Any]) -> list[Any]:
 
 
 def _step(key: str, step: Any) -> Any:
-    """A level in decibels steps by a ratio, whatever unit its ends are in."""
+    """The step of a range. A key in decibels steps by a ratio, whatever unit its ends are in."""
     found = QUANTITY.fullmatch(step) if isinstance(step, str) else None
     if not found or not (unit_of(key) or "").startswith("dB"):
         return in_key_units(key, step)

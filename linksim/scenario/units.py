@@ -84,7 +84,7 @@ def _units(key: str) -> tuple[str, Units]:
 
 
 def _spelt(written: str, units: Units) -> str | None:
-    """As a table's reader finds it, but "m/s" and "ms" do not pass for each other."""
+    """The unit that a text names, read as in a table, except that "m/s" and "ms" stay distinct."""
     if not re.fullmatch(r"[^\W\d_]+(/[^\W\d_]+)?|°", written):
         return None
     unit = find_unit(written, units)

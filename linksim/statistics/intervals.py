@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-CONFIDENCE = 0.975  # of each end
-_NORMAL = float(special.ndtri(CONFIDENCE))
+UPPER_QUANTILE = 0.975  # the upper end of a two-sided 95 % interval
+_NORMAL = float(special.ndtri(UPPER_QUANTILE))
 
 
 def student(drops: int) -> float:
-    """The number of standard errors to each end of an interval from this many drops."""
-    return float(special.stdtrit(drops - 1, CONFIDENCE))
+    """Student's t quantile: the standard errors to each end of an interval from these drops."""
+    return float(special.stdtrit(drops - 1, UPPER_QUANTILE))
 
 
 def detectable(floor: float, estimates: Any) -> Any:
-    """What a mean of this many SINR estimates exceeds once in 1000 times without a signal.
+    """The detection threshold of a mean of SINR estimates, at a false-alarm rate of 1 in 1000.
 
-    Each is then an exponential variable of mean `floor`, less that mean.
+    Without a signal, each estimate is an exponential variable of mean `floor`, less that mean.
     """
     counts, position = np.unique(estimates, return_inverse=True)
     return (floor * (special.gammaincinv(counts, 0.999) / counts - 1))[position]
@@ -53,8 +53,8 @@ def share_interval(
     if drops < 2:
         return 0.0, 1.0
     variance = squares * drops / (drops - 1) * (student(drops) / _NORMAL) ** 2
-    low = _quantile(1 - CONFIDENCE, trials, events - below, variance + below**2)
-    high = _quantile(CONFIDENCE, trials, events + above, variance + above**2)
+    low = _quantile(1 - UPPER_QUANTILE, trials, events - below, variance + below**2)
+    high = _quantile(UPPER_QUANTILE, trials, events + above, variance + above**2)
     return min(low, events / trials), max(high, events / trials)
 
 

@@ -24,11 +24,12 @@ def mean_difference(a: np.ndarray, b: np.ndarray) -> tuple[float, ...]:
 def joined_difference(
     estimates: Sequence[tuple[float, float, float]], terms: Sequence[np.ndarray]
 ) -> tuple[float, ...]:
-    """For what rare errors decide, where the drops' differences alone would show too little doubt.
+    """The difference of two rates that depend on rare errors.
 
-    Each scheme's own (value, low, high) allows for drops not yet met. Their margins are added as
-    two errors are, with the correlation of the shared drops. `terms` are each scheme's events and,
-    if drops differ in them, trials: [1 or 2, drop].
+    The spread of the per-drop differences would give too narrow an interval. Each scheme's own
+    (value, low, high) allows for drops not yet seen, so their margins are combined as correlated
+    errors, with the correlation of the shared drops. `terms` are each scheme's events and, if drops
+    differ in them, trials: [1 or 2, drop].
     """
     (a, a_low, a_high), (b, b_low, b_high) = estimates
     residuals = [_residuals(sums) for sums in terms]

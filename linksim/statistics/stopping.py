@@ -1,4 +1,4 @@
-"""When a point has run for long enough.
+"""The stopping rule, which decides when a point has run enough drops.
 
 The rule sees the drops in order, so batch sizes, workers and restarts never change the count.
 """

@@ -1,4 +1,4 @@
-"""One point's records, boiled down to its row of the summary."""
+"""The summary row of one point, computed from its records."""
 
 import math
 from collections import defaultdict
@@ -9,7 +9,7 @@ import numpy as np
 
 from linksim.scenario import Scenario
 from linksim.statistics.averages import Histogram, Mean
-from linksim.statistics.intervals import CONFIDENCE, detectable
+from linksim.statistics.intervals import UPPER_QUANTILE, detectable
 from linksim.statistics.tally import ERROR_RATES, ErrorCounts, Tally
 
 _POWERS = ("signal_power", "interference_power", "neighbour_power", "noise_power")
@@ -141,7 +141,11 @@ def _sinr_db(sinr: Mean, floor: float, frames: int) -> np.ndarray:
 
 
 def _goodput(means: dict[str, Mean], bler: np.ndarray) -> np.ndarray:
-    """While no block has failed, all drops have the same goodput: the BLER holds the doubt."""
+    """The goodput and its interval.
+
+    While no block has failed, all drops have the same goodput, so the uncertainty comes from the
+    interval of the BLER.
+    """
     value, low, high = means["goodput"].estimate()
     peak, _, most_offered = means["offered"].estimate()
     at_best, at_worst = value + peak * (np.nan_to_num(bler[0]) - bler[1:])
@@ -150,7 +154,11 @@ def _goodput(means: dict[str, Mean], bler: np.ndarray) -> np.ndarray:
 
 
 def _rms_evm(squares: Mean) -> np.ndarray:
-    """EVM² goes as 1 / SINR. Where drops differ widely, the rarest sets the mean: it has no top."""
+    """The RMS EVM and its interval.
+
+    EVM² goes as 1 / SINR. Where drops differ widely, the rarest drop dominates the mean, and the
+    interval has no upper end.
+    """
     value, low, high = np.sqrt(squares.estimate())
     spread = math.sqrt(squares.squares * squares.drops) / squares.weight if squares.weight else 0
     return np.array([value, low, math.inf if spread > _WIDE_SPREAD else high])
@@ -188,6 +196,6 @@ def _edge_rate(rates: Histogram, under: ErrorCounts) -> np.ndarray:
     # The long side of a small share's interval is above it, which is towards lower rates.
     lowest, highest = _EDGE * share / high, _EDGE * share / max(low, 1e-9)
     # A short run can miss every one of the drops that make up the lowest 5 %.
-    seen = lowest * under.trials >= 1 and (1 - _EDGE) ** under.drops < 1 - CONFIDENCE
+    seen = lowest * under.trials >= 1 and (1 - _EDGE) ** under.drops < 1 - UPPER_QUANTILE
     lowest_rate = rates.quantile(lowest) if seen else 0.0
     return np.array([rates.quantile(_EDGE), lowest_rate, rates.quantile(min(highest, 1))])

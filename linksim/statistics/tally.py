@@ -29,7 +29,7 @@ _SURVIVAL = np.logspace(0, -12, 121)
 
 @dataclass
 class ErrorCounts:
-    """Events out of trials, with what is needed to tell how they cluster by drop."""
+    """Counts of errors and trials, with the sums that show how the errors cluster by drop."""
 
     drops: int = 0
     events: int = 0

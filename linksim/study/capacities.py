@@ -1,4 +1,4 @@
-"""Each drop's sum capacity at each power, worked out once for all the schemes and points."""
+"""The sum capacity of each drop at each power, computed once and shared by all schemes."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -19,7 +19,10 @@ _Known = dict[int, float | tuple[Future, int]]
 
 
 class Capacities:
-    """What one study knows. It is kept in the records, so a resume or a new scheme finds it."""
+    """The capacities that a study has computed or requested so far.
+
+    They are stored in the records, so a resumed run or a new scheme does not compute them again.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -38,13 +41,13 @@ class Capacities:
 
 
 class JobCapacities:
-    """The part that one job's configurations need. Without `run.capacity` it does nothing."""
+    """The capacities that one job needs. Without `run.capacity` its methods do nothing."""
 
     def __init__(self, job: "Job", known: list[_Known]) -> None:
         self._job, self._known = job, known
 
     def ask(self, pool: Pool, drops: range, active: Sequence[int]) -> None:
-        """Set going whatever nobody has asked for yet."""
+        """Submit the computation of those capacities that no job has requested yet."""
         missing = defaultdict(list)
         for position in active if self._known else ():
             if new := tuple(drop for drop in drops if drop not in self._known[position]):
@@ -56,7 +59,7 @@ class JobCapacities:
                 self._known[position].update(zip(new, places, strict=True))
 
     def fill(self, position: int, drops: range, records: np.ndarray) -> float:
-        """Put them into `records` [drop, user], and give the seconds that they took."""
+        """Write the capacities into `records` [drop, user], and return the seconds they took."""
         if not self._known:
             return 0.0
         known, seconds = self._known[position], 0.0

@@ -25,7 +25,7 @@ _BATCH_BYTES = 2**22
 
 
 class _Feed:
-    """One job's batches: which drops go out next, and which have yet to be taken in."""
+    """The batches of one job: which drops to submit next, and which results are still awaited."""
 
     def __init__(
         self, job: "Job", store: Store, stoppers: Mapping[Index, Stopper], capacities: Capacities
@@ -38,7 +38,7 @@ class _Feed:
         self._size = _EFFICIENT_DROPS
 
     def wanting(self) -> list[Stopper]:
-        """The configurations that need drops beyond those handed out."""
+        """The stoppers of the configurations that need more drops than have been submitted."""
         return [s for s in self.stoppers if not s.stopped_by and s.cap > self._next]
 
     def submit(self, pool: Pool, slots: int) -> None:
@@ -82,7 +82,7 @@ class _Feed:
                 self._store.append(self.job.configurations[position].index, start, fresh[:count])
 
     def work(self) -> np.ndarray:
-        """Drops done and drops expected, over the configurations."""
+        """The number of drops done and the number expected, summed over the configurations."""
         return np.sum([(s.drops, s.expected_drops()) for s in self.stoppers], axis=0, dtype=object)
 
 

@@ -19,7 +19,7 @@ Configurations = Sequence[tuple[Grid, Index]]
 
 
 def notice(path: Path, inventory: Inventory, stoppers: Mapping[Index, Stopper]) -> Iterator[str]:
-    """A few lines, or none for a folder that holds no drops."""
+    """The lines to print before a run. There are none for a folder that holds no drops."""
     if not inventory.reused and not inventory.aside:
         return
     wanted = [

@@ -58,9 +58,10 @@ class ReplayCheck:
             if (drop := self._changed_drop(job, pool, store, count)) is not None:
                 raise InputError(
                     f"{_either(self._functions(job))} has changed since the results in {path} "
-                    f"were stored: drop {drop} of {job.configurations[0].scheme} now comes out otherwise. "
-                    "Restore the function and whatever it reads; if they are as they were, "
-                    f"linksim itself or the processor's rounding has changed. {NEW_NAME} {WAY_OUT}"
+                    f"were stored: drop {drop} of {job.configurations[0].scheme} now comes out "
+                    "otherwise. Restore the function and whatever it reads; if they are as they "
+                    "were, linksim itself or the processor's rounding has changed. "
+                    f"{NEW_NAME} {WAY_OUT}"
                 )
 
     def warn_unless_repeatable(self, jobs: Sequence["Job"], pool: Pool, store: Store) -> None:

@@ -42,7 +42,7 @@ MAX_RECORD_BYTES = 2e9  # of a dataset that has no folder to live in
 
 @dataclass(frozen=True)
 class Study:
-    """A plan, and the arguments of `run` that say where to run it."""
+    """A plan, with the arguments of `run` that say where and how to run it."""
 
     plan: "Plan"
     functions: dict[str, str]
@@ -113,7 +113,10 @@ class Study:
         return load(path)
 
     def _recall_tuning(self, inventory: Inventory) -> None:
-        """Stored configurations keep their "auto" values. Own functions are tuned again, as a check."""
+        """Give the plan the "auto" values that are stored, so that it need not tune them again.
+
+        Configurations with own functions are tuned again, which shows if a function has changed.
+        """
         grid = inventory.wanted
         own = {name.lower() for name in grid.functions}
         known = {
