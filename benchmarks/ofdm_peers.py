@@ -25,7 +25,7 @@ def _halves(drop: Drop) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
     The other half's are their conjugates, in the opposite snapshot.
     """
-    turn, pairs = pair_weights(drop.precoder, across_array=True).turn, drop.steering.shape[1] // 2
+    turn, pairs = pair_weights(drop.precoder, across_array=True).phasor, drop.steering.shape[1] // 2
     return turn[:, None], drop.precoder[:, :pairs] * turn.conj(), drop.steering[:, :pairs]
 
 

@@ -37,7 +37,7 @@ class Doppler:
     def apply(
         self, samples: np.ndarray, clock: FrameClock, amplitude: np.ndarray | None = None
     ) -> np.ndarray:
-        """A frame's `samples` [user, sample], turned and scaled by `amplitude` [user].
+        """A frame's `samples` [user, sample], rotated and scaled by `amplitude` [user].
 
         Use the result: it is the input itself only if that is contiguous complex64.
         """

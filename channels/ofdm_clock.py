@@ -83,7 +83,7 @@ class OfdmClock(FrameClock):
         return _edges(self.snapshots * self.ofdm_symbols, self.long_prefix_every, *lengths)
 
     def phase_origins(self) -> np.ndarray:
-        """[snapshot]: the waveform index of l × T_r, from which a terminal counts its own turn."""
+        """[snapshot]: the waveform index of l × T_r, where a terminal's derotation starts."""
         return self.snapshot_samples * np.arange(self.snapshots)
 
     def snapshot_edges(self) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Pass a waveform through taps, and say what gain each snapshot met."""
+"""Apply a tapped delay line to a waveform, and give each snapshot's mean gain."""
 
 import numpy as np
 

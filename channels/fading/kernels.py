@@ -9,19 +9,19 @@ _BLOCK = 128
 
 @kernel
 def sum_of_sinusoids(start: np.ndarray, step_cycles: np.ndarray, samples: int) -> np.ndarray:
-    """complex64 [row, sample]: phasors [row, sinusoid] that begin at `start` and turn steadily."""
+    """complex64 [row, sample]: phasors [row, sinusoid] that begin at `start` and rotate evenly."""
     rows, count = start.shape
     out = np.empty((rows, samples), np.complex64)
     # A block of each sinusoid is tabulated once; its anchor moves on in float64, so nothing drifts.
     cos, sin = np.empty((count, _BLOCK), np.float32), np.empty((count, _BLOCK), np.float32)
     real, imag = np.empty(_BLOCK, np.float32), np.empty(_BLOCK, np.float32)
     for row in range(rows):
-        turn = np.exp(2j * np.pi * step_cycles[row])
-        block_turn = np.ones(count, np.complex128)
+        rotation = np.exp(2j * np.pi * step_cycles[row])
+        block_rotation = np.ones(count, np.complex128)
         for i in range(_BLOCK):
             for n in range(count):
-                cos[n, i], sin[n, i] = block_turn[n].real, block_turn[n].imag
-                block_turn[n] *= turn[n]
+                cos[n, i], sin[n, i] = block_rotation[n].real, block_rotation[n].imag
+                block_rotation[n] *= rotation[n]
         anchor = start[row].copy()
         for first in range(0, samples, _BLOCK):
             real[:] = 0
@@ -31,7 +31,7 @@ def sum_of_sinusoids(start: np.ndarray, step_cycles: np.ndarray, samples: int) -
                 for i in range(_BLOCK):
                     real[i] += a * cos[n, i] - b * sin[n, i]
                     imag[i] += a * sin[n, i] + b * cos[n, i]
-                anchor[n] *= block_turn[n]
+                anchor[n] *= block_rotation[n]
             block = out[row, first : first + _BLOCK]
             for i in range(len(block)):
                 block[i] = complex(real[i], imag[i])
@@ -39,8 +39,8 @@ def sum_of_sinusoids(start: np.ndarray, step_cycles: np.ndarray, samples: int) -
 
 
 def sum_of_sinusoids_numpy(start: np.ndarray, step_cycles: np.ndarray, samples: int) -> np.ndarray:
-    turns = np.exp(2j * np.pi * step_cycles[:, :, None] * np.arange(samples))
-    return (start[:, :, None] * turns).sum(axis=1).astype(np.complex64)
+    phasors = np.exp(2j * np.pi * step_cycles[:, :, None] * np.arange(samples))
+    return (start[:, :, None] * phasors).sum(axis=1).astype(np.complex64)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""What a fading model is asked, and what it answers."""
+"""A fading model's input, `Scattering`, and its output, `Taps`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -39,7 +39,7 @@ class Scattering:
 class Taps:
     """Multipath over one frame, relative to the line of sight, with a mean power of 1.
 
-    The line of sight's path gain and Doppler turn are applied afterwards, to all taps.
+    The line of sight's path gain and Doppler shift are applied afterwards, to all taps.
     """
 
     gain: np.ndarray

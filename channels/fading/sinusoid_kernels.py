@@ -1,7 +1,8 @@
-"""The sample loops of `rings.py`, each with its NumPy twin.
+"""The sample loops of sum-of-sinusoids fading (`sinusoids.py`), each with its NumPy twin.
 
-A ring turns little from one sample to the next. So it is summed only in the middle of each piece
-of the frame, with its derivatives, and their Taylor polynomial gives the samples around.
+A sinusoid's phase changes little from one sample to the next. So the sum and its derivatives are
+evaluated only in the middle of each piece of the frame, and their Taylor polynomial gives the
+samples around.
 """
 
 import numpy as np
@@ -33,9 +34,9 @@ from channels.kernels.vectors import (
 
 _TERMS = 8
 _REACH = 0.6
-"""Radians that a scatterer may turn in half a piece. Its error is then under 0.6⁸ / 8! = 4e-7."""
+"""Radians that a sinusoid may rotate in half a piece. Its error is then under 0.6⁸ / 8! = 4e-7."""
 _SHORTEST, _LONGEST = 32, 128
-"""Samples in a piece: whole vectors on any processor."""
+"""Samples in a piece: whole SIMD vectors on any processor."""
 _PIECES = 32
 """Pieces are summed this many at a time."""
 _OFFSETS = np.repeat(np.arange(_SHORTEST, dtype=f32), 2)
@@ -47,7 +48,7 @@ def _phasor(cycles: float) -> tuple[np.float32, np.float32]:
 
 
 @kernel
-def _ring(
+def _tap_gain(
     phase: np.ndarray,
     step: np.ndarray,
     amplitude: float,
@@ -81,11 +82,13 @@ def _ring(
             weights[term, n] = weights[term - 1, n] * f32(step[n] * (np.pi * piece / term))
     for first in range(0, len(out) // 2, _PIECES * piece):
         for n in range(count):
-            row, turn = phasors[n * width :], step[n] * piece
+            row, piece_cycles = phasors[n * width :], step[n] * piece
             cycles = phase[n] + step[n] * (first_sample + first + middle)
             # A length that the compiler knows would be unrolled, and not put in vectors.
             for p in range(len(series) // (2 * _TERMS)):
-                row[2 * p], row[2 * p + 1] = _phasor(cycles + turn * np.float64(np.int32(p)))
+                row[2 * p], row[2 * p + 1] = _phasor(
+                    cycles + piece_cycles * np.float64(np.int32(p))
+                )
         _derivatives(weights, phasors, series)
         for p in range(_PIECES):
             series[2 * p] += f32(steady)
@@ -140,7 +143,7 @@ def sinusoid_gains(
     gain = aligned_empty(whole_vectors(2 * samples))
     for u in range(users):
         for t in range(taps):
-            _ring(phase[u, t], step[u, t], amplitude[u, t], steady[u, t], first_sample, gain)
+            _tap_gain(phase[u, t], step[u, t], amplitude[u, t], steady[u, t], first_sample, gain)
             copy_floats(gain, out[u, t].view(f32), 2 * samples)
     return out
 
@@ -169,7 +172,7 @@ def fade(
     first_lag: np.ndarray,
     late: np.ndarray,
 ) -> None:
-    """Replace `samples` [user, sample] by the sum of their echoes, each times its ring's gain.
+    """Replace `samples` [user, sample] by the sum of their echoes, each times its tap's gain.
 
     The arrays are the `terms` and the `filters` of `Sinusoids`.
     """
@@ -182,7 +185,7 @@ def fade(
         copy_floats(row, padded[margin:], size)
         total[:] = 0
         for t in range(amplitude.shape[1]):
-            _ring(phase[u, t], step[u, t], amplitude[u, t], steady[u, t], first_sample, gain)
+            _tap_gain(phase[u, t], step[u, t], amplitude[u, t], steady[u, t], first_sample, gain)
             delayed, lag, taps = late[u, t], first_lag[u, t], weights[u, t]
             low, high = echo_span(size, lag, count) if delayed else (0, size)
             for i in range(low, high, LANES):
@@ -199,7 +202,7 @@ def fade_numpy(
     first_lag: np.ndarray,
     late: np.ndarray,
 ) -> np.ndarray:
-    """The same as a new array, given the rings' `gain` [user, tap, sample]."""
+    """The same as a new array, given the taps' `gain` [user, tap, sample]."""
     faded = np.zeros(samples.shape, complex)
     for tap in range(gain.shape[1]):
         echo = filter_rows_numpy(samples, weights[:, tap], first_lag[:, tap])

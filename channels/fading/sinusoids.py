@@ -1,4 +1,9 @@
-"""Taps that are rings of scatterers: drawn once for a drop, and evaluated as samples pass them."""
+"""Sum-of-sinusoids fading, with the Doppler spectrum of Clarke's and Jakes's model.
+
+Each tap is the sum of equally strong scatterers around the terminal. One at an angle α has the
+Doppler f_max cos α, and a random phase. They are drawn once for a drop, and evaluated at each
+sample.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,20 +21,20 @@ SCATTERERS = 32
 
 @dataclass(frozen=True)
 class SinusoidModel:
-    """A fading model with a ring on each tap, and the line of sight on the first.
+    """A fading model with a sum of sinusoids on each tap, and the line of sight on the first.
 
-    The rings are fixed for the drop, so the gain is one function of time over all its frames.
+    The sinusoids are fixed for the drop, so the gain is one function of time over all its frames.
     """
 
     layout: Callable[[Scattering], tuple[np.ndarray, np.ndarray, np.ndarray]]
-    """Gives the K factor [user], and the rings' powers and delays in seconds [user, tap]."""
+    """Gives the K factor [user], and the diffuse powers and delays in seconds [user, tap]."""
 
     def __call__(self, scattering: Scattering, clock: FrameClock, streams: Streams) -> Taps:
         taps = SinusoidTaps(self.draw(scattering, clock, streams), clock)
         return Taps(taps.gain, taps.delay_s)
 
     def draw(self, scattering: Scattering, clock: FrameClock, streams: Streams) -> "Sinusoids":
-        """The rings, for every frame that is timed like `clock`."""
+        """The sinusoids, for every frame that is timed like `clock`."""
         k_factor, power, delay_s = self.layout(scattering)
         users, taps = power.shape
         key = streams.key("scatterers")
@@ -81,48 +86,55 @@ class Sinusoids:
         Their phases, steps and amplitudes [user, sinusoid], and the steady part [user].
         """
         clock, users = self.clock, len(self.phase)
-        turn = self.step * clock.samples_per_symbol
-        turn -= np.rint(turn)
+        symbol_cycles = self.step * clock.samples_per_symbol
+        symbol_cycles -= np.rint(symbol_cycles)
         in_band = np.sinc(self.delay_s * clock.symbol_rate_hz)
-        dirichlet = np.sinc(turn * clock.symbols) / np.sinc(turn)
+        dirichlet = np.sinc(symbol_cycles * clock.symbols) / np.sinc(symbol_cycles)
         amplitude = (self.amplitude * in_band)[:, :, None] * dirichlet
-        phase = self.phase + turn * (clock.symbols - 1) / 2
-        shape, steady = (users, turn.shape[1] * SCATTERERS), (self.steady * in_band).sum(axis=1)
+        phase = self.phase + symbol_cycles * (clock.symbols - 1) / 2
+        shape, steady = (
+            (users, symbol_cycles.shape[1] * SCATTERERS),
+            (self.steady * in_band).sum(axis=1),
+        )
         return phase.reshape(shape), self.step.reshape(shape), amplitude.reshape(shape), steady
 
 
 @dataclass(frozen=True)
 class SinusoidTaps:
-    """The `Taps` of rings in one frame. A link never needs their large array of gains."""
+    """The `Taps` of `Sinusoids` in one frame. A link never needs their large array of gains."""
 
-    rings: Sinusoids
+    sinusoids: Sinusoids
     clock: FrameClock
 
     @property
     def delay_s(self) -> np.ndarray:
         """[user, tap]"""
-        return self.rings.delay_s
+        return self.sinusoids.delay_s
 
     @cached_property
     def gain(self) -> np.ndarray:
         """complex64 [user, tap, sample]"""
         from channels.fading.sinusoid_kernels import sinusoid_gains
 
-        return sinusoid_gains(*self.rings.terms, float(self.clock.first_sample), self.clock.samples)
+        return sinusoid_gains(
+            *self.sinusoids.terms, float(self.clock.first_sample), self.clock.samples
+        )
 
     def apply(self, samples: np.ndarray) -> np.ndarray:
-        """`apply_taps`"""
+        """The faded `samples` [user, sample], as `apply_taps` gives them."""
         from channels.fading.sinusoid_kernels import fade
 
         samples = np.require(samples, np.complex64, ["C", "W"])
-        fade(samples, *self.rings.terms, float(self.clock.first_sample), *self.rings.filters)
+        fade(
+            samples, *self.sinusoids.terms, float(self.clock.first_sample), *self.sinusoids.filters
+        )
         return samples
 
     def snapshot_gains(self) -> np.ndarray:
-        """`snapshot_gains`"""
+        """Complex [user, snapshot]: the mean gain over each snapshot and the symbol band."""
         from channels.fading.sinusoid_kernels import sinusoids_at
 
         clock = self.clock
         length = clock.symbols * clock.samples_per_symbol
         first = clock.frame * clock.snapshots * length
-        return sinusoids_at(*self.rings.averaged, float(first), float(length), clock.snapshots)
+        return sinusoids_at(*self.sinusoids.averaged, float(first), float(length), clock.snapshots)

@@ -1,4 +1,7 @@
-"""OFDM symbols between their bodies and their samples, and their delay by any fraction."""
+"""Add and remove OFDM's cyclic prefix, and delay OFDM symbols by any fraction of a sample.
+
+A symbol's body is its useful part: the FFT's samples, without the prefix.
+"""
 
 import numpy as np
 

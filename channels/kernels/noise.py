@@ -27,7 +27,7 @@ def white_noise(key: np.ndarray, shape: tuple[int, ...], variance: float = 1.0) 
 
 @inline
 def _hash(state: np.uint64, salt: np.uint64) -> np.uint64:
-    # The salt keeps two streams apart even where their counters overlap.
+    # The salt keeps two keys' sequences apart even where their counters overlap.
     state = ((state ^ (state >> u64(30))) * _MIX_1) ^ salt
     state = (state ^ (state >> u64(27))) * _MIX_2
     return state ^ (state >> u64(31))
@@ -49,7 +49,7 @@ def noise_power(bits: np.uint64) -> np.float32:
 
 @kernel
 def fill_noise(planes: np.ndarray, key: np.ndarray, first: int, variance: np.float32) -> None:
-    """Fill `planes` [2 × sample] with the stream's samples from number `first` on."""
+    """Fill `planes` [2 × sample] with the key's noise samples from number `first` on."""
     widest_vectors()
     start, salt = key[0] + u64(first) * _STEP, key[1]
     for i in range(planes.size // 2):

@@ -2,7 +2,7 @@
 
 Starting a NumPy generator for each user costs more than a frame's fading. These draws are
 counter-based instead: each user has its own SplitMix64 sequence (Steele, Lea and Flood, 2014),
-started from a stream's key and the user's candidate number.
+started from a `Streams.key` and the user's candidate number.
 """
 
 import numpy as np

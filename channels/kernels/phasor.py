@@ -1,4 +1,4 @@
-"""A sine and cosine that the compiler can put in vector instructions."""
+"""A sine and cosine that the compiler can put in SIMD instructions."""
 
 import numpy as np
 from numpy import float32 as f32
@@ -9,7 +9,7 @@ from channels.kernels.jit import inline
 @inline
 def unit_phasor(cycles: np.float32) -> tuple[np.float32, np.float32]:
     """The cosine and sine of 2π × `cycles`, for |cycles| ≤ 1/2, to 3e-7."""
-    # Fold onto ±1/4 cycle, where Taylor series of degree 11 and 12 reach float32's precision.
+    # Reduce to ±1/4 cycle, where Taylor series of degree 11 and 12 reach float32's precision.
     far = abs(cycles) > f32(0.25)
     x = f32(2 * np.pi) * (np.copysign(f32(0.5), cycles) - cycles if far else cycles)
     x2 = x * x

@@ -1,4 +1,4 @@
-"""The kernel that turns samples by a frequency and a chirp."""
+"""The kernel that rotates the phase of samples by a frequency shift and a chirp."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from channels.kernels.vectors import (
 _BRIEF_SAMPLES = 30_000
 _WIDTH = LANES // 2
 _RUN = 512 // _WIDTH
-"""The samples in a vector, and the vectors that share their lanes' phasors."""
+"""The samples in a SIMD vector, and the vectors that share their SIMD lanes' phasors."""
 _GENTLE_CHIRP = 8e-9
 """Cycles per sample². Under it, a run's chirp is linear across the lanes to 1e-7."""
 TABLE_FLOATS = 2 * LANES + 2 * _RUN
@@ -44,8 +44,8 @@ def rotate(
             f"{np.shape(cycles_per_sample)} must be [user, sample] and [user]."
         )
     terms = rotation_terms(cycles_per_sample, chirp, amplitude, len(samples))
-    turn = rotate_rails if samples.size > _BRIEF_SAMPLES else _rotate_briefly
-    turn(samples.view(np.float32), terms, float(first_sample))
+    rotator = rotate_rails if samples.size > _BRIEF_SAMPLES else _rotate_briefly
+    rotator(samples.view(np.float32), terms, float(first_sample))
     return samples
 
 
@@ -76,7 +76,7 @@ def rotate_rails(planes: np.ndarray, terms: np.ndarray, first_sample: float) -> 
 def rotate_row(
     row: np.ndarray, terms: np.ndarray, first_sample: float, start_cycles: float, table: np.ndarray
 ) -> None:
-    """One user of `rotate_rails`, turned `start_cycles` more. `table` is room for `TABLE_FLOATS`.
+    """One user of `rotate_rails`, from the phase `start_cycles`. `table` holds `TABLE_FLOATS`.
 
     A sample's phasor is its vector's times its lane's, so a run needs few sines. Each phase comes
     from a sample's number in float64, and cannot drift.
@@ -89,7 +89,7 @@ def rotate_row(
         for i in range(_WIDTH):
             lane = np.float64(np.int32(i))
             cosine, sine = _phasor((middle + 0.5 * chirp * lane) * lane)
-            # A chirp also turns the lanes against one another, a little with each vector.
+            # A chirp also rotates the lanes against one another, a little with each vector.
             creep = np.float32(2 * np.pi * _WIDTH * chirp) * np.float32(lane)
             table[2 * i], table[2 * i + 1] = cosine, sine
             table[LANES + 2 * i], table[LANES + 2 * i + 1] = -creep * sine, creep * cosine

@@ -37,8 +37,8 @@ def _parts(value: Any, names: tuple[str, ...], seen: set[Any]) -> Iterator[Any]:
             yield _source_digest(home)
         if isinstance(value, FunctionType):
             names = tuple(_names(value.__code__))
-            cells = [cell.cell_contents for cell in value.__closure__ or ()]
-            inside = [value.__code__, value.__defaults__, value.__kwdefaults__, cells]
+            closure = [cell.cell_contents for cell in value.__closure__ or ()]
+            inside = [value.__code__, value.__defaults__, value.__kwdefaults__, closure]
             scope = value.__globals__
         else:
             inside, scope = [], dict(vars(value))

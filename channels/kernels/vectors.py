@@ -1,4 +1,4 @@
-"""Float32 vector types for Numba kernels.
+"""Float32 SIMD vector types for Numba kernels. A lane is one float of such a vector.
 
 The compiler's own vectoriser keeps a filter's sums in memory. With these types a kernel can hold
 them in registers, which is about three times faster. LLVM maps them onto any processor.
@@ -114,7 +114,7 @@ def multiply_add(_: Any, scalar: Any, vector: Any, total: Any) -> Any:
 
 @intrinsic
 def times_j(_: Any, vector: Any) -> Any:
-    """The vector's (real, imaginary) pairs, turned by a quarter."""
+    """The vector's (real, imaginary) pairs, each multiplied by j."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         swap = ir.VectorType(ir.IntType(32), vector.lanes)([n ^ 1 for n in range(vector.lanes)])

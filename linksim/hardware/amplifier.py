@@ -6,9 +6,9 @@ import numpy as np
 
 from linksim.hardware.curves import Curve
 
-# The top 16 bits of a float32 cut each octave of power into 128 cells. The table spans -78 to
+# The top 16 bits of a float32 cut each octave of power into 128 segments. The table spans -78 to
 # +96 dB about saturation, which is more than any back-off and array can reach.
-FIRST_CELL, LAST_CELL = (127 - 26) * 128, (127 + 32) * 128
+FIRST_SEGMENT, LAST_SEGMENT = (127 - 26) * 128, (127 + 32) * 128
 
 
 @dataclass(frozen=True)
@@ -24,14 +24,14 @@ class Amplifier:
     _table: np.ndarray = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        cells = np.arange(FIRST_CELL, LAST_CELL + 2, dtype=np.uint32)
-        power = (cells << 16).view(np.float32).astype(float)
+        segments = np.arange(FIRST_SEGMENT, LAST_SEGMENT + 2, dtype=np.uint32)
+        power = (segments << 16).view(np.float32).astype(float)
         gain = self.linear_gain * self.curve.gain(power)
         slope = np.diff(gain) / np.diff(power)
         slope[-1] = 0
         lines = np.stack([gain[:-1] - slope * power[:-1], slope], axis=1)
-        # One 16-byte item per cell, so that a look-up is a single move.
-        with np.errstate(over="ignore"):  # a polynomial overflows in cells that no sample reaches
+        # One 16-byte item per segment, so that a look-up is a single move.
+        with np.errstate(over="ignore"):  # a polynomial overflows where no sample reaches
             table = lines.astype(np.complex64).view(np.complex128).ravel()
         object.__setattr__(self, "_table", table)
 
@@ -43,7 +43,7 @@ class Amplifier:
         """Amplify C-contiguous complex64 samples in place."""
         from linksim.hardware.drive_kernels import amplify
 
-        amplify(rails(block), np.float32(1 / self.saturating_power), self._table, FIRST_CELL)
+        amplify(rails(block), np.float32(1 / self.saturating_power), self._table, FIRST_SEGMENT)
 
     def exact(self, samples: np.ndarray) -> np.ndarray:
         """The kernel's NumPy twin, straight from the curve."""

@@ -11,7 +11,7 @@ _NEPERS_PER_DB = np.log(10) / 20
 
 @dataclass(frozen=True)
 class PowerLimit:
-    """A cap on each element's mean power in each snapshot. It never turns anything up."""
+    """A cap on each element's mean power in each snapshot. It never raises a power."""
 
     power: float
     """As a share of the array's nominal power."""

@@ -75,10 +75,10 @@ class Hardware:
 
         `candidates` [user] are the terminals' numbers in the drop. `samples` is left as it was.
         """
-        from linksim.hardware.phase_kernels import turn
+        from linksim.hardware.phase_kernels import rotate_phase
 
         if self.squint:
-            samples = self.squint.fold(samples, len(candidates))
+            samples = self.squint.combine_terms(samples, len(candidates))
         if self.timing:
             late = self.timing.delays_symbols(rng, candidates) * clock.oversampling
             samples = delayed(samples, late, clock)
@@ -93,7 +93,7 @@ class Hardware:
                 if self.terminal_oscillator:
                     key = rng.key("terminal phase", int(candidate))
                     phase = common + self.terminal_oscillator.phase(key, *window)
-                turn(rails(row), phase)
+                rotate_phase(rails(row), phase)
         return samples
 
     def facts(self) -> dict[str, float | str]:

@@ -1,4 +1,4 @@
-"""A uniform mid-rise converter on the I and the Q rail of every element."""
+"""A digital-to-analogue converter: a uniform mid-rise quantiser on each element's I and Q."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -38,7 +38,7 @@ class Converter:
         return _gaussian_response(self.bits, self.headroom_db)[1]
 
     def _steps(self) -> tuple[float, float, float]:
-        """The input step, the highest level in steps, and the output step."""
+        """The input step, the highest amplitude level in steps, and the output step."""
         half, rms = 2 ** (self.bits - 1), (self.mean_power / 2) ** 0.5
         rms_steps = _gaussian_response(self.bits, self.headroom_db)[0]
         return rms * 10 ** (self.headroom_db / 20) / half, half - 0.5, rms / rms_steps

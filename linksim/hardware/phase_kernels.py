@@ -81,8 +81,8 @@ def synthesise_numpy(
 
 
 @kernel
-def turn(rails: np.ndarray, phase: np.ndarray) -> None:
-    """Turn interleaved I and Q values by `phase` [sample], in place."""
+def rotate_phase(rails: np.ndarray, phase: np.ndarray) -> None:
+    """Rotate interleaved I and Q values by `phase` [sample], in place."""
     for n in range(len(phase)):
         cycles = phase[n] * (0.5 / np.pi)
         cosine, sine = unit_phasor(np.float32(cycles - np.rint(cycles)))
@@ -91,5 +91,5 @@ def turn(rails: np.ndarray, phase: np.ndarray) -> None:
         rails[2 * n + 1] = i * sine + q * cosine
 
 
-def turn_numpy(samples: np.ndarray, phase: np.ndarray) -> np.ndarray:
+def rotate_phase_numpy(samples: np.ndarray, phase: np.ndarray) -> np.ndarray:
     return samples * np.exp(1j * phase)

@@ -1,4 +1,4 @@
-"""True time delay across the aperture, without filtering each element for each user.
+"""Beam squint: the true time delay across the aperture, without a filter for every element.
 
 An element that leads by d samples multiplies the spectrum by e^{j2πfd}. With s = d / reach, that is
 Σ εₙ jⁿ Jₙ(2πf reach) Tₙ(s), the Jacobi-Anger series. The Chebyshev factors Tₙ go into the steering
@@ -46,8 +46,8 @@ class Squint:
         factors = np.polynomial.chebyshev.chebvander(lead / self.reach(terms), terms - 1)
         return (np.moveaxis(factors, -1, 0) * steering).reshape(-1, steering.shape[1])
 
-    def fold(self, samples: np.ndarray, users: int) -> np.ndarray:
-        """What the rows of `expand` received, [term × user, sample], to [user, sample]."""
+    def combine_terms(self, samples: np.ndarray, users: int) -> np.ndarray:
+        """Filter and add the series terms of `expand`: [term × user, sample] to [user, sample]."""
         from scipy import fft
 
         terms, count = len(samples) // users, samples.shape[1]

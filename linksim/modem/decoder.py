@@ -1,11 +1,11 @@
-"""Belief propagation, with a codeword in each vector lane.
+"""LDPC decoding by belief propagation, with a codeword in each SIMD lane.
 
 Beliefs and messages are likelihood ratios P(1) / P(0), and a check works on P(0) − P(1), which is
 tanh(L / 2). So no iteration takes a logarithm. Sum-product multiplies those, and min-sum keeps the
 smallest.
 
 A lane takes the next codeword as soon as its own meets every check. Lanes share no value, so a
-codeword's result does not depend on its company.
+codeword's result does not depend on the other codewords.
 """
 
 from typing import Any
@@ -28,7 +28,7 @@ from linksim.modem.graph import Graph
 MOST_LLR = 20.0
 """Of a channel value, as in Sionna."""
 _CHANNEL = f32(np.exp(MOST_LLR))
-_SUREST = f32(1 - 2**-23)
+_MOST_SOFT_BIT = f32(1 - 2**-23)
 """Of P(0) − P(1): a message stops at 16.6, as Sionna's does in float32."""
 _BELIEF = f32(np.exp(66))  # times a message, it still fits a float32
 _OFFSET = f32(np.exp(0.5))
@@ -61,15 +61,17 @@ def _ratio(llr: np.float32) -> np.float32:
 
 
 @inline
-def _hear(llrs: np.ndarray, place: np.ndarray, ratios: np.ndarray, heard: np.ndarray) -> None:
-    """Fill `heard` [variable] with the product of the ratios of each one's copies."""
+def _channel_ratios(
+    llrs: np.ndarray, place: np.ndarray, ratios: np.ndarray, received: np.ndarray
+) -> None:
+    """Fill `received` [variable] with the product of the ratios of its repetitions."""
     for n in range(len(place)):
         ratios[n] = _ratio(llrs[n])
-    heard[:] = 1
+    received[:] = 1
     for n in range(len(place)):
-        heard[place[n]] *= ratios[n]
-    for v in range(len(heard)):
-        heard[v] = min(max(heard[v], f32(1) / _CHANNEL), _CHANNEL)
+        received[place[n]] *= ratios[n]
+    for v in range(len(received)):
+        received[v] = min(max(received[v], f32(1) / _CHANNEL), _CHANNEL)
 
 
 @inline
@@ -78,20 +80,20 @@ def _within(ratio: Any, most: np.float32) -> Any:
 
 
 @inline
-def _join(a: Any, b: Any, min_sum: bool) -> Any:
-    """P(0) − P(1) of the sum of two bits."""
+def _box_plus(a: Any, b: Any, min_sum: bool) -> Any:
+    """The box-plus operation: P(0) − P(1) of the modulo-2 sum of two bits."""
     return larger(smaller(a, b), larger(a, b) * f32(-1)) if min_sum else a * b
 
 
 @borrowing
-def _sweep(state: tuple[np.ndarray, ...], layered: bool, min_sum: bool) -> None:
+def _iterate(state: tuple[np.ndarray, ...], layered: bool, min_sum: bool) -> None:
     """One iteration. `limits` holds a new lane's messages at 1; `held` is room for one check."""
     widest_vectors()
     starts, variable, belief, updated, message, limits, held = state
     low, high, one = load_line(limits, 0), load_line(limits, _W), load_line(limits, 2 * _W)
     for check in range(len(starts) - 1):
         first, last = np.intp(starts[check]), np.intp(starts[check + 1])
-        before = one * _SUREST
+        before = one * _MOST_SOFT_BIT
         for edge in range(first, last):
             old = smaller(larger(load_line(message, edge * _W), low), high)
             total = load_line(belief, np.intp(variable[np.uintp(edge)]) * _W)
@@ -99,17 +101,17 @@ def _sweep(state: tuple[np.ndarray, ...], layered: bool, min_sum: bool) -> None:
             if layered:  # it keeps each message's inverse, which saves a division
                 own = total * old
                 store(held, at + 2 * _W, own)
-                lean = (one - own) / (one + own)
+                soft_bit = (one - own) / (one + own)
             else:
-                lean = (old - total) / (old + total)
-            store(held, at, lean)
+                soft_bit = (old - total) / (old + total)
+            store(held, at, soft_bit)
             store(held, at + _W, before)
-            before = _join(before, lean, min_sum)
+            before = _box_plus(before, soft_bit, min_sum)
         after = one
         for edge in range(last - 1, first - 1, -1):
             at, to = 3 * _W * (edge - first), np.intp(variable[np.uintp(edge)]) * _W
-            rest = _join(load_line(held, at + _W), after, min_sum)
-            after = _join(after, load_line(held, at), min_sum)
+            rest = _box_plus(load_line(held, at + _W), after, min_sum)
+            after = _box_plus(after, load_line(held, at), min_sum)
             new = (one - rest) / (one + rest)
             if min_sum:
                 new = smaller(larger(new * (f32(1) / _OFFSET), one), new * _OFFSET)
@@ -125,17 +127,17 @@ def _sweep(state: tuple[np.ndarray, ...], layered: bool, min_sum: bool) -> None:
 
 
 @inline
-def _unmet(starts: np.ndarray, variable: np.ndarray, hard: np.ndarray, busy: int) -> int:
+def _failed_checks(starts: np.ndarray, variable: np.ndarray, hard: np.ndarray, busy: int) -> int:
     """A bit for each lane that fails a check. It stops once all `busy` lanes have."""
-    unmet = 0
+    failed = 0
     for check in range(len(starts) - 1):
         parity = 0
         for edge in range(starts[check], starts[check + 1]):
             parity ^= hard[variable[edge]]
-        unmet |= parity
-        if unmet & busy == busy:
+        failed |= parity
+        if failed & busy == busy:
             break
-    return unmet
+    return failed
 
 
 @kernel
@@ -154,18 +156,18 @@ def _decode(
     updated, message = aligned_empty(variables * _W), aligned_empty(len(variable) * _W)
     held, limits = aligned_empty(3 * _W * np.diff(starts).max()), aligned_empty(3 * _W)
     channel[:] = belief[:] = message[:] = limits[:] = 1
-    hard, heard = np.empty(variables, np.uint16), np.empty(variables, f32)
+    hard, received = np.empty(variables, np.uint16), np.empty(variables, f32)
     ratios = np.empty(len(place), f32)
     word, age, taken, busy = np.zeros(_W, np.int64), np.zeros(_W, np.int64), 0, 0
     while True:
         for lane in range(_W):
             limits[lane], limits[_W + lane] = 0, np.inf
             if not busy >> lane & 1 and taken < len(llrs):
-                _hear(llrs[taken], place, ratios, heard)
+                _channel_ratios(llrs[taken], place, ratios, received)
                 for v in range(variables):
-                    belief[np.uintp(v * _W + lane)] = heard[v]
+                    belief[np.uintp(v * _W + lane)] = received[v]
                 for v in range(0 if layered else variables):
-                    channel[np.uintp(v * _W + lane)] = heard[v]
+                    channel[np.uintp(v * _W + lane)] = received[v]
                 limits[lane] = limits[_W + lane] = 1
                 word[lane], age[lane], taken, busy = taken, 0, taken + 1, busy | 1 << lane
         if not busy:
@@ -176,19 +178,19 @@ def _decode(
         state = starts, variable, belief, updated, message, limits, held
         # With its flags as constants, each usual case compiles to a loop without branches.
         if min_sum:
-            _sweep(state, layered, True)
+            _iterate(state, layered, True)
         elif layered:
-            _sweep(state, True, False)
+            _iterate(state, True, False)
         else:
-            _sweep(state, False, False)
+            _iterate(state, False, False)
         if not layered:
             belief, updated = updated, belief
         for v in range(variables):
             hard[v] = lanes_over(load_line(belief, v * _W), f32(1))
-        unmet = _unmet(starts, variable, hard, busy)
+        failed = _failed_checks(starts, variable, hard, busy)
         for lane in range(_W):
             age[lane] += 1
-            if busy >> lane & 1 and (age[lane] == iterations or not unmet >> lane & 1):
+            if busy >> lane & 1 and (age[lane] == iterations or not failed >> lane & 1):
                 out = bits[word[lane]]
                 for v in range(len(out)):
                     out[v] = hard[v] >> lane & 1

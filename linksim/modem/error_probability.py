@@ -1,7 +1,8 @@
 """The exact chance that Gaussian noise makes a given noiseless symbol's bits wrong.
 
 The expected number of wrong bits is the number wrong without noise, plus a term for each decision
-boundary: the change in wrong bits across it, times the chance of landing in its shadow.
+boundary: the change in wrong bits across it, times the chance of landing in its shadow, the
+region that lies behind it as seen from the noiseless symbol.
 """
 
 from functools import cache
@@ -22,7 +23,7 @@ def bit_error_probability(
     The three arrays broadcast, and the result has their shape.
     """
     symbols, labels, variance = np.broadcast_arrays(symbols, labels, noise_variance)
-    # Under a modulo, more noise would pass the outer tiles. The BER is then within 0.01 of a half.
+    # Under THP, more noise would cross the outer images. The BER is then within 0.01 of a half.
     variance = np.minimum(variance, modulation.period**2 / 2)
     flat = symbols.ravel().astype(complex), labels.ravel(), np.sqrt(variance.ravel() / 2)
     expected = wrong_bits_on_grid if modulation.is_grid else wrong_bits_in_polygons
@@ -45,7 +46,7 @@ def wrong_bits_on_grid(
     for part in (np.real, np.imag):
         coordinate = part(modulation.tiles).astype(float)
         levels, example, level_of = np.unique(coordinate, return_index=True, return_inverse=True)
-        # The first label at each level has the other axis's bits at zero.
+        # The first label at each amplitude level has the other axis's bits at zero.
         example %= len(modulation.points)
         wrong_at = _distance(example[level_of[labels]][:, None], example)
         offset = (levels[1:] + levels[:-1]) / 2 - part(symbols)[:, None]

@@ -73,8 +73,8 @@ def add_rows(bits: np.ndarray, rows: np.ndarray, length: int) -> np.ndarray:
             total[at] = part
         packed, spread = total.view(np.uint8), out[word].view(np.uint64)
         for i in range(len(packed)):  # each bit of a byte to a byte of its own
-            copies = np.uint64(packed[i]) * _ONES & _OWN_BIT
-            spread[i] = (copies + _ONES * np.uint64(0x7F)) >> np.uint64(7) & _ONES
+            isolated = np.uint64(packed[i]) * _ONES & _OWN_BIT
+            spread[i] = (isolated + _ONES * np.uint64(0x7F)) >> np.uint64(7) & _ONES
     return out[:, :length]
 
 

@@ -1,4 +1,4 @@
-"""The modulo of Tomlinson-Harashima precoding, and the rate of the channel that it leaves."""
+"""The modulo of Tomlinson-Harashima precoding (THP), and the rate of the modulo channel."""
 
 from functools import cache
 
@@ -11,15 +11,15 @@ _CLEAR_SINR = 30.0
 
 
 def wrap(symbols: np.ndarray, period: np.ndarray | float) -> np.ndarray:
-    """Each part of `symbols`, moved by whole periods into the square around 0."""
-    turns = symbols / period
-    return (symbols - period * (np.rint(turns.real) + 1j * np.rint(turns.imag))).astype(
+    """The THP modulo: move each part of `symbols` by whole periods into the square around 0."""
+    periods = symbols / period
+    return (symbols - period * (np.rint(periods.real) + 1j * np.rint(periods.imag))).astype(
         symbols.dtype
     )
 
 
 def uniform_on_square(gaussian: np.ndarray) -> np.ndarray:
-    """From Gaussian symbols of unit power to ones uniform on the square: a wide bell wraps flat."""
+    """Symbols uniform on the square, from unit-power Gaussian ones widened and wrapped."""
     return wrap(8 * gaussian, UNIT_PERIOD)
 
 

@@ -1,4 +1,8 @@
-"""Exact LLRs behind a modulo, with a NumPy twin. Sionna's demapper knows no images."""
+"""Exact LLRs after the modulo of Tomlinson-Harashima precoding (THP), with a NumPy twin.
+
+The modulo repeats the constellation periodically. A point's likelihood is the sum over those
+images, which Sionna's demapper does not form.
+"""
 
 import numpy as np
 
@@ -11,10 +15,11 @@ def modulo_llrs(
 ) -> np.ndarray:
     """[symbol, (real, imaginary, noise variance)] → [symbol, bit], positive for a 1.
 
-    The point of each label is `levels[index]`, where `index` is [(real, imaginary), label].
+    `levels` are the amplitude levels of one axis. The point of each label is `levels[index]`,
+    where `index` is [(real, imaginary), label].
     """
     points, bits = index.shape[1], round(np.log2(index.shape[1]))
-    out, chance = np.empty((len(rows), bits), np.float32), np.empty((2, len(levels)))
+    out, likelihood = np.empty((len(rows), bits), np.float32), np.empty((2, len(levels)))
     away, total = np.empty(len(levels)), np.empty((bits, 2))
     for n in range(len(rows)):
         # Past this variance the square is evenly filled, and three images would be too few.
@@ -27,14 +32,14 @@ def modulo_llrs(
             for label in range(points):
                 nearest = min(nearest, away[index[part, label]])
             for level in range(len(levels)):
-                chance[part, level] = 0.0
+                likelihood[part, level] = 0.0
                 for distance in (away[level], period - away[level], period + away[level]):
                     exponent = min((nearest**2 - distance**2) * sharpness, 0.0)
                     if exponent > -300:
-                        chance[part, level] += np.exp(exponent)
+                        likelihood[part, level] += np.exp(exponent)
         total[:] = 1e-260
         for label in range(points):
-            both = chance[0, index[0, label]] * chance[1, index[1, label]]
+            both = likelihood[0, index[0, label]] * likelihood[1, index[1, label]]
             for bit in range(bits):
                 total[bit, label >> (bits - 1 - bit) & 1] += both
         for bit in range(bits):
@@ -48,7 +53,7 @@ def modulo_llrs(
 def _by_nearest(
     row: np.ndarray, levels: np.ndarray, index: np.ndarray, period: float, out: np.ndarray
 ) -> None:
-    """Max-log, for a symbol so far from every point of a ring that the chances underflow."""
+    """Max-log, for a symbol so far from every PSK point that the likelihoods underflow."""
     least = np.full((len(out), 2), np.inf)
     for label in range(index.shape[1]):
         squared = 0.0
@@ -68,8 +73,11 @@ def modulo_llrs_numpy(rows: np.ndarray, points: np.ndarray, period: float) -> np
     shifts = period * np.arange(-4, 5)
     images = points[:, None] + (shifts[:, None] + 1j * shifts).ravel()
     offsets = (rows[:, 0] + 1j * rows[:, 1])[:, None, None] - images
-    chance = logsumexp(-(np.abs(offsets) ** 2) / rows[:, 2, None, None], axis=2)
+    likelihood = logsumexp(-(np.abs(offsets) ** 2) / rows[:, 2, None, None], axis=2)
     ones = np.arange(len(points)) >> np.arange(round(np.log2(len(points))))[::-1, None] & 1 == 1
     return np.array(
-        [logsumexp(chance[:, one], axis=1) - logsumexp(chance[:, ~one], axis=1) for one in ones]
+        [
+            logsumexp(likelihood[:, one], axis=1) - logsumexp(likelihood[:, ~one], axis=1)
+            for one in ones
+        ]
     ).T

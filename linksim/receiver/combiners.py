@@ -1,4 +1,4 @@
-"""Combiners: how a terminal weights its snapshots before it adds them up."""
+"""Diversity combiners: how a terminal weights its branches, one a snapshot, and adds them up."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,7 @@ import numpy as np
 Combiner = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """(gains [row, snapshot], covariance [row, snapshot, snapshot]) → weights [row, snapshot].
 
-A terminal hears y = gains × its symbol + interference and noise of that covariance, and keeps
+A terminal receives y = gains × its symbol + interference and noise of that covariance, and keeps
 wᴴy. The weights may have any scale. A row is one terminal, at one SNR point or instant.
 """
 
@@ -18,7 +18,7 @@ def equal_weights(gains: np.ndarray, covariance: np.ndarray) -> np.ndarray:
 
 
 def mmse(gains: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-    """R⁻¹d, which gives the highest SINR."""
+    """MMSE combining, R⁻¹d for covariance R and gains d, which gives the highest SINR."""
     from linksim.receiver.moments import solve_hermitian
 
     return solve_hermitian(np.ascontiguousarray(covariance), np.ascontiguousarray(gains))

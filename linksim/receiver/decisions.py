@@ -1,4 +1,4 @@
-"""Tentative symbol decisions, which serve as more pilots. Errors are counted elsewhere."""
+"""Hard decisions for the decision-directed stage. Errors are counted elsewhere."""
 
 import numpy as np
 
@@ -6,8 +6,8 @@ from channels.kernels.jit import kernel
 
 # The constellation's margin over the noise variance. Above the first, about 5 % of decisions are
 # wrong and they help the fit. Above the second, too few are wrong to hide any noise.
-HELP = 2.0
-SHOW_NOISE = 4.0
+DECISION_DIRECTED_MARGIN = 2.0
+NOISE_ESTIMATE_MARGIN = 4.0
 
 
 def margin(constellation: np.ndarray) -> float:

@@ -1,4 +1,7 @@
-"""Find and remove the steady turn of the symbols inside a snapshot."""
+"""Estimate and remove the frequency offset (Doppler) inside a snapshot.
+
+A periodogram of the pilots gives a coarse estimate, and one Gauss-Newton step refines it.
+"""
 
 import math
 
@@ -39,7 +42,7 @@ def remainder(received: np.ndarray, sent: np.ndarray, positions: np.ndarray) -> 
 
 
 def derotate(symbols: np.ndarray, cycles_per_symbol: np.ndarray) -> np.ndarray:
-    """complex64 [user, symbol], turned back to the phase of the first symbol."""
+    """complex64 [user, symbol], rotated back to the phase of the first symbol."""
     users, count = symbols.shape
     # Two short tables of phasors and their outer product cost less than an exp for each symbol.
     side = math.isqrt(count) + 1

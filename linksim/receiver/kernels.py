@@ -35,7 +35,7 @@ def _mix(signal: np.ndarray, noise: np.ndarray, variance: np.ndarray) -> np.ndar
 
 
 def weigh(branches: np.ndarray, weights: np.ndarray, cycles_per_symbol: np.ndarray) -> np.ndarray:
-    """complex64 [snr, user, symbol]: wᴴy, turned back by `cycles_per_symbol` [user].
+    """complex64 [snr, user, symbol]: wᴴy, derotated by `cycles_per_symbol` [user].
 
     `branches` is [snr, user, snapshot, symbol] and `weights` is [snr, user, block, snapshot];
     either may have one SNR point for all. Blocks are of equal length, but for the last.
@@ -54,22 +54,22 @@ def _weigh(rails: np.ndarray, weights: np.ndarray, cycles_per_symbol: np.ndarray
     out = np.zeros((max(len(rails), len(weights)), users, 2 * symbols), np.float32)
     cosine, sine = np.empty(symbols, np.float32), np.empty(symbols, np.float32)
     for user in range(users):
-        turning = symbols if cycles_per_symbol[user] else 0
-        for n in range(turning):
+        rotated_symbols = symbols if cycles_per_symbol[user] else 0
+        for n in range(rotated_symbols):
             cycles = -cycles_per_symbol[user] * np.float64(np.int32(n))
             cosine[n], sine[n] = unit_phasor(np.float32(cycles - np.rint(cycles)))
         for snr in range(len(out)):
             row, own = out[snr, user], weights[snr % len(weights), user]
             for snapshot in range(snapshots):
-                copy = rails[snr % len(rails), user, snapshot]
+                branch = rails[snr % len(rails), user, snapshot]
                 for block in range(blocks):
                     w = np.complex64(own[block, snapshot])
                     for i in range(block * length, min((block + 1) * length, symbols)):
                         at = np.uintp(2 * i)
-                        x, y = copy[at], copy[at + np.uintp(1)]
+                        x, y = branch[at], branch[at + np.uintp(1)]
                         row[at] += w.real * x + w.imag * y
                         row[at + np.uintp(1)] += w.real * y - w.imag * x
-            for n in range(turning):
+            for n in range(rotated_symbols):
                 x, y = row[2 * n], row[2 * n + 1]
                 row[2 * n], row[2 * n + 1] = (
                     x * cosine[n] - y * sine[n],

@@ -87,7 +87,7 @@ def block_moments(
 
 
 @kernel
-def statistics_from_others(
+def leave_one_out_statistics(
     moments: np.ndarray, counts: np.ndarray, decay: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Gains [user, block, snapshot] and covariances, each fitted to every block but its own.
@@ -97,9 +97,9 @@ def statistics_from_others(
     users, blocks, size = moments.shape[0], moments.shape[1], moments.shape[2] - 1
     gains = np.empty((users, blocks, size), np.complex128)
     covariance = np.empty((users, blocks, size, size), np.complex128)
-    symbols = sum_of_others(counts.reshape(blocks, 1).astype(np.float64), decay, 1.0).ravel()
+    symbols = leave_one_out_sum(counts.reshape(blocks, 1).astype(np.float64), decay, 1.0).ravel()
     for user in range(users):
-        rails = sum_of_others(moments[user].reshape(blocks, -1).view(np.float64), decay, 1.0)
+        rails = leave_one_out_sum(moments[user].reshape(blocks, -1).view(np.float64), decay, 1.0)
         fit_statistics(rails, symbols, gains[user], covariance[user])
     return gains, covariance
 
@@ -126,7 +126,7 @@ def fit_statistics(
 
 
 @kernel
-def sum_of_others(values: np.ndarray, decay: float, nearest: float) -> np.ndarray:
+def leave_one_out_sum(values: np.ndarray, decay: float, nearest: float) -> np.ndarray:
     """[block, value]: the other blocks', weighted by `nearest`, then by `decay` for each step."""
     blocks, width = values.shape
     out, later = np.zeros((blocks, width)), np.zeros(width)
@@ -140,10 +140,10 @@ def sum_of_others(values: np.ndarray, decay: float, nearest: float) -> np.ndarra
     return out
 
 
-def statistics_from_others_numpy(
+def leave_one_out_statistics_numpy(
     branches: np.ndarray, sent: np.ndarray, block: np.ndarray, blocks: int, decay: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The twin of `block_moments` and `statistics_from_others`, as weighted least squares."""
+    """The twin of `block_moments` and `leave_one_out_statistics`, as weighted least squares."""
     distance = np.abs(np.arange(blocks)[:, None] - block)
     window = np.where(distance, decay ** (distance - 1.0), 0)
     energy = np.abs(sent) ** 2 @ window.T
@@ -154,7 +154,7 @@ def statistics_from_others_numpy(
 
 
 @kernel
-def scale_and_try(
+def scale_and_score(
     weights: np.ndarray, gains: np.ndarray, covariance: np.ndarray, moments: np.ndarray
 ) -> np.ndarray:
     """Scale `weights` [user, block, snapshot] in place for the least mean square error.

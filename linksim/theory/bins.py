@@ -44,8 +44,8 @@ def max_load(frequencies: ArrayLike, lengths: Sequence[int]) -> int:
         raise InputError(f"frequencies must be finite, with shape [user, {len(lengths)}].")
     for length in lengths:
         counts(lengths=length)
-    cells = np.floor(points * lengths).astype(int) % lengths
-    return int(np.unique(cells, axis=0, return_counts=True)[1].max(initial=0))
+    indices = np.floor(points * lengths).astype(int) % lengths
+    return int(np.unique(indices, axis=0, return_counts=True)[1].max(initial=0))
 
 
 def max_load_scale(users: int, bins: float) -> float:

@@ -39,8 +39,8 @@ def log_eigenvalue_bound(cluster: int, dimensions: int, centred: bool = False) -
     if centred:
         remainder = order * math.log(math.pi * dimensions / 2) - math.lgamma(order + 1)
     else:
-        turn = 2 * math.pi * dimensions
-        remainder = turn + order * math.log(turn * math.e / order)
+        radians = 2 * math.pi * dimensions
+        remainder = radians + order * math.log(radians * math.e / order)
     return math.log(cluster) + 2 * remainder
 
 

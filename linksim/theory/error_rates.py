@@ -20,7 +20,7 @@ def awgn_ber(modulation: str, sinr: ArrayLike) -> np.ndarray:
 
 
 def ber_of(constellation: Modulation, sinr: ArrayLike) -> np.ndarray:
-    """`awgn_ber`, also behind a modulo."""
+    """`awgn_ber`, also after the modulo of Tomlinson-Harashima precoding."""
     from scipy.special import erfc
 
     if not constellation.bits_per_symbol:
@@ -41,7 +41,7 @@ def _gray_weights(bits: int) -> np.ndarray:
     index = np.arange(2**bits)
     gray = index ^ (index >> 1)
     step = np.diff(np.bitwise_count(gray[:, None] ^ gray).astype(float), axis=1)
-    # By symmetry, the boundaries to the right of each level count twice.
+    # By symmetry, the boundaries to the right of each amplitude level count twice.
     return np.array([2 * np.trace(step, j) for j in index[:-1]]) / (bits * 2**bits)
 
 

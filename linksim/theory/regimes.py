@@ -58,9 +58,9 @@ def operating_point(
     if elements > 1:
         p, q, delta = (math.log(value, elements) for value in (users, repetitions, load))
         r = (1 - math.log(bins, elements)) / (2 if min(nx, ny) > 1 else 1)
-    joint = load / repetitions
-    regimes = load_regime(users, load), load_regime(users, joint)
-    return OperatingPoint(p, q, r, delta, load, joint, *regimes)
+    space_doppler_load = load / repetitions
+    regimes = load_regime(users, load), load_regime(users, space_doppler_load)
+    return OperatingPoint(p, q, r, delta, load, space_doppler_load, *regimes)
 
 
 def load_regime(users: int, load: float) -> Regime:

@@ -20,7 +20,7 @@ def correlation(offsets: ArrayLike, lengths: Sequence[int]) -> np.ndarray:
         raise InputError(f"offsets must be finite, with shape [..., {len(lengths)}].")
     for length in lengths:
         counts(lengths=length)
-    # ModuloConstellation to half a cycle, the ratio of sincs has no zero below it.
+    # Wrapped to half a cycle, the ratio of sincs has no zero below it.
     gaps = gaps - np.round(gaps)
     return np.abs(np.sinc(gaps * lengths) / np.sinc(gaps)).prod(axis=-1).clip(max=1)
 

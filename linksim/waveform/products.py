@@ -22,7 +22,7 @@ def weighted_sums(
     row_step: int,
     add: bool = False,
 ) -> None:
-    """out[to + r × row_step] = Σ_j weights[r, j] × source[at + j × step], a vector at each place.
+    """out[to + r × row_step] = Σ_j weights[r, j] × source[at + j × step], for a SIMD vector.
 
     `weights` is [row, term]; the indices are flat. With `add`, the sums are added to `out`.
     """

@@ -17,42 +17,42 @@ _ROUNDING = 2e-7
 """Conjugates that are each rounded to complex64 differ by less, in RMS over a stream's weights."""
 
 
-class Paired(NamedTuple):
+class ConjugatePairs(NamedTuple):
     """Weights [snapshot, row, stream], as `precode_vector` takes them."""
 
-    turn: np.ndarray
+    phasor: np.ndarray
     """complex64 [stream]: the phase taken out of each stream's weights."""
     parts: np.ndarray
     """float32 [2 × pair, stream]: the real, then the imaginary weights of a pair's first row."""
     places: np.ndarray
-    """[pair, 2]: its rows, counted through the snapshots. A row with no partner stands twice."""
+    """[pair, 2]: its rows, counted through the snapshots. An unpaired row is listed twice."""
     snapshots: int
     rows: int
 
 
-def pair_weights(weights: np.ndarray, across_array: bool) -> Paired:
+def pair_weights(weights: np.ndarray, across_array: bool) -> ConjugatePairs:
     """Partners are in opposite snapshots, and with `across_array` in opposite rows too."""
     snapshots, rows, streams = weights.shape
     flat = np.ascontiguousarray(weights, np.complex64).reshape(-1, streams)
     partner = np.arange(len(flat)).reshape(snapshots, rows)[::-1, :: -1 if across_array else 1]
-    return Paired(*_pair(flat, partner.flatten()), snapshots, rows)
+    return ConjugatePairs(*_pair(flat, partner.flatten()), snapshots, rows)
 
 
 @brief
 def _pair(weights: np.ndarray, partner: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    turn, firsts = _phases(weights, partner), np.flatnonzero(np.arange(len(partner)) <= partner)
-    if not len(turn):
-        turn, firsts = np.ones(weights.shape[1], np.complex128), np.arange(len(partner))
+    phasor, firsts = _phases(weights, partner), np.flatnonzero(np.arange(len(partner)) <= partner)
+    if not len(phasor):
+        phasor, firsts = np.ones(weights.shape[1], np.complex128), np.arange(len(partner))
         partner = firsts
     pairs = len(firsts) + len(firsts) % 2  # they go in twos, so the last may be done twice
-    parts, places = np.empty((2 * pairs, len(turn)), np.float32), np.empty((pairs, 2), np.intp)
+    parts, places = np.empty((2 * pairs, len(phasor)), np.float32), np.empty((pairs, 2), np.intp)
     for pair in range(pairs):
         row = firsts[min(pair, len(firsts) - 1)]
         places[pair, 0], places[pair, 1] = row, partner[row]
-        for stream in range(len(turn)):
-            weight = weights[row, stream] * turn[stream].conjugate()
+        for stream in range(len(phasor)):
+            weight = weights[row, stream] * phasor[stream].conjugate()
             parts[2 * pair, stream], parts[2 * pair + 1, stream] = weight.real, weight.imag
-    return turn.astype(np.complex64), parts, places
+    return phasor.astype(np.complex64), parts, places
 
 
 @brief
@@ -75,16 +75,21 @@ def _phases(weights: np.ndarray, partner: np.ndarray) -> np.ndarray:
 
 @borrowing
 def precode_vector(
-    weights: Paired, rails: np.ndarray, at: int, packed: np.ndarray, out: np.ndarray, to: int
+    weights: ConjugatePairs,
+    rails: np.ndarray,
+    at: int,
+    packed: np.ndarray,
+    out: np.ndarray,
+    to: int,
 ) -> None:
-    """One vector of `rails` [stream, float] from `at` on, to `out` [row, float] from `to` on.
+    """One SIMD vector of `rails` [stream, float] from `at` on, to `out` [row, float] at `to`.
 
     `packed` is room for a vector of each stream, so that each product reads one run of memory.
     """
     (streams, length), width, places = rails.shape, out.shape[1], weights.places
     for stream in range(streams):
-        x, turn = load(rails, stream * length + at), weights.turn[stream]
-        store(packed, stream * LANES, multiply_add(turn.real, x, times_j(x) * turn.imag))
+        x, phasor = load(rails, stream * length + at), weights.phasor[stream]
+        store(packed, stream * LANES, multiply_add(phasor.real, x, times_j(x) * phasor.imag))
     for pair in range(0, len(places), 2):
         none = zeros()
         a, b, c, d = four_sums(weights.parts, 2 * pair, packed, 0, LANES, none, none, none, none)
@@ -94,6 +99,6 @@ def precode_vector(
 
 @borrowing
 def _store_pair(real: Any, imaginary: Any, out: np.ndarray, first: int, second: int) -> None:
-    turned = times_j(imaginary)
-    store(out, second, real - turned)
-    store(out, first, real + turned)  # last, for a row with no partner
+    quadrature = times_j(imaginary)
+    store(out, second, real - quadrature)
+    store(out, first, real + quadrature)  # last, for a row with no partner

@@ -11,7 +11,7 @@ from channels.kernels.noise import fill_noise
 from channels.kernels.rotation import TABLE_FLOATS, rotate_row, rotation_terms
 from channels.kernels.vectors import LANES, aligned_empty, complex_multiply_add, load, store, zeros
 from channels.ofdm_clock import OfdmClock
-from linksim.link.fast.conjugate_symmetry import Paired, pair_weights
+from linksim.link.fast.conjugate_symmetry import ConjugatePairs, pair_weights
 from linksim.link.fast.ofdm_array import empty_samples, precode, precode_and_sum
 from linksim.link.frame import Frame
 from linksim.waveform.ofdm.waveform import CpOfdm
@@ -40,7 +40,7 @@ class OfdmChain:
         assert isinstance(clock, OfdmClock)
         streams, fading = self._waveform.bodies(symbols), channel.taps.gain[:, 0].astype(complex)
         # The kernel loads and stores unchecked.
-        assert len(streams) == len(self._weights.turn)
+        assert len(streams) == len(self._weights.phasor)
         assert len(fading) == (len(self._steering) or self._weights.rows)
         doppler = rotation_terms(*channel.doppler.per_sample(clock), channel.gain)
         tuning = rotation_terms(*(-frame.receiver.ephemeris).per_sample(clock))
@@ -57,7 +57,7 @@ class OfdmChain:
 @kernel
 def _hear(
     streams: np.ndarray,
-    weights: Paired,
+    weights: ConjugatePairs,
     steering: np.ndarray,
     fading: np.ndarray,
     doppler: np.ndarray,

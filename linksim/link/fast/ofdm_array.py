@@ -1,12 +1,12 @@
-"""Precode streams' samples onto the antennas, drive them, and sum them over the array."""
+"""Precode the streams' OFDM samples, apply the converters and amplifiers, and sum the array."""
 
 import numpy as np
 
 from channels.kernels.jit import brief, kernel
 from channels.kernels.vectors import LANES, aligned_empty, load, store
-from linksim.link.fast.conjugate_symmetry import Paired, pair_weights, precode_vector
+from linksim.link.fast.conjugate_symmetry import ConjugatePairs, pair_weights, precode_vector
 from linksim.waveform.base import Drive
-from linksim.waveform.single_carrier.array_sum import folded_sum, is_symmetric
+from linksim.waveform.single_carrier.array_sum import conjugate_symmetric_sum, is_symmetric
 
 _BLOCK = 128
 """Samples at a time, so that the antennas' never leave the cache. It divides every FFT size."""
@@ -28,8 +28,8 @@ def through_antennas(
             drive(out)
         return out
     steering = np.ascontiguousarray(steering, np.complex64)
-    steer = folded_sum if is_symmetric(steering) else np.matmul
-    if steer is folded_sum and not drive:
+    steer = conjugate_symmetric_sum if is_symmetric(steering) else np.matmul
+    if steer is conjugate_symmetric_sum and not drive:
         precode_and_sum(weights, rails, 0, steering, out)
         return out
     block = empty_samples(snapshots, elements, _BLOCK)
@@ -52,7 +52,7 @@ def empty_samples(snapshots: int, rows: int, samples: int) -> np.ndarray:
 
 
 @kernel
-def precode(weights: Paired, rails: np.ndarray, first: int, out: np.ndarray) -> None:
+def precode(weights: ConjugatePairs, rails: np.ndarray, first: int, out: np.ndarray) -> None:
     """Fill `out` [snapshot, row, sample] from `rails` [stream, 2 × sample], from `first` on."""
     flat, packed = out.reshape(-1, out.shape[2]).view(np.float32), aligned_empty(len(rails) * LANES)
     for at in range(0, flat.shape[1], LANES):
@@ -61,7 +61,7 @@ def precode(weights: Paired, rails: np.ndarray, first: int, out: np.ndarray) -> 
 
 @kernel
 def precode_and_sum(
-    weights: Paired, rails: np.ndarray, first: int, steering: np.ndarray, out: np.ndarray
+    weights: ConjugatePairs, rails: np.ndarray, first: int, steering: np.ndarray, out: np.ndarray
 ) -> None:
     """The same, summed over linear antennas with a symmetric `steering` [row, element]."""
     (snapshots, rows, count), total = out.shape, out.view(np.float32)
@@ -73,6 +73,6 @@ def precode_and_sum(
     for at in range(0, count, LANES // 2):
         precode(weights, rails, first + at, antennas)
         for snapshot in range(snapshots):
-            folded_sum(steering, antennas[snapshot], steered)
+            conjugate_symmetric_sum(steering, antennas[snapshot], steered)
             for row in range(rows):
                 store(total, 2 * ((snapshot * rows + row) * count + at), load(vectors, row * LANES))

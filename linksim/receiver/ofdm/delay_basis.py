@@ -1,7 +1,7 @@
-"""Each subcarrier's gain, as a sum of echoes that all arrive within the prefix.
+"""LMMSE channel estimation: a fit of paths whose delays lie within the cyclic prefix.
 
-A window across the band cannot follow a gain that turns quickly from subcarrier to subcarrier.
-This model can, if the channel stands still for the snapshot.
+Averaging over neighbouring subcarriers cannot follow a gain whose phase changes quickly across the
+band. This model can, if the channel is constant over the snapshot.
 """
 
 from functools import lru_cache
@@ -9,15 +9,15 @@ from functools import lru_cache
 import numpy as np
 
 SPANS = (9 / 128, 9 / 512)
-"""The latest echo, as a share of an OFDM symbol's body: the prefix, and a quarter of it."""
+"""The longest delays to try, as shares of the FFT length: the prefix, and a quarter of it."""
 _BAND = 96
 """Subcarriers are fitted at most this many at a time, so that the work grows with their number."""
 
 
-def gain_from_others(
+def leave_one_out_gain(
     received: np.ndarray, sent: np.ndarray, noise_ratio: np.ndarray, span: float
 ) -> np.ndarray:
-    """Complex [user, OFDM symbol, subcarrier]: the gain at each place, fitted to all other places.
+    """Complex [user, OFDM symbol, subcarrier]: each resource element's gain, from all the others.
 
     `sent` has that shape too, and is 0 where it is not known. `noise_ratio` [user] is 1 / SNR.
     """
@@ -35,9 +35,9 @@ def gain_from_others(
     normal += np.maximum(noise_ratio, 1e-9)[:, None, None, None] * np.eye(basis.shape[1])
     solved = basis @ np.linalg.inv(normal)
     gain = (solved @ (basis.conj().T @ banded(products))).reshape(users, 1, -1)[..., :subcarriers]
-    pull = np.vecdot(basis, solved).real.reshape(users, 1, -1)[..., :subcarriers]
+    leverage = np.vecdot(basis, solved).real.reshape(users, 1, -1)[..., :subcarriers]
     # The leave-one-out identity of least squares.
-    return (gain - pull * products) / np.maximum(1 - pull * power, 1e-9)
+    return (gain - leverage * products) / np.maximum(1 - leverage * power, 1e-9)
 
 
 @lru_cache(maxsize=32)

@@ -68,7 +68,9 @@ class OfdmReceiver(SingleCarrierReceiver):
             if not modulation.bits_per_symbol:
                 continue
             margin, users = decisions.margin(modulation.points), np.arange(len(branches))[some]
-            users = users[margin > decisions.HELP * np.median(variance[users], axis=1)]
+            users = users[
+                margin > decisions.DECISION_DIRECTED_MARGIN * np.median(variance[users], axis=1)
+            ]
             if not len(users):
                 continue
             sent = np.empty((len(users), layout.symbols), np.complex64)
@@ -78,7 +80,8 @@ class OfdmReceiver(SingleCarrierReceiver):
             fit = fit_grid(combiner, branches[users], sent, everywhere, layout.ofdm_symbols)
             noise = _noise(fit, sent, everywhere)
             trusted = (
-                margin * np.mean(fit.gain**2, axis=1, keepdims=True) > decisions.SHOW_NOISE * noise
+                margin * np.mean(fit.gain**2, axis=1, keepdims=True)
+                > decisions.NOISE_ESTIMATE_MARGIN * noise
             )
             noise = np.where(trusted, noise, _noise(fit, self.pilots[users], at_pilots))
             (symbols[users], variance[users]), weights[users] = (

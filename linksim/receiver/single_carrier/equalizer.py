@@ -11,7 +11,7 @@ KNOWN_PER_TAP = 3
 def equalize(
     received: np.ndarray, sent: np.ndarray, known: slice, taps: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The users that show echoes, and their rows of `received` [user, symbol] without them.
+    """The users with intersymbol interference, and their equalised `received` [user, symbol].
 
     `sent` [user, known symbol] is what was sent at the `known` symbols.
     The input has about unit gain; the output's gain is for the caller to restore.
@@ -44,7 +44,7 @@ def equalize(
 
     basis = whitener.conj().astype(np.complex64) @ neighbours
     correction = ((keep * coefficient)[:, None, :].astype(np.complex64) @ basis)[:, 0]
-    # Take each known symbol's own pull out of its correction: the leave-one-out identity.
+    # Take each known symbol's leverage out of its correction: the leave-one-out identity.
     used = (keep[:, None, :] > 0).astype(np.float32)
     leverage = np.minimum((used @ np.abs(basis[:, :, known]) ** 2)[:, 0], 0.9)
     correction[:, known] -= leverage / (1 - leverage) * (error - correction[:, known])

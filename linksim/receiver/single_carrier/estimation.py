@@ -1,4 +1,8 @@
-"""The receiver's two passes over a frame: on the pilots, then on its own decisions."""
+"""Single-carrier synchronisation, channel estimation and equalisation, in two stages.
+
+The pilot-aided stage estimates the Doppler, the combining weights, the gain and the equaliser from
+the pilots. The decision-directed stage repeats that, with hard decisions as further pilots.
+"""
 
 from dataclasses import dataclass
 
@@ -10,7 +14,7 @@ from linksim.receiver.kernels import weigh
 from linksim.receiver.single_carrier.equalizer import equalize
 from linksim.receiver.single_carrier.simd.estimation import grids_for, run
 from linksim.receiver.single_carrier.tracking import remove_gain
-from linksim.receiver.weights import find_doppler, following_weights, weight_blocks
+from linksim.receiver.weights import adaptive_weights, find_doppler, weight_blocks
 from linksim.waveform.pilot_layout import PilotLayout
 
 # Keeps a soft demapper finite on a noiseless signal.
@@ -19,7 +23,7 @@ _MIN_NOISE_VARIANCE = 1e-12
 
 @dataclass(frozen=True)
 class Estimate:
-    """What each terminal makes of one frame."""
+    """Each terminal's estimates for one frame."""
 
     symbols: np.ndarray
     """complex64 [user, data symbol]: derotated, phase-tracked and equalised, at unit gain."""
@@ -97,7 +101,7 @@ def estimate_numpy(
     def combined(users: np.ndarray | slice, sent: np.ndarray, known: slice) -> np.ndarray:
         if not adapts:
             return branches[users, 0]
-        weights[users] = following_weights(combiner, branches[users], sent, known, cycles[users])
+        weights[users] = adaptive_weights(combiner, branches[users], sent, known, cycles[users])
         return weigh(branches[None, users], weights[None, users], np.zeros(len(sent)))[0]
 
     if adapts:
@@ -111,7 +115,7 @@ def estimate_numpy(
     if constellation is not None:
         points = np.asarray(constellation, np.complex64)
         margin = decisions.margin(points)
-        users = np.flatnonzero(margin > decisions.HELP * noise)
+        users = np.flatnonzero(margin > decisions.DECISION_DIRECTED_MARGIN * noise)
         if len(users):
             sent = points[decisions.nearest(symbols[users], points)]
             sent[:, at_pilots] = pilots[users]
@@ -121,7 +125,7 @@ def estimate_numpy(
             )
             error = symbols[users] - sent
             everywhere = _mean_power(error)
-            trusted = margin > decisions.SHOW_NOISE * everywhere
+            trusted = margin > decisions.NOISE_ESTIMATE_MARGIN * everywhere
             noise[users] = np.where(trusted, everywhere, _mean_power(error[:, at_pilots]))
 
     data = symbols.take(layout.data_positions, axis=1)

@@ -1,36 +1,39 @@
-"""Kalman recursions for a real gain that takes a random walk, each with its NumPy twin.
+"""Kalman filter and smoother for a real gain that takes a random walk, with NumPy twins.
 
 Arrays are [symbol, row], so that the inner loops run over independent rows. An observation is
 `product` = `weight` × gain + noise of variance `weight`; a weight of 0 observes nothing.
-`wander` is the variance of the gain's step from one symbol to the next, on the same scale.
+`process_noise` is the variance of the gain's step from one symbol to the next, on the same scale.
 """
 
 import numpy as np
 
 from channels.kernels.jit import kernel
 
-UNKNOWN = 1e8  # the gain's variance before the first observation
+PRIOR_VARIANCE = 1e8  # the gain's variance before the first observation
 
 
 @kernel
-def deviance(product: np.ndarray, weight: np.ndarray, wander: np.ndarray) -> np.ndarray:
-    """[wander, row]: −2 log likelihood, up to a constant, at the best noise level. Weights > 0."""
+def deviance(product: np.ndarray, weight: np.ndarray, process_noise: np.ndarray) -> np.ndarray:
+    """[process noise, row]: −2 log likelihood, up to a constant, at the best noise variance.
+
+    Every weight must be positive.
+    """
     count, rows = product.shape
-    out = np.zeros((len(wander), rows))
+    out = np.zeros((len(process_noise), rows))
     inverse_weight = 1 / weight
-    for w in range(len(wander)):
+    for w in range(len(process_noise)):
         mean, variance = product[0] * inverse_weight[0], inverse_weight[0].copy()
         squares, determinant = np.full(rows, 1e-30), np.ones(rows)
-        step = wander[w]
+        step = process_noise[w]
         for n in range(1, count):
             for r in range(rows):
                 predicted = variance[r] + step
                 spread = 1 + weight[n, r] * predicted
                 share = 1 / spread
-                surprise = product[n, r] - weight[n, r] * mean[r]
+                innovation = product[n, r] - weight[n, r] * mean[r]
                 variance[r] = predicted * share
-                mean[r] += predicted * share * surprise
-                squares[r] += surprise * surprise * share * inverse_weight[n, r]
+                mean[r] += predicted * share * innovation
+                squares[r] += innovation * innovation * share * inverse_weight[n, r]
                 determinant[r] *= spread
             if n % 32 == 0:  # before the product can overflow
                 out[w] += np.log(determinant)
@@ -39,14 +42,16 @@ def deviance(product: np.ndarray, weight: np.ndarray, wander: np.ndarray) -> np.
     return out
 
 
-def deviance_numpy(product: np.ndarray, weight: np.ndarray, wander: np.ndarray) -> np.ndarray:
+def deviance_numpy(
+    product: np.ndarray, weight: np.ndarray, process_noise: np.ndarray
+) -> np.ndarray:
     """The same from the covariance of the observations' differences."""
     count, rows = product.shape
     difference = np.diff(np.eye(count), axis=0)
-    out = np.empty((len(wander), rows))
+    out = np.empty((len(process_noise), rows))
     for w, r in np.ndindex(out.shape):
         steps = difference @ (product[:, r] / weight[:, r])
-        covariance = difference / weight[:, r] @ difference.T + wander[w] * np.eye(count - 1)
+        covariance = difference / weight[:, r] @ difference.T + process_noise[w] * np.eye(count - 1)
         squares = steps @ np.linalg.solve(covariance, steps) + 1e-30
         volume = np.linalg.slogdet(covariance)[1] + np.log(weight[1:, r]).sum()
         out[w, r] = volume + (count - 1) * np.log(squares)
@@ -54,21 +59,26 @@ def deviance_numpy(product: np.ndarray, weight: np.ndarray, wander: np.ndarray) 
 
 
 @kernel
-def smooth_from_others(product: np.ndarray, weight: np.ndarray, wander: np.ndarray) -> np.ndarray:
-    """[symbol, row]: the gain at each symbol from all observations but its own. `wander`: [row]."""
+def leave_one_out_smooth(
+    product: np.ndarray, weight: np.ndarray, process_noise: np.ndarray
+) -> np.ndarray:
+    """[symbol, row]: the two-filter smoother's gain at each symbol, without its own observation.
+
+    `process_noise` is [row].
+    """
     count, rows = product.shape
     out, forward_variance = np.empty((count, rows)), np.empty((count, rows))
-    mean, variance = np.zeros(rows), np.full(rows, UNKNOWN)
+    mean, variance = np.zeros(rows), np.full(rows, PRIOR_VARIANCE)
     for n in range(count):
         for r in range(rows):
             out[n, r], forward_variance[n, r] = mean[r], variance[r]
-        _observe(mean, variance, product[n], weight[n], wander)
-    mean[:], variance[:] = 0, UNKNOWN
+        _observe(mean, variance, product[n], weight[n], process_noise)
+    mean[:], variance[:] = 0, PRIOR_VARIANCE
     for n in range(count - 1, -1, -1):
         for r in range(rows):
             share = forward_variance[n, r] / (forward_variance[n, r] + variance[r])
             out[n, r] += share * (mean[r] - out[n, r])
-        _observe(mean, variance, product[n], weight[n], wander)
+        _observe(mean, variance, product[n], weight[n], process_noise)
     return out
 
 
@@ -78,23 +88,23 @@ def _observe(
     variance: np.ndarray,
     product: np.ndarray,
     weight: np.ndarray,
-    wander: np.ndarray,
+    process_noise: np.ndarray,
 ) -> None:
     for r in range(len(mean)):
         updated = variance[r] / (1 + weight[r] * variance[r])
         mean[r] += updated * (product[r] - weight[r] * mean[r])
-        variance[r] = updated + wander[r]
+        variance[r] = updated + process_noise[r]
 
 
-def smooth_from_others_numpy(
-    product: np.ndarray, weight: np.ndarray, wander: np.ndarray
+def leave_one_out_smooth_numpy(
+    product: np.ndarray, weight: np.ndarray, process_noise: np.ndarray
 ) -> np.ndarray:
-    """The same by penalised least squares, solved once for each symbol left out. `wander` > 0."""
+    """The same by penalised least squares, once for each symbol left out. `process_noise` > 0."""
     count = len(product)
     difference = np.diff(np.eye(count), axis=0)
     out = np.empty(product.shape)
     for n, r in np.ndindex(out.shape):
         others = np.arange(count) != n
-        normal = np.diag(weight[:, r] * others) + difference.T @ difference / wander[r]
+        normal = np.diag(weight[:, r] * others) + difference.T @ difference / process_noise[r]
         out[n, r] = np.linalg.solve(normal, product[:, r] * others)[n]
     return out

@@ -1,4 +1,4 @@
-"""Follow a gain whose phase and amplitude drift, and take it out."""
+"""Phase and amplitude tracking: estimate a drifting gain with a Kalman smoother, and remove it."""
 
 from functools import cache
 
@@ -27,14 +27,14 @@ def remove_gain(received: np.ndarray, sent: np.ndarray, known: slice) -> np.ndar
     product[known, :users], product[known, users:] = products.real, products.imag
     weight[known, :users] = weight[known, users:] = power.T
 
-    rates = wanders(count)
+    rates = process_noises(count)
     deviance = kalman.deviance(
         np.ascontiguousarray(product[known]),
         np.ascontiguousarray(weight[known]),
         rates * known.step,
     )
     deviance[1:] += DRIFT_PENALTY
-    parts = kalman.smooth_from_others(product, weight, rates[deviance.argmin(axis=0)])
+    parts = kalman.leave_one_out_smooth(product, weight, rates[deviance.argmin(axis=0)])
     gain = np.empty_like(received)
     gain.real, gain.imag = parts[:, :users].T, parts[:, users:].T
 
@@ -47,6 +47,6 @@ def remove_gain(received: np.ndarray, sent: np.ndarray, known: slice) -> np.ndar
 
 
 @cache
-def wanders(symbols: int) -> np.ndarray:
-    """Drift rates to try, from none to one that only the nearest symbols can follow."""
+def process_noises(symbols: int) -> np.ndarray:
+    """Process noise variances to try, from none to one that only the nearest symbols follow."""
     return np.concatenate([[0.0], np.geomspace(10 / symbols**2, 3, 9)])

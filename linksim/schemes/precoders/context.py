@@ -14,7 +14,7 @@ KEYWORDS = ("drop", "group", "generator", "protected", "among")
 
 
 class PrecoderContext(NamedTuple):
-    """One group of one drop."""
+    """What a precoder may know about one scheduled group of users in one drop."""
 
     rng: Streams
     group: int

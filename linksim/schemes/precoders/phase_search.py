@@ -1,4 +1,4 @@
-"""The search for each user's signature, with its NumPy twin."""
+"""Coordinate descent over the users' assigned phase rotations, with its NumPy twin."""
 
 import numpy as np
 
@@ -9,10 +9,11 @@ from channels.kernels.jit import kernel
 def search_phases(
     gram: np.ndarray, signatures: np.ndarray, first: np.ndarray, rounds: int, better: float
 ) -> np.ndarray:
-    """[user]: indices into `signatures` [turn, snapshot], for the spatial `gram` [user, user].
+    """[user]: indices into `signatures` [rotation, snapshot] that lower tr(Ḡ⁻¹).
 
-    The first round adds the users one by one, at their `first` turns. Later rounds take each out
-    and put it back at its best, until none moves. A user who is out has zeros in the inverse.
+    `gram` [user, user] is the spatial Gram matrix, and Ḡ the space-time one. The first round adds
+    the users one by one, with the rotations `first`. Later rounds take each out and put it back
+    with its best rotation, until none moves. A user who is out has zeros in the inverse.
     """
     users, size = len(gram), signatures.shape[1]
     chosen, inverse = first.copy(), np.zeros((users, users), np.complex128)
@@ -32,7 +33,7 @@ def search_phases(
                     for j in range(users):
                         total += inverse[other, j] * seen[snapshot, j]
                     solved[snapshot, other] = total
-            # Both quadratic forms depend on a turn only through the lags between snapshots.
+            # Both quadratic forms depend on a rotation only through the lags between snapshots.
             shared[:], cost[:] = 0, 0
             for late in range(size):
                 for early in range(late + 1):
@@ -42,14 +43,14 @@ def search_phases(
                         cost[late - early] += twice * solved[late, j].conjugate() * solved[early, j]
             start, least, left = chosen[user], np.inf, 1.0
             for step in range(len(signatures) if done else 1):
-                turn, rest, rise = (start + step) % len(signatures), gram[user, user].real, 1.0
+                index, rest, rise = (start + step) % len(signatures), gram[user, user].real, 1.0
                 for lag in range(size):
-                    phasor = signatures[turn, lag] * signatures[turn, 0].real
+                    phasor = signatures[index, lag] * signatures[index, 0].real
                     rest -= (shared[lag] * phasor).real
                     rise += (cost[lag] * phasor).real
                 rest = max(rest, 1e-9 * gram[user, user].real) + 1e-300
                 if rise / rest < better * least:
-                    chosen[user], least, left = turn, rise / rest, rest
+                    chosen[user], least, left = index, rise / rest, rest
             moved |= chosen[user] != start
             column = np.zeros(users, np.complex128)
             for snapshot in range(size):
@@ -83,9 +84,9 @@ def search_phases_numpy(
             solved = inverse @ column
             rest = gram[user, user].real - np.sum(column.conj() * solved, axis=0).real
             rise, least = (1 + np.sum(np.abs(solved) ** 2, axis=0)) / rest, np.inf
-            for turn in np.roll(np.arange(len(signatures)), -chosen[user]):
-                if rise[turn] < better * least:
-                    chosen[user], least = turn, rise[turn]
+            for index in np.roll(np.arange(len(signatures)), -chosen[user]):
+                if rise[index] < better * least:
+                    chosen[user], least = index, rise[index]
         if (chosen == before).all():
             break
     return chosen

@@ -1,4 +1,4 @@
-"""Linear precoders that share the power out for the highest sum rate."""
+"""Linear precoders with a power allocation that maximises the sum rate."""
 
 import numpy as np
 
@@ -13,7 +13,11 @@ is less, the user gets nothing."""
 
 
 def water_filled(channel: np.ndarray, noise_variance: float) -> np.ndarray:
-    """Zero-forcing directions, with water-filled powers."""
+    """Zero forcing with water-filling power allocation (Yoo and Goldsmith, 2006).
+
+    User k gets the power pₖ = max(μ − σ² ‖wₖ‖², 0) along its zero-forcing beam wₖ. The water level
+    μ makes the powers add up to 1.
+    """
     weights = zero_forcing(channel, 0.0)
     energy = np.sum(weights.real**2 + weights.imag**2, axis=(0, 1))
     # The snapshots' sum has L times the noise, and they have L times the energy to spend.
@@ -23,15 +27,18 @@ def water_filled(channel: np.ndarray, noise_variance: float) -> np.ndarray:
 def water_fill(floors: np.ndarray) -> np.ndarray:
     """[user]: the powers, 1 in all, that give the most of Σ log(1 + power / floor)."""
     floors = floors - floors.min()  # so that the power is not lost in their rounding
-    levels = (1 + np.cumsum(np.sort(floors))) / np.arange(1, len(floors) + 1)
-    return np.maximum(levels.min() - floors, 0)
+    water_levels = (1 + np.cumsum(np.sort(floors))) / np.arange(1, len(floors) + 1)
+    return np.maximum(water_levels.min() - floors, 0)
 
 
 def wmmse(channel: np.ndarray, noise_variance: float) -> np.ndarray:
-    """Sum-rate WMMSE (Shi et al., 2011), from the regularised precoder.
+    """Weighted minimum mean square error (WMMSE) precoding for the sum rate (Shi et al., 2011).
 
-    The weights stay in the span of the users' channels, so each round is a system of that size.
-    The noise is scaled by the weights' energy, so the power needs no search (Zhao et al., 2023).
+    From regularised zero forcing, each iteration finds every user's MMSE receiver uₖ and weight vₖ
+    = 1 + SINRₖ. With A = diag(vₖ |uₖ|²), it then sets W = (Hᴴ A H + σ² tr(A) I)⁻¹ Hᴴ diag(vₖ uₖ).
+
+    The weights stay in the span of the users' channels, so each round is a system of that size. The
+    noise is scaled by the weights' energy, so the power needs no search (Zhao et al., 2023).
     """
     from scipy.linalg import lapack
 
@@ -53,9 +60,9 @@ def wmmse(channel: np.ndarray, noise_variance: float) -> np.ndarray:
             own, wanted, unwanted, sinr = own[kept], wanted[kept], unwanted[kept], sinr[kept]
         if rounds == WMMSE_ROUNDS or not rate - last > WMMSE_GAIN * rate:
             break
-        last, care = rate, sinr / (wanted + unwanted)
-        system = (rows.conj().T * care) @ rows
-        system.flat[:: len(system) + 1] += noise_variance * care.sum()
+        last, emphasis = rate, sinr / (wanted + unwanted)
+        system = (rows.conj().T * emphasis) @ rows
+        system.flat[:: len(system) + 1] += noise_variance * emphasis.sum()
         _, better, failed = lapack.zposv(system, rows.conj().T * (own / unwanted))
         if failed:  # the noise is under the rounding, where zero forcing is as good
             break
@@ -74,12 +81,12 @@ def wmmse_numpy(channel: np.ndarray, noise_variance: float) -> np.ndarray:
         coupling = rows @ weights
         total = np.sum(np.abs(coupling) ** 2, axis=1) + noise_variance
         receiver = coupling.diagonal() / total
-        worth = 1 / (1 - np.abs(coupling.diagonal()) ** 2 / total)
-        if (rate := np.log(worth).sum()) - last <= WMMSE_GAIN * rate:
+        mse_weight = 1 / (1 - np.abs(coupling.diagonal()) ** 2 / total)
+        if (rate := np.log(mse_weight).sum()) - last <= WMMSE_GAIN * rate:
             break
-        last, care = rate, worth * np.abs(receiver) ** 2
-        system = rows @ rows.conj().T * care[:, None] + noise_variance * care.sum() * np.eye(
-            len(rows)
-        )
-        weights = rows.conj().T @ np.linalg.solve(system, np.diag(worth * receiver))
+        last, emphasis = rate, mse_weight * np.abs(receiver) ** 2
+        system = rows @ rows.conj().T * emphasis[
+            :, None
+        ] + noise_variance * emphasis.sum() * np.eye(len(rows))
+        weights = rows.conj().T @ np.linalg.solve(system, np.diag(mse_weight * receiver))
     return weights.reshape(*channel.shape[1:], -1)

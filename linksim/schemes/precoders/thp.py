@@ -1,4 +1,9 @@
-"""Tomlinson-Harashima precoders: the satellite takes away interference that it knows of."""
+"""Tomlinson-Harashima precoding (THP): successive pre-subtraction of known interference.
+
+The users are encoded in order. Each one's symbol has the interference of the earlier users
+subtracted, and a modulo then bounds its power; the terminal applies the same modulo (Tomlinson,
+1971; Harashima and Miyakawa, 1972). This file designs the feedforward weights and the order.
+"""
 
 import numpy as np
 
@@ -6,11 +11,16 @@ from linksim.modem.modulo import modulo_rate
 from linksim.schemes.precoders.design import Design
 
 _PATIENCE = 8
-"""The search for the load ends this many users past its best."""
+"""The search for the number of served users ends this many users past its best."""
 
 
 def thp(channel: np.ndarray, noise_variance: float) -> Design:
-    """Equal powers, the strongest remaining user first. No beam reaches an earlier user."""
+    """Zero-forcing Tomlinson-Harashima precoding (Windpassinger et al., 2004).
+
+    With the QR factors Hᴴ = Q R, the weights are W = Q, so H W = Rᴴ is lower triangular: no beam
+    reaches an earlier user, and the encoder subtracts the rest. The powers are equal, and the
+    strongest remaining user comes first.
+    """
     users, snapshots, elements = channel.shape
     basis, _, order = _strongest_first(channel.reshape(users, -1))
     weights = np.zeros((snapshots * elements, users), complex)
@@ -19,10 +29,14 @@ def thp(channel: np.ndarray, noise_variance: float) -> Design:
 
 
 def thp_mmse(channel: np.ndarray, noise_variance: float) -> Design:
-    """The beams and powers of the dual uplink, and a modulo only where it is worth its half bit.
+    """MMSE Tomlinson-Harashima precoding, by uplink-downlink duality (Viswanath and Tse, 2003).
 
-    The first users, who lie far apart, are served linearly, and the last get nothing. Both counts
-    are those with the best predicted sum rate.
+    User k's beam is the dual uplink's MMSE receiver under successive cancellation, at equal powers:
+    wₖ ∝ (K σ² I + Σ hⱼᴴ hⱼ)⁻¹ hₖᴴ, summed over the users j that are not yet cancelled. The downlink
+    powers give each user its uplink SINR.
+
+    The modulo costs about half a bit. So the first users, who lie far apart, are served linearly,
+    and the last get nothing. Both counts are those with the best predicted sum rate.
     """
     users, snapshots, elements = channel.shape
     basis, small, order = _strongest_first(channel.reshape(users, -1))
@@ -58,8 +72,8 @@ def _best_counts(rows: np.ndarray) -> tuple[int, int]:
         # [user, n]: its mean square error among the first n + 1 users.
         errors = np.cumsum(np.abs(_uplink(rows[:served, :served])) ** 2, axis=1)
         plain = -np.log2(errors, out=np.zeros_like(errors), where=errors > 0).sum(axis=0)
-        folded = modulo_rate(1 / errors.diagonal() - 1)
-        rates = plain + folded.sum() - np.cumsum(folded)
+        with_modulo = modulo_rate(1 / errors.diagonal() - 1)
+        rates = plain + with_modulo.sum() - np.cumsum(with_modulo)
         if rates.max() > best[0]:
             best = rates.max(), int(rates.argmax()) + 1, served
         if served - best[2] >= _PATIENCE:
@@ -76,9 +90,11 @@ def _dual_weights(rows: np.ndarray, linear: int) -> np.ndarray:
     beams = rows.conj().T @ mixes
     beams /= np.linalg.norm(beams, axis=0) + 1e-300
     gains = np.abs(rows @ beams) ** 2
-    heard = (index[:, None] < linear) | (index[:, None] < index)  # [user, beam] not taken away
-    np.fill_diagonal(heard, False)
-    leaks = gains * heard
-    # At the uplink's SINR, a beam's power must outweigh what its user hears by this much.
+    interferes = (index[:, None] < linear) | (
+        index[:, None] < index
+    )  # [user, beam], not subtracted
+    np.fill_diagonal(interferes, False)
+    leaks = gains * interferes
+    # At the uplink's SINR, a beam's power must outweigh its user's interference by this much.
     power = np.linalg.solve(np.diag(leaks.sum(axis=0) + users) - leaks, np.ones(users))
     return beams * np.sqrt(np.maximum(power, 0))

@@ -1,10 +1,14 @@
-"""Improve slots of zero forcing by exchanging their users, with each other or with any left out."""
+"""User scheduling by local search: swap users between time slots, or with unserved candidates.
+
+Each time slot is served by zero forcing, and a swap is kept if it raises the sum rate at a high
+SNR.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-_LOADING = 1e-7
+_DIAGONAL_LOADING = 1e-7
 _LEAST_GAIN = 1e-6
 _MOST_EXCHANGES_PER_USER = 4
 
@@ -20,7 +24,7 @@ class _Slot:
 
 def exchange(gram: np.ndarray, groups: list[np.ndarray]) -> list[np.ndarray]:
     """Make the best exchange until none helps. `gram` is [candidate, candidate]."""
-    slots = [_rate(gram, group) for group in groups]
+    slots = [_evaluate(gram, group) for group in groups]
     owner = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
     for _ in range(_MOST_EXCHANGES_PER_USER * len(owner)):
         served = np.concatenate([slot.users for slot in slots])
@@ -31,7 +35,7 @@ def exchange(gram: np.ndarray, groups: list[np.ndarray]) -> list[np.ndarray]:
         place, newcomer = np.argwhere(change <= change.min() + 1e-9)[0]
         after = np.where(served == newcomer, served[place], served)
         after[place] = newcomer
-        moved = {i: _rate(gram, after[owner == i]) for i in set(owner[after != served])}
+        moved = {i: _evaluate(gram, after[owner == i]) for i in set(owner[after != served])}
         # The estimate is rough where a slot is nearly singular, so the new costs decide.
         if not sum(slots[i].cost - slot.cost for i, slot in moved.items()) > _LEAST_GAIN:
             break
@@ -39,10 +43,10 @@ def exchange(gram: np.ndarray, groups: list[np.ndarray]) -> list[np.ndarray]:
     return [slot.users for slot in slots]
 
 
-def _rate(gram: np.ndarray, users: np.ndarray) -> _Slot:
+def _evaluate(gram: np.ndarray, users: np.ndarray) -> _Slot:
     """A user leaves and another enters: two updates of rank one to the inverse."""
     energy, rows = gram.diagonal().real, gram[users]
-    inverse = np.linalg.inv(rows[:, users] + np.diag(_LOADING * energy[users]))
+    inverse = np.linalg.inv(rows[:, users] + np.diag(_DIAGONAL_LOADING * energy[users]))
     own, squares = inverse.diagonal().real[:, None], np.vecdot(inverse, inverse).real[:, None]
     solved = inverse @ rows
     sizes = np.abs(solved) ** 2
@@ -50,6 +54,6 @@ def _rate(gram: np.ndarray, users: np.ndarray) -> _Slot:
     cross = (solved.conj() * (inverse @ solved)).real
     rise = 1 + sizes.sum(axis=0) + (sizes * squares / own - 2 * cross) / own
     trace = np.maximum(own.sum() - squares / own, 0) + np.maximum(rise, 1) / (
-        rest + _LOADING * energy
+        rest + _DIAGONAL_LOADING * energy
     )
     return _Slot(users, len(users) * np.log(own.sum()), len(users) * np.log(trace / own.sum()))

@@ -1,7 +1,8 @@
 """Remove a terminal's own Doppler from OFDM samples [user, sample], in place.
 
-The phase is that of the true time less l × T_r, in snapshot l. So the turn between snapshots
-stays, and is the one that the precoder expects even where a long prefix makes them uneven.
+The phase is that of the true time less l × T_r, in snapshot l. So the phase rotation between
+snapshots stays, and is the one that the precoder expects even where a long prefix makes them
+uneven.
 """
 
 import numpy as np
@@ -35,5 +36,5 @@ def derotate_symbols(samples: np.ndarray, cycles_per_sample: np.ndarray, clock: 
     edges = clock.symbol_edges()
     snapshot = np.arange(len(edges) - 1) // clock.ofdm_symbols
     middle = edges[1:] - (clock.fft_size + 1) / 2 - clock.phase_origins()[snapshot]
-    turn = np.exp(-2j * np.pi * np.outer(cycles_per_sample, middle))
-    hold_gains(samples, turn.astype(np.complex64), edges.copy())
+    phasor = np.exp(-2j * np.pi * np.outer(cycles_per_sample, middle))
+    hold_gains(samples, phasor.astype(np.complex64), edges.copy())

@@ -1,4 +1,4 @@
-"""The single carrier's matched filter, and the Doppler turn that it leaves in the symbols."""
+"""The single carrier's matched filter, and the Doppler rotation that it leaves in the symbols."""
 
 from functools import cache
 
@@ -34,10 +34,11 @@ def matched_phases(pulse: Pulse, snapshots: int) -> np.ndarray:
 
 
 def derotate(symbols: np.ndarray, doppler_cycles_per_symbol: np.ndarray) -> np.ndarray:
-    """Undo each user's Doppler turn since the start of the snapshot: [user, symbol] → the same.
+    """Undo each user's Doppler rotation since the start of the snapshot, in [user, symbol].
 
-    The turn is the same in every snapshot, so it can be undone after they are summed. The turn
-    from one snapshot to the next is the user's signature, and stays.
+    Symbol n is multiplied by exp(−j2πνn), for ν in cycles per symbol. That is the same in every
+    snapshot, so it can be done after they are summed. The phase rotation from one snapshot to the
+    next is the user's Doppler signature, and stays.
     """
     return rotate(np.array(symbols, np.complex64), -np.asarray(doppler_cycles_per_symbol))
 
@@ -49,5 +50,5 @@ def receive_numpy(
     filtered = np.array([np.correlate(row, pulse.taps, "valid") for row in samples])
     symbols = filtered[:, :: pulse.samples_per_symbol] / pulse.samples_per_symbol
     symbols = symbols.reshape(len(samples), snapshots, -1)
-    turn = doppler_cycles_per_symbol[:, None, None] * np.arange(symbols.shape[2])
-    return np.sum(symbols * np.exp(-2j * np.pi * turn), axis=1) / np.sqrt(snapshots)
+    cycles = doppler_cycles_per_symbol[:, None, None] * np.arange(symbols.shape[2])
+    return np.sum(symbols * np.exp(-2j * np.pi * cycles), axis=1) / np.sqrt(snapshots)

@@ -4,7 +4,7 @@ import numpy as np
 
 from channels.kernels.jit import borrowing, brief, inline, kernel, widest_vectors
 from channels.kernels.vectors import LANES, aligned_empty, load, multiply_add, store, zeros
-from linksim.waveform.single_carrier.symmetric_fir import mirror_weights, pulse_vectors
+from linksim.waveform.single_carrier.symmetric_fir import pulse_vectors, symmetric_taps
 
 BLOCK_SYMBOLS = 64
 """Kernels work on whole blocks of this many symbols; 256 antennas' worth fits the L2 cache."""
@@ -26,7 +26,7 @@ def interpolate_block(
     `symbols` is [stream, 2 × symbol] and `block` is [stream, phase, 2 × BLOCK_SYMBOLS].
     `phases` are a `Pulse`'s, here and below: its symmetry is relied on.
     """
-    _interpolate_block(symbols, first, BLOCK_SYMBOLS, phases, mirror_weights(phases), block)
+    _interpolate_block(symbols, first, BLOCK_SYMBOLS, phases, symmetric_taps(phases), block)
 
 
 @borrowing
@@ -35,14 +35,14 @@ def _interpolate_block(
     first: int,
     periods: int,
     phases: np.ndarray,
-    mirrored: np.ndarray,
+    half_taps: np.ndarray,
     block: np.ndarray,
 ) -> None:
     width = 2 * BLOCK_SYMBOLS
     for stream in range(symbols.shape[0]):
         at, to = stream * symbols.shape[1] + 2 * first, stream * len(phases) * width
         for i in range(0, 2 * min(periods, BLOCK_SYMBOLS), LANES):
-            pulse_vectors(symbols, at + i, phases, mirrored, block, to + i, width)
+            pulse_vectors(symbols, at + i, phases, half_taps, block, to + i, width)
 
 
 @kernel
@@ -81,10 +81,10 @@ def _split(samples: np.ndarray, count: int, symbols: int, phases: np.ndarray) ->
 def interpolate(symbols: np.ndarray, phases: np.ndarray, samples: np.ndarray) -> None:
     """`interpolate_block` and `interleave_block` over a whole frame."""
     block = empty_block(len(symbols), len(phases))
-    rails, mirrored = block.view(np.float32), mirror_weights(phases)
+    rails, half_taps = block.view(np.float32), symmetric_taps(phases)
     periods = samples.shape[1] // len(phases)
     for first in range(0, periods, BLOCK_SYMBOLS):
-        _interpolate_block(symbols, first, periods - first, phases, mirrored, rails)
+        _interpolate_block(symbols, first, periods - first, phases, half_taps, rails)
         interleave_block(block, first, samples)
 
 

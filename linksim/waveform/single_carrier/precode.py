@@ -10,7 +10,7 @@ from linksim.waveform.single_carrier.polyphase import BLOCK_SYMBOLS
 
 @kernel
 def precode_padded(symbols: np.ndarray, precoder: np.ndarray, margin: int) -> np.ndarray:
-    """float32 [element, 2 × symbol]: the snapshots in turn, between the zeros that a filter reads.
+    """float32 [element, 2 × symbol]: the snapshots in order, between a filter's zero padding.
 
     `symbols` [user, symbol] and `precoder` [snapshot, element, user] are contiguous complex64.
     `margin` symbols of zeros come first.
@@ -75,7 +75,7 @@ def _precode(
 ) -> None:
     """Precode floats `start` to `stop` of each user's `rails` into `out`, in whole vectors.
 
-    `packed` is room for [user, (s, j s), lane], so that each product reads one run of memory.
+    `packed` is room for [user, (s, j s), SIMD lane], so that each product reads one run of memory.
     """
     users, length = rails.shape
     for i in range(start, stop, LANES):

@@ -1,8 +1,9 @@
-"""The pulse filter's inner loop. At four samples a symbol, its symmetry halves the products.
+"""The pulse filter's inner loop: a symmetric FIR filter, in polyphase form.
 
-Phases 0 and 2 are their own mirror images, so symbols x and y at mirrored places are added first.
-Phases 1 and 3 mirror each other: g x + h y and h x + g y are e (x + y) ± o (x − y), where
-e = (g + h) / 2 and o = (g − h) / 2.
+At four samples a symbol, the symmetry halves the products. Polyphase branches 0 and 2 are each
+symmetric, so two symbols x and y that meet equal taps are added first. Branches 1 and 3 are each
+other's time reverse: g x + h y and h x + g y are e (x + y) ± o (x − y), where e = (g + h) / 2 and o
+= (g − h) / 2.
 """
 
 import numpy as np
@@ -13,8 +14,8 @@ from linksim.waveform.products import weighted_sums
 
 
 @inline
-def mirror_weights(phases: np.ndarray) -> np.ndarray:
-    """[place, (phase 0, e, phase 2, o)] over half of the pulse; empty unless it has four phases."""
+def symmetric_taps(phases: np.ndarray) -> np.ndarray:
+    """[tap, (phase 0, e, phase 2, o)] over half of the pulse; empty unless it has four phases."""
     weights = np.empty((phases.shape[1] // 2 if len(phases) == 4 else 0, 4), np.float32)
     for j in range(len(weights)):
         weights[j, 0], weights[j, 2] = phases[0, j], phases[2, j]
@@ -28,31 +29,31 @@ def pulse_vectors(
     symbols: np.ndarray,
     at: int,
     phases: np.ndarray,
-    mirrored: np.ndarray,
+    half_taps: np.ndarray,
     out: np.ndarray,
     to: int,
     step: int,
 ) -> None:
     """out[to + p × step] = Σ_j phases[p, j] × symbols[at + 2 (span − j)], a vector at each place.
 
-    The indices are flat, and `mirrored` comes from `mirror_weights`.
+    The indices are flat, and `half_taps` comes from `symmetric_taps`.
     """
     span = phases.shape[1] - 1
     newest = at + 2 * span
-    if not len(mirrored):
+    if not len(half_taps):
         weighted_sums(phases, symbols, newest, -2, out, to, step)
         return
     whole = even = half = odd = zeros()
     y = load(symbols, at)
-    for j in range(len(mirrored)):
+    for j in range(len(half_taps)):
         x = load(symbols, newest - 2 * j)
-        # Phase 0 has one tap more than the others, so its mirror is one symbol further back.
-        whole = multiply_add(mirrored[j, 0], x + y, whole)
+        # Phase 0 has one tap more than the others, so its equal tap is one symbol further back.
+        whole = multiply_add(half_taps[j, 0], x + y, whole)
         y = load(symbols, at + 2 * j + 2)
-        odd = multiply_add(mirrored[j, 3], x - y, odd)
+        odd = multiply_add(half_taps[j, 3], x - y, odd)
         both = x + y
-        even = multiply_add(mirrored[j, 1], both, even)
-        half = multiply_add(mirrored[j, 2], both, half)
+        even = multiply_add(half_taps[j, 1], both, even)
+        half = multiply_add(half_taps[j, 2], both, half)
     store(out, to, multiply_add(phases[0, span // 2], y, whole))
     store(out, to + step, even + odd)
     store(out, to + 2 * step, half)

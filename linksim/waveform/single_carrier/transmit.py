@@ -6,7 +6,11 @@ import numpy as np
 
 from channels.errors import InputError
 from linksim.waveform.base import Drive
-from linksim.waveform.single_carrier.array_sum import folded_sum, is_symmetric, transmit_and_sum
+from linksim.waveform.single_carrier.array_sum import (
+    conjugate_symmetric_sum,
+    is_symmetric,
+    transmit_and_sum,
+)
 from linksim.waveform.single_carrier.polyphase import (
     BLOCK_SYMBOLS,
     empty_block,
@@ -57,7 +61,7 @@ def transmit(
     else:
         window, block = empty_window(elements, margin), empty_block(elements, len(phases))
         steered = block if steering is None else empty_block(rows, len(phases))
-        steer: Callable = folded_sum if symmetric else np.matmul
+        steer: Callable = conjugate_symmetric_sum if symmetric else np.matmul
         # A block at a time, so that the antennas' samples never leave the cache.
         for first in range(0, periods, BLOCK_SYMBOLS):
             advance_window(symbols, precoder, margin, first, window)

@@ -13,7 +13,7 @@ from channels.clock import FrameClock
 from channels.streams import Streams
 from linksim.hardware import build_hardware
 from linksim.hardware.oscillator import MASKS, MIDPOINT, Oscillator
-from linksim.hardware.phase_kernels import synthesise_numpy, turn, turn_numpy
+from linksim.hardware.phase_kernels import rotate_phase, rotate_phase_numpy, synthesise_numpy
 from linksim.scenario import Scenario
 
 KEY = Streams().key("test")
@@ -79,8 +79,8 @@ def test_any_window_is_part_of_one_process_and_matches_the_twin(first, count, be
 @given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=80))
 def test_turn_matches_its_twin(phase):
     samples = np.full(len(phase), 0.6 - 0.8j, np.complex64)
-    expected = turn_numpy(samples, np.array(phase))
-    turn(samples.view(np.float32), np.array(phase))
+    expected = rotate_phase_numpy(samples, np.array(phase))
+    rotate_phase(samples.view(np.float32), np.array(phase))
     np.testing.assert_allclose(samples, expected, atol=1e-6)
 
 

@@ -1,4 +1,4 @@
-"""Combiners in the whole link, against a separate calculation and against flattery."""
+"""Combiners in the whole link, against a separate calculation and against overfitting."""
 
 from pathlib import Path
 
@@ -11,7 +11,7 @@ import linksim
 from channels import FADING_MODELS
 from linksim import theory
 from linksim.probe import probe
-from linksim.receiver import weights as learning
+from linksim.receiver import weights as weight_estimation
 from linksim.recording import measure_recording, record
 
 REFERENCE = pd.read_csv(Path(__file__).parents[2] / "data/combiner.csv", comment="#")
@@ -48,7 +48,7 @@ def test_predictions_are_the_matrix_formula():
 
 
 @pytest.mark.parametrize(("modulation", "most_db"), [("qpsk", 0.2), ("16qam", 0.5)])
-def test_pilots_learn_the_weights_to_within_half_a_db(modulation, most_db):
+def test_pilots_give_the_weights_to_within_half_a_db(modulation, most_db):
     changes = MMSE | FADED | {"waveform.modulation": modulation}
     ideal, pilots = (records(changes | {"receiver.sync": s}, 20) for s in ("ideal", "pilots"))
     assert 0 < db(ideal["sinr"].mean() / pilots["sinr"].mean()) < most_db
@@ -96,26 +96,26 @@ def excess_over_chance(changes):
 def scattered(channel, noise_variance):
     """Beams for half of the users, whose gains differ by snapshot; nothing for the rest."""
     users, snapshots, _ = channel.shape
-    turns = np.random.default_rng(0).random((snapshots, 1, users))
+    cycles = np.random.default_rng(0).random((snapshots, 1, users))
     return (
         channel.transpose(1, 2, 0).conj()
-        * np.exp(2j * np.pi * turns)
+        * np.exp(2j * np.pi * cycles)
         * (np.arange(users) % 2 + 1e-6)
     )
 
 
 @pytest.mark.parametrize("sync", ["ideal", "pilots"])
-def test_learnt_weights_find_no_signal_where_there_is_none(sync):
+def test_estimated_weights_find_no_signal_where_there_is_none(sync):
     assert excess_over_chance({"receiver.sync": sync}) < 4
 
 
 def test_trap_weights_fitted_to_the_measured_symbols_flatter_the_sinr(monkeypatch):
-    honest = learning.statistics_from_others
+    honest = weight_estimation.leave_one_out_statistics
 
     def from_all(moments, counts, decay):
         return honest(np.repeat(moments.sum(axis=1, keepdims=True), len(counts), 1), counts, decay)
 
-    monkeypatch.setattr(learning, "statistics_from_others", from_all)
+    monkeypatch.setattr(weight_estimation, "leave_one_out_statistics", from_all)
     assert excess_over_chance({}) > 8
 
 
@@ -154,7 +154,7 @@ def test_a_recording_is_measured_with_its_combiner(sync, tmp_path):
     scenario = LINE_OF_SIGHT.replace(MMSE | FADED | changes)
     record(scenario, tmp_path)
     read = np.array([reading.sinr for reading in measure_recording(tmp_path)])
-    # The ideal receiver is told nothing about a capture, and learns its weights from the symbols.
+    # The ideal receiver knows nothing of a capture, and estimates its weights from the symbols.
     np.testing.assert_allclose(
         db(read), db(linksim.run(scenario)["user_sinr"].values.ravel()), atol=0.3
     )

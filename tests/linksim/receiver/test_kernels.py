@@ -19,9 +19,12 @@ def test_noise_is_added_under_one_gain_control(seed, length):
 
 
 @given(seeds, st.integers(1, 100), st.integers(1, 9), st.sampled_from([(1, 2), (2, 1), (2, 2)]))
-def test_weighing_matches_its_twin(seed, length, blocks, levels):
+def test_weighing_matches_its_twin(seed, length, blocks, snr_points):
     rng = np.random.default_rng(seed)
-    branches, weights = normal(rng, levels[0], 3, 4, length), normal(rng, levels[1], 3, blocks, 4)
+    branches, weights = (
+        normal(rng, snr_points[0], 3, 4, length),
+        normal(rng, snr_points[1], 3, blocks, 4),
+    )
     arguments = branches, weights, rng.uniform(-0.5, 0.5, 3)
     np.testing.assert_allclose(weigh(*arguments), weigh_numpy(*arguments), atol=1e-5)
 

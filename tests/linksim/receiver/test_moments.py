@@ -31,10 +31,10 @@ def test_matrix_statistics_are_the_sums_over_senders(seed, size, users):
         normal(rng, size, users, users).astype(complex),
     )
     gains, covariance = moments.matrix_statistics(path_gain, beams, variance)
-    heard = path_gain[:, :, None] * beams.transpose(1, 0, 2)
-    np.testing.assert_allclose(gains[1], heard.diagonal(axis1=0, axis2=2).T)
+    received = path_gain[:, :, None] * beams.transpose(1, 0, 2)
+    np.testing.assert_allclose(gains[1], received.diagonal(axis1=0, axis2=2).T)
     total = covariance + gains[..., None] * gains[..., None, :].conj()
-    expected = heard @ heard.conj().mT + variance[:, None, None, None] * np.eye(size)
+    expected = received @ received.conj().mT + variance[:, None, None, None] * np.eye(size)
     np.testing.assert_allclose(total, expected, atol=1e-12)
 
 
@@ -47,13 +47,13 @@ def test_each_block_is_fitted_to_the_others_and_then_tried(seed, size, blocks, d
         np.arange(4 * blocks) // 4,
     )
     sums = moments.block_moments(branches, sent, block, blocks)
-    gains, covariance = moments.statistics_from_others(sums, np.bincount(block), decay)
-    twin = moments.statistics_from_others_numpy(branches, sent, block, blocks, decay)
+    gains, covariance = moments.leave_one_out_statistics(sums, np.bincount(block), decay)
+    twin = moments.leave_one_out_statistics_numpy(branches, sent, block, blocks, decay)
     np.testing.assert_allclose(gains, twin[0], atol=1e-5)
     np.testing.assert_allclose(covariance, twin[1], atol=1e-5)
 
     weights = normal(rng, 2, blocks, size).astype(complex)
-    error = moments.scale_and_try(weights, gains, covariance, sums)
+    error = moments.scale_and_score(weights, gains, covariance, sums)
     gain = np.vecdot(weights, gains)
     rest = np.einsum("ubi,ubij,ubj->ub", weights.conj(), covariance, weights)
     np.testing.assert_allclose(abs(gain) ** 2 + rest, gain, atol=1e-9)  # Wiener's condition

@@ -67,11 +67,11 @@ def test_symbols_come_back_and_the_fast_transmitter_is_the_plain_one(seed, clock
     data, precoder = normal(rng, 3, clock.symbols), normal(rng, clock.snapshots, 6, 3) / 4
     symbols, steering = waveform.spread(data), crowd(seed, 3, 3, 2).steering
     samples = waveform.modulate(precoder @ symbols)
-    copies = waveform.demodulate(samples)
+    branches = waveform.demodulate(samples)
     np.testing.assert_allclose(
-        waveform.despread(copies), (precoder @ data).swapaxes(0, 1), atol=1e-5
+        waveform.despread(branches), (precoder @ data).swapaxes(0, 1), atol=1e-5
     )
-    summed = copies.sum(axis=1, keepdims=True) / clock.snapshots**0.5
+    summed = branches.sum(axis=1, keepdims=True) / clock.snapshots**0.5
     np.testing.assert_allclose(waveform.demodulate(samples, summed=True), summed, atol=1e-5)
     np.testing.assert_allclose(waveform.transmit(symbols, precoder), samples, atol=1e-5)
 

@@ -34,8 +34,8 @@ def test_transmitter_and_receiver_match_their_twins(seed, pulse, snapshots, leng
 
 
 @given(seeds, st.integers(1, 13), st.integers(1, 13), st.integers(1, 9))
-@example(0, 13, 11, 7)  # several folds, a middle element, and rows in fours, twos and alone
-def test_the_folded_array_sum_is_the_matrix_product(seed, nx, ny, users):
+@example(0, 13, 11, 7)  # many pairs, a middle element, and rows in fours, twos and alone
+def test_the_conjugate_symmetric_array_sum_is_the_matrix_product(seed, nx, ny, users):
     rng, steering = np.random.default_rng(seed), crowd(seed, users, nx, ny).steering
     symbols = normal(rng, users, 70)
     # Larger sums are scaled to the power of 20 elements and 3 users, which the tolerance suits.

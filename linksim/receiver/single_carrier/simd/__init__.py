@@ -1,6 +1,6 @@
-"""The pilot receiver compiled, with a user in each vector lane.
+"""The single-carrier pilot receiver in SIMD instructions, with one user in each SIMD lane.
 
-Each module's NumPy twin has the same name in the folder above, and gives the reasons for the
-steps. Axes in docstrings leave out the lane. Work is skipped only if no lane would keep its result,
-so a user's numbers do not depend on the other lanes.
+A module's NumPy twin has the same name in `single_carrier/` or `receiver/`, and gives the reasons
+for the steps. Axes in docstrings leave out the lane. Work is skipped only if no lane would keep its
+result, so a user's numbers do not depend on the other lanes.
 """

@@ -8,14 +8,14 @@ from linksim.receiver.single_carrier.simd.numbers import (
     at_least,
     double,
     power,
+    simd_function,
     single,
     sqrt,
-    staged,
     table,
 )
 
 
-@staged
+@simd_function
 def spectrum(values: Table, count: int, roots: np.ndarray) -> Table:
     """[bin]: the DFT of `count` `values` and zeros. `roots` [bin] is exp(−2πj bin / bins)."""
     bins = len(roots)
@@ -34,25 +34,25 @@ def spectrum(values: Table, count: int, roots: np.ndarray) -> Table:
         for k in range(done * radix):
             first = k % done * radix * series
             for s in range(series):
-                total, turn = single(0j), 0
+                total, twiddle = single(0j), 0
                 for r in range(radix):
-                    total += source[first + r * series + s] * roots[turn]
-                    turn += k * series
-                    turn -= bins if turn >= bins else 0
+                    total += source[first + r * series + s] * roots[twiddle]
+                    twiddle += k * series
+                    twiddle -= bins if twiddle >= bins else 0
                 target[k * series + s] = total
         source, target, done = target, source, done * radix
     return source
 
 
-@staged
-def whitener(matrix: Table, size: int, loading: Lanes) -> Table:
-    """[n, n]: the inverse of the Cholesky factor of `matrix` [n, n] + `loading` × I.
+@simd_function
+def whitener(matrix: Table, size: int, diagonal_loading: Lanes) -> Table:
+    """[n, n]: the inverse of the Cholesky factor of `matrix` [n, n] + `diagonal_loading` × I.
 
     Only lower triangles are read and filled.
     """
     lower, inverse = table(np.complex128, size, size), table(np.complex128, size, size)
     for i in range(size):
-        pivot = matrix[i, i].real + loading
+        pivot = matrix[i, i].real + diagonal_loading
         for j in range(i):
             entry = matrix[i, j]
             for k in range(j):
@@ -60,7 +60,8 @@ def whitener(matrix: Table, size: int, loading: Lanes) -> Table:
             entry *= inverse[j, j].real
             lower[i, j] = entry
             pivot -= power(entry)
-        scale = 1 / sqrt(at_least(pivot, loading / 2))  # only rounding takes it under the loading
+        # Only rounding takes the pivot under the diagonal loading.
+        scale = 1 / sqrt(at_least(pivot, diagonal_loading / 2))
         inverse[i, i] = scale * (1 + 0j)
         for j in range(i):
             entry = double(0j)

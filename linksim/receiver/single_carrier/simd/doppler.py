@@ -1,4 +1,4 @@
-"""Find and remove the steady turn of the symbols inside a snapshot."""
+"""Estimate and remove the frequency offset (Doppler) inside a snapshot."""
 
 import math
 
@@ -14,14 +14,14 @@ from linksim.receiver.single_carrier.simd.numbers import (
     double,
     phasor,
     power,
+    simd_function,
     single,
-    staged,
     table,
     where,
 )
 
 
-@staged
+@simd_function
 def search(products: Table, pilots: int, roots: np.ndarray, prior: np.ndarray) -> Lanes:
     """Cycles per pilot, roughly, from received × conj(sent) [pilot]. `prior` is a cost [bin]."""
     bins, transform = len(roots), spectrum(products, pilots, roots)
@@ -39,19 +39,19 @@ def search(products: Table, pilots: int, roots: np.ndarray, prior: np.ndarray) -
     return double(found) / bins
 
 
-@staged
+@simd_function
 def refine(received: Table, sent: Table, known: Known, cycles: Lanes) -> Lanes:
     """`cycles` per symbol after one Gauss-Newton step on `received` [symbol] and `sent` [known]."""
-    turn, step = double(1 + 0j), phasor(cycles * (-2 * math.pi * known.step))
+    rotation, step = double(1 + 0j), phasor(cycles * (-2 * math.pi * known.step))
     total, moment = double(0j), double(0j)
     energy, first, second = double(0.0), double(0.0), double(0.0)
     for i in range(known.number):
         time = (i - known.number / 2) * known.step
-        product = received[known.start + i * known.step] * sent[i].conj * turn
+        product = received[known.start + i * known.step] * sent[i].conj * rotation
         weight = double(power(sent[i]))
         total, moment = total + product, moment + product * time
         energy, first, second = energy + weight, first + weight * time, second + weight * time**2
-        turn *= step
+        rotation *= step
     centre = first / energy
     curvature = power(total) * (second / energy - centre * centre)
     change = (moment * total.conj).imag / (2 * math.pi * curvature + 1e-30)
@@ -59,12 +59,12 @@ def refine(received: Table, sent: Table, known: Known, cycles: Lanes) -> Lanes:
     return cycles + at_most(at_least(change, -limit), limit)
 
 
-@staged
+@simd_function
 def derotate(symbols: Table, count: int, cycles: Lanes) -> Table:
-    """[symbol], turned back to the phase of the first."""
+    """[symbol], rotated back to the phase of the first symbol."""
     out = table(np.complex64, count, 1)
-    turn, step = double(1 + 0j), phasor(cycles * (-2 * math.pi))
+    rotation, step = double(1 + 0j), phasor(cycles * (-2 * math.pi))
     for n in range(count):
-        out[n] = symbols[n] * single(turn)
-        turn *= step
+        out[n] = symbols[n] * single(rotation)
+        rotation *= step
     return out

@@ -13,18 +13,18 @@ from linksim.receiver.single_carrier.simd.numbers import (
     at_most,
     double,
     power,
+    simd_function,
     single,
-    staged,
     table,
     where,
 )
 
 
-@staged
+@simd_function
 def equalize(
     received: Table, sent: Table, known: Known, taps: int, wanted: Mask
 ) -> tuple[Mask, Table]:
-    """Which of the `wanted` lanes show echoes, and for those `received` [symbol] without them."""
+    """The `wanted` lanes with intersymbol interference, and `received` [symbol] equalised."""
     count, rows = known.symbols, known.number
     padded, error = table(np.complex64, count + taps, 1), table(np.complex64, rows, 1)
     energy, error_energy = single(0.0), single(0.0)
@@ -42,9 +42,9 @@ def equalize(
         correlation[t] = total
         if t:
             strongest = at_least(power(total), strongest)
-    echoes = wanted & (strongest > THRESHOLD * error_energy * energy / count)
-    if not any_lane(echoes):
-        return echoes, received
+    dispersive = wanted & (strongest > THRESHOLD * error_energy * energy / count)
+    if not any_lane(dispersive):
+        return dispersive, received
 
     gram = _gram(padded, known, taps)
     basis = whitener(gram, taps, 1e-4 * gram[0].real + 1e-20)
@@ -64,7 +64,7 @@ def equalize(
             if t
             else double(1.0)
         )
-        used = echoes & (keep > 0)
+        used = dispersive & (keep > 0)
         if not any_lane(used):
             continue
         for j in range(t + 1):
@@ -84,18 +84,18 @@ def equalize(
             total += response[j] * padded[n + j]
         out[n] = received[n] + total
     for i in range(rows):
-        n, pull = known.start + i * known.step, at_most(leverage[i], 0.9)
-        out[n] -= pull / (1 - pull) * (sent[i] - out[n])
-    return echoes, out
+        n, own = known.start + i * known.step, at_most(leverage[i], 0.9)
+        out[n] -= own / (1 - own) * (sent[i] - out[n])
+    return dispersive, out
 
 
-@staged
+@simd_function
 def _offset(tap: int, taps: int) -> int:
     """Where a tap reads the padded symbols: its own, the one before, the one after, and so on."""
     return taps // 2 + (-(tap + 1) // 2 if tap % 2 else tap // 2)
 
 
-@staged
+@simd_function
 def _gram(padded: Table, known: Known, taps: int) -> Table:
     """[tap, tap]: the sums over the known symbols of conj(one tap's input) × another's."""
     sums, step = table(np.complex128, taps, taps), known.step

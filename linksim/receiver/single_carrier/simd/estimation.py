@@ -1,4 +1,4 @@
-"""The receiver's two passes over a frame, in one compiled call."""
+"""The receiver's pilot-aided and decision-directed stages, in one compiled call."""
 
 from functools import cache
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from channels.kernels.jit import kernel
-from linksim.receiver.decisions import HELP, SHOW_NOISE
+from linksim.receiver.decisions import DECISION_DIRECTED_MARGIN, NOISE_ESTIMATE_MARGIN
 from linksim.receiver.doppler import PADDING
 from linksim.receiver.single_carrier.equalizer import KNOWN_PER_TAP
 from linksim.receiver.single_carrier.simd import doppler
@@ -23,28 +23,28 @@ from linksim.receiver.single_carrier.simd.numbers import (
     get_lane,
     power,
     set_lane,
+    simd_function,
     single,
     sqrt,
-    staged,
     table,
     where,
 )
 from linksim.receiver.single_carrier.simd.tracking import remove_gain
-from linksim.receiver.single_carrier.simd.weights import doppler_stream, following_weights, weigh
-from linksim.receiver.single_carrier.tracking import wanders
+from linksim.receiver.single_carrier.simd.weights import adaptive_weights, doppler_mix, weigh
+from linksim.receiver.single_carrier.tracking import process_noises
 from linksim.receiver.weights import MIX_PADDING
 from linksim.waveform.pilot_layout import PilotLayout
 
 
 class Grids(NamedTuple):
-    """What a layout fixes: its pilots, and the Dopplers and drift rates to try."""
+    """What a pilot layout fixes: its positions, and the Dopplers and process noises to try."""
 
     pilots: Known
     data_positions: np.ndarray
     roots: np.ndarray
     mix_roots: np.ndarray
     prior: np.ndarray
-    wanders: np.ndarray
+    process_noises: np.ndarray
 
 
 @cache
@@ -57,7 +57,7 @@ def grids_for(layout: PilotLayout) -> Grids:
         np.exp(-2j * np.pi * fine).astype(np.complex64),
         np.exp(-2j * np.pi * coarse).astype(np.complex64),
         np.log1p((fine * count) ** 2).astype(np.float32),
-        wanders(layout.symbols),
+        process_noises(layout.symbols),
     )
 
 
@@ -80,44 +80,46 @@ def run(
     """
     users, size, count = branches.shape
     at_pilots, everywhere = grids.pilots, Known(0, 1, count, count)
-    heard, sent = table(np.complex64, size, count), table(np.complex64, at_pilots.number, 1)
+    snapshots, sent = table(np.complex64, size, count), table(np.complex64, at_pilots.number, 1)
     found = table(np.complex128, 3, 1)
     for first in range(0, users, WIDTH):
         for lane in range(WIDTH):
             user = min(first + lane, users - 1)
             for i in range(size):
                 for n in range(count):
-                    set_lane(heard, (i, n), lane, branches[user, i, n])
+                    set_lane(snapshots, (i, n), lane, branches[user, i, n])
             for n in range(at_pilots.number):
                 set_lane(sent, n, lane, pilots[user, n])
-        rms = _normalize(heard, size * count)
+        rms = _normalize(snapshots, size * count)
 
-        received = heard
+        received = snapshots
         if weights is None:
-            cycles = _search(heard, sent, at_pilots, grids)
+            cycles = _search(snapshots, sent, at_pilots, grids)
         else:
             blocks, dense = weights.shape[1], Known(0, 1, at_pilots.number, at_pilots.number)
-            stream = doppler_stream(heard, sent, at_pilots, size, grids.mix_roots)
-            cycles = doppler.refine(stream, sent, dense, _search(stream, sent, dense, grids))
+            mix = doppler_mix(snapshots, sent, at_pilots, size, grids.mix_roots)
+            cycles = doppler.refine(mix, sent, dense, _search(mix, sent, dense, grids))
             cycles = cycles / at_pilots.step
-            learnt = following_weights(heard, sent, at_pilots, cycles, size, blocks)
-            received = weigh(heard, learnt, count, size, blocks)
+            estimated = adaptive_weights(snapshots, sent, at_pilots, cycles, size, blocks)
+            received = weigh(snapshots, estimated, count, size, blocks)
         symbols, cycles, gain = _fit(received, sent, at_pilots, cycles, taps, grids, rms > 0)
         noise = _error_power(symbols, sent, at_pilots)
 
-        sure = margin > HELP * noise
-        if any_lane(sure):
+        reliable = margin > DECISION_DIRECTED_MARGIN * noise
+        if any_lane(reliable):
             decided = _decide(symbols, points, sent, at_pilots)
             if weights is not None:
-                relearnt = following_weights(heard, decided, everywhere, cycles, size, blocks)
-                received = weigh(heard, relearnt, count, size, blocks)
+                refined = adaptive_weights(snapshots, decided, everywhere, cycles, size, blocks)
+                received = weigh(snapshots, refined, count, size, blocks)
                 for i in range(blocks * size):
-                    learnt[i] = where(sure, relearnt[i], learnt[i])
-            again, turn, mean = _fit(received, decided, everywhere, cycles, taps, grids, sure)
-            _keep(symbols, again, count, sure)
-            cycles, gain = where(sure, turn, cycles), where(sure, mean, gain)
+                    estimated[i] = where(reliable, refined[i], estimated[i])
+            new_symbols, new_cycles, new_gain = _fit(
+                received, decided, everywhere, cycles, taps, grids, reliable
+            )
+            _keep(symbols, new_symbols, count, reliable)
+            cycles, gain = where(reliable, new_cycles, cycles), where(reliable, new_gain, gain)
             error = _error_power(symbols, decided, everywhere)
-            trusted = sure & (margin > SHOW_NOISE * error)
+            trusted = reliable & (margin > NOISE_ESTIMATE_MARGIN * error)
             noise = where(trusted, error, _error_power(symbols, sent, at_pilots))
 
         found[0], found[1], found[2] = noise + 0j, cycles + 0j, gain * rms
@@ -129,10 +131,10 @@ def run(
             if weights is not None:
                 for b in range(blocks):
                     for i in range(size):
-                        weights[first + lane, b, i] = get_lane(learnt, (b, i), lane)
+                        weights[first + lane, b, i] = get_lane(estimated, (b, i), lane)
 
 
-@staged
+@simd_function
 def _normalize(values: Table, count: int) -> Lanes:
     """Bring `values` to unit power in place, and give the RMS that they had."""
     energy = double(0.0)
@@ -145,7 +147,7 @@ def _normalize(values: Table, count: int) -> Lanes:
     return rms
 
 
-@staged
+@simd_function
 def _search(received: Table, sent: Table, known: Known, grids: Grids) -> Lanes:
     products = table(np.complex64, known.number, 1)
     for i in range(known.number):
@@ -153,25 +155,25 @@ def _search(received: Table, sent: Table, known: Known, grids: Grids) -> Lanes:
     return doppler.search(products, known.number, grids.roots, grids.prior) / known.step
 
 
-@staged
+@simd_function
 def _fit(
     received: Table, sent: Table, known: Known, cycles: Lanes, taps: int, grids: Grids, wanted: Mask
 ) -> tuple[Table, Lanes, Lanes]:
     """Corrected symbols [symbol], Doppler and gain of the `wanted` lanes."""
     cycles = doppler.refine(received, sent, known, cycles)
     symbols = doppler.derotate(received, known.symbols, cycles)
-    gain = remove_gain(symbols, sent, known, grids.wanders)
+    gain = remove_gain(symbols, sent, known, grids.process_noises)
     taps = min(taps, known.number // KNOWN_PER_TAP)
     if taps > 1:
         echoes, equalized = equalize(symbols, sent, known, taps, wanted)
         if any_lane(echoes):
-            remove_gain(equalized, sent, known, grids.wanders)
+            remove_gain(equalized, sent, known, grids.process_noises)
             better = _error_power(equalized, sent, known) < _error_power(symbols, sent, known)
             _keep(symbols, equalized, known.symbols, echoes & better)
     return symbols, cycles, gain
 
 
-@staged
+@simd_function
 def _decide(symbols: Table, points: np.ndarray, pilots: Table, at_pilots: Known) -> Table:
     """[symbol]: the pilots, and between them the nearest of the `points`."""
     out = table(np.complex64, at_pilots.symbols, 1)
@@ -186,13 +188,13 @@ def _decide(symbols: Table, points: np.ndarray, pilots: Table, at_pilots: Known)
     return out
 
 
-@staged
-def _keep(symbols: Table, others: Table, count: int, lanes: Mask) -> None:
+@simd_function
+def _keep(symbols: Table, others: Table, count: int, mask: Mask) -> None:
     for n in range(count):
-        symbols[n] = where(lanes, others[n], symbols[n])
+        symbols[n] = where(mask, others[n], symbols[n])
 
 
-@staged
+@simd_function
 def _error_power(symbols: Table, sent: Table, known: Known) -> Lanes:
     total = double(0.0)
     for i in range(known.number):

@@ -1,4 +1,4 @@
-"""Which symbols of a snapshot a pass takes as known."""
+"""Which symbols of a snapshot a receiver stage takes as known: the pilots, or all of them."""
 
 from typing import NamedTuple
 

@@ -16,17 +16,17 @@ from linksim.receiver.single_carrier.simd.numbers import (
     double,
     pair,
     power,
-    staged,
+    simd_function,
     table,
 )
 
 
-@staged
+@simd_function
 def entry(row: int, column: int) -> int:
     return (row * (row + 1) >> 1) + column
 
 
-@staged
+@simd_function
 def block_moments(branches: Table, sent: Table, known: Known, size: int, blocks: int) -> Table:
     """Moments [block, entry], and in one more entry the number of known symbols."""
     length, last = -(-known.symbols // blocks), entry(size, size) + 1
@@ -43,8 +43,10 @@ def block_moments(branches: Table, sent: Table, known: Known, size: int, blocks:
     return moments
 
 
-@staged
-def fit_to_others(out: Table, moments: Table, size: int, blocks: int, decay: float) -> None:
+@simd_function
+def leave_one_out_statistics(
+    out: Table, moments: Table, size: int, blocks: int, decay: float
+) -> None:
     """Fill `out` [block, entry] with statistics. Weights fall by `decay` a block."""
     last = entry(size, size) + 1
     later, sums = table(np.complex128, last + 1, 1), table(np.complex128, last + 1, 1)
@@ -63,11 +65,11 @@ def fit_to_others(out: Table, moments: Table, size: int, blocks: int, decay: flo
             out[b, entry(size, i)] = gain
             for j in range(i + 1):
                 out[b, entry(i, j)] = (sums[entry(i, j)] - gain * sums[entry(size, j)]) * share
-            loading = 1e-9 * share * sums[entry(i, i)].real + 1e-100
-            out[b, entry(i, i)] = pair(out[b, entry(i, i)].real + loading, 0.0)
+            diagonal_loading = 1e-9 * share * sums[entry(i, i)].real + 1e-100
+            out[b, entry(i, i)] = pair(out[b, entry(i, i)].real + diagonal_loading, 0.0)
 
 
-@staged
+@simd_function
 def solve(weights: Table, statistics: Table, size: int, blocks: int) -> None:
     """Fill `weights` [block, snapshot] with R⁻¹d, by L D Lᴴ."""
     lower, scaled = table(np.complex128, size, size), table(np.complex128, size, 1)
@@ -93,8 +95,8 @@ def solve(weights: Table, statistics: Table, size: int, blocks: int) -> None:
             weights[b, i] = x
 
 
-@staged
-def scale_and_try(
+@simd_function
+def scale_and_score(
     weights: Table, statistics: Table, moments: Table, size: int, blocks: int
 ) -> Lanes:
     """Scale `weights` [block, snapshot] for the least error, and give the known symbols' error."""

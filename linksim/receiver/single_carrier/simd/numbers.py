@@ -1,4 +1,4 @@
-"""Numba types for a real or complex number in each of `WIDTH` lanes, and for tables of them.
+"""Numba types for a real or complex number in each of `WIDTH` SIMD lanes, and tables of them.
 
 Arithmetic, `<`, `>`, `.real`, `.imag` and `.conj` work lane by lane. Single and double precision
 give double; a plain number takes the precision of the lanes that it meets.
@@ -33,8 +33,8 @@ Table = Any
 _I32 = ir.IntType(32)
 
 
-def staged(function: F) -> F:
-    """Compile a function of lanes, which only kernels can call. It is cached as part of them."""
+def simd_function(function: F) -> F:
+    """Compile a function of SIMD values, which only kernels call. It is cached as part of them."""
     # Sums keep their order, so that no loop is rounded in two ways.
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
     return numba.njit(fastmath={"contract"}, **options)(function)

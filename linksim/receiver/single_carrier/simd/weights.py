@@ -1,4 +1,4 @@
-"""The MMSE combiner's weights, learnt from symbols that the terminal knows."""
+"""The MMSE combiner's weights, estimated from symbols that the terminal knows."""
 
 import math
 
@@ -10,8 +10,8 @@ from linksim.receiver.single_carrier.simd.known import Known
 from linksim.receiver.single_carrier.simd.moments import (
     block_moments,
     entry,
-    fit_to_others,
-    scale_and_try,
+    leave_one_out_statistics,
+    scale_and_score,
     solve,
 )
 from linksim.receiver.single_carrier.simd.numbers import (
@@ -21,39 +21,39 @@ from linksim.receiver.single_carrier.simd.numbers import (
     at_least,
     double,
     power,
+    simd_function,
     single,
     sqrt,
-    staged,
     table,
     where,
 )
 from linksim.receiver.weights import MEMORIES, PENALTY
 
 
-@staged
-def following_weights(
+@simd_function
+def adaptive_weights(
     branches: Table, sent: Table, known: Known, cycles: Lanes, size: int, blocks: int
 ) -> Table:
     """[block, snapshot], from `branches` [snapshot, symbol] and `sent` [known]."""
-    turned = doppler.derotate(sent, known.number, cycles * -known.step)
-    moments = block_moments(branches, turned, known, size, blocks)
+    rotated = doppler.derotate(sent, known.number, cycles * -known.step)
+    moments = block_moments(branches, rotated, known, size, blocks)
     statistics = table(np.complex128, blocks, entry(size, size) + 2)
     best, weights = table(np.complex128, blocks, size), table(np.complex128, blocks, size)
-    fit_to_others(statistics, moments, size, blocks, 1.0)
+    leave_one_out_statistics(statistics, moments, size, blocks, 1.0)
     for i in range(blocks * size):
         best[i] = 1 + 0j
-    least, rank = scale_and_try(best, statistics, moments, size, blocks), 0
+    least, rank = scale_and_score(best, statistics, moments, size, blocks), 0
     for window in range(len(MEMORIES) + 1):
         if window:
             memory = size * MEMORIES[window - 1]
             if 2 * memory >= known.number:
                 continue
-            fit_to_others(
+            leave_one_out_statistics(
                 statistics, moments, size, blocks, math.exp(-known.number / blocks / memory)
             )
         rank += 1
         solve(weights, statistics, size, blocks)
-        error = scale_and_try(weights, statistics, moments, size, blocks)
+        error = scale_and_score(weights, statistics, moments, size, blocks)
         error *= math.exp(PENALTY * rank / known.number)
         better = error < least
         if any_lane(better):
@@ -63,7 +63,7 @@ def following_weights(
     return best
 
 
-@staged
+@simd_function
 def weigh(branches: Table, weights: Table, count: int, size: int, blocks: int) -> Table:
     """[symbol]: wᴴy of `branches` [snapshot, symbol] and `weights` [block, snapshot]."""
     out, length = table(np.complex64, count, 1), -(-count // blocks)
@@ -75,8 +75,8 @@ def weigh(branches: Table, weights: Table, count: int, size: int, blocks: int) -
     return out
 
 
-@staged
-def doppler_stream(
+@simd_function
+def doppler_mix(
     branches: Table, pilots: Table, known: Known, size: int, roots: np.ndarray
 ) -> Table:
     """[pilot]: the mix of `branches` [snapshot, symbol] whose Doppler `find_doppler` reads."""
@@ -90,21 +90,21 @@ def doppler_stream(
             covariance[i, j] = total / known.symbols
             summed += covariance[i, j].real * (1 if i == j else 2)
         trace += covariance[i, i].real
-    loading = 1e-6 * trace + 1e-30
-    basis = whitener(covariance, size, loading)
-    scale = 1 / sqrt(summed + size * loading)
+    diagonal_loading = 1e-6 * trace + 1e-30
+    basis = whitener(covariance, size, diagonal_loading)
+    scale = 1 / sqrt(summed + size * diagonal_loading)
 
     # The last row is the plain sum; the others are the whitened snapshots.
-    streams, spectra = table(np.complex64, size + 1, count), table(np.complex64, size + 1, bins)
+    mixes, spectra = table(np.complex64, size + 1, count), table(np.complex64, size + 1, bins)
     products = table(np.complex64, count, 1)
     for i in range(size + 1):
         for k in range(count):
             total = double(0j)
             for j in range(min(i + 1, size)):
-                heard = branches[j, known.start + k * known.step]
-                total += basis[i, j] * heard if i < size else scale * heard
-            streams[i, k] = total
-            products[k] = streams[i, k] * pilots[k].conj
+                received = branches[j, known.start + k * known.step]
+                total += basis[i, j] * received if i < size else scale * received
+            mixes[i, k] = total
+            products[k] = mixes[i, k] * pilots[k].conj
         transform = spectrum(products, count, roots)
         for k in range(bins):
             spectra[i, k] = transform[k]
@@ -120,6 +120,6 @@ def doppler_stream(
     out = table(np.complex64, count, 1)
     for k in range(count):
         for i in range(size):
-            out[k] += mix[i].conj * streams[i, k]
-        out[k] = where(better, out[k], streams[size, k])
+            out[k] += mix[i].conj * mixes[i, k]
+        out[k] = where(better, out[k], mixes[size, k])
     return out

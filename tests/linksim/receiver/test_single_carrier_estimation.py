@@ -1,4 +1,4 @@
-"""The pilot receiver on synthetic symbols, beside a receiver that is told the channel."""
+"""The pilot receiver on synthetic symbols, beside a receiver that knows the channel."""
 
 from dataclasses import dataclass
 
@@ -59,7 +59,7 @@ def trial(
     taps=15,
     echoes=(1,),
     walk_rad=0.0,
-    turns=0.75,
+    snapshot_cycles=0.75,
     signal=1,
     receiver=estimate,
 ):
@@ -71,7 +71,7 @@ def trial(
     sent = rng.choice(points, shape) if side else gaussian
     pilots = pilot_symbols(LAYOUT, np.arange(users), Streams(), 0)
     sent[:, LAYOUT.pilot_positions] = pilots
-    cycles = rng.uniform(-turns, turns, users) / LAYOUT.symbols
+    cycles = rng.uniform(-snapshot_cycles, snapshot_cycles, users) / LAYOUT.symbols
     gain = 10 ** rng.uniform(-6, 6, users) * np.exp(2j * np.pi * rng.random(users))
     phase = 2 * np.pi * np.outer(cycles, np.arange(LAYOUT.symbols))
     phase += walk_rad * rng.normal(size=shape).cumsum(axis=1)
@@ -106,7 +106,7 @@ def test_symbols_have_unit_gain_and_the_stated_noise(snr_db):
 
 @pytest.mark.parametrize(("side", "known"), [(2, 312), (None, 26)])
 def test_doppler_and_gain_reach_the_cramer_rao_bound(side, known):
-    run = trial(15, side, turns=12)  # aliasing starts at 13 turns in a snapshot
+    run = trial(15, side, snapshot_cycles=12)  # aliasing starts at 13 cycles in a snapshot
     variance = 10**-1.5 / known
     doppler_bound = 6 * variance / (2 * np.pi * LAYOUT.symbols) ** 2
     doppler_error = run.estimate.doppler_cycles_per_symbol - run.cycles_per_symbol
@@ -126,13 +126,13 @@ def test_decisions_never_raise_the_measured_sinr_above_the_truth(snr_db, receive
 
 
 def test_a_tracker_that_saw_its_own_symbol_would_be_caught(monkeypatch):
-    honest = kalman.smooth_from_others
+    honest = kalman.leave_one_out_smooth
 
-    def leaky(product, weight, wander):
-        gain = honest(product, weight, wander)
+    def leaky(product, weight, process_noise):
+        gain = honest(product, weight, process_noise)
         return gain + 0.02 * (product - weight * gain)
 
-    monkeypatch.setattr(kalman, "smooth_from_others", leaky)
+    monkeypatch.setattr(kalman, "leave_one_out_smooth", leaky)
     run = trial(9, users=1000, receiver=estimate_numpy)  # compiled code cannot be patched
     excess = run.sinr - run.ideal_sinr
     assert excess.mean() > 4.5 * excess.std() / np.sqrt(len(excess))
@@ -198,13 +198,13 @@ def test_any_input_gives_finite_output(seed, pilot_count, spacing, taps, kind, s
 def test_the_kalman_recursions_match_least_squares(seed, count):
     rng = np.random.default_rng(seed)
     product, weight = rng.normal(size=(count, 2)), rng.uniform(0.1, 2, (count, 2))
-    wander = 10 ** rng.uniform(-4, 1, 2)
-    arguments = product, weight, np.append(wander, 0)
+    process_noise = 10 ** rng.uniform(-4, 1, 2)
+    arguments = product, weight, np.append(process_noise, 0)
     np.testing.assert_allclose(kalman.deviance(*arguments), kalman.deviance_numpy(*arguments))
     product[1::2] = weight[1::2] = 0
     np.testing.assert_allclose(
-        kalman.smooth_from_others(product, weight, wander),
-        kalman.smooth_from_others_numpy(product, weight, wander),
+        kalman.leave_one_out_smooth(product, weight, process_noise),
+        kalman.leave_one_out_smooth_numpy(product, weight, process_noise),
         atol=1e-5,
     )
 

@@ -1,4 +1,4 @@
-"""The compiled pilot receiver against its NumPy twin."""
+"""The SIMD pilot receiver against its NumPy twin."""
 
 import numpy as np
 import pytest
@@ -44,9 +44,9 @@ def link(seed, pilot_count, spacing, taps, side, snapshots, combiner):
     gain = 1 + strength(-2, 0) * normal(rng, USERS, snapshots, 1)
     gain = gain + strength(-4, -1.7) * normal(rng, *shape).cumsum(axis=2)
     other = strength(-2, -0.5) * normal(rng, USERS, snapshots, 1) * normal(rng, *shape)[:, :1]
-    turn = rng.uniform(-2, 2, (USERS, 1, 1)) * np.linspace(0, 1, layout.symbols)
+    phase_cycles = rng.uniform(-2, 2, (USERS, 1, 1)) * np.linspace(0, 1, layout.symbols)
     branches = (gain * arriving + other + strength(-2, 0) * normal(rng, *shape)) * strength(-6, 6)
-    branches = (branches * np.exp(2j * np.pi * turn)).astype(np.complex64)
+    branches = (branches * np.exp(2j * np.pi * phase_cycles)).astype(np.complex64)
     return branches, pilots, layout, taps, points, combiner
 
 

@@ -1,4 +1,4 @@
-"""Rings of scatterers: the kernels against their twins, and a link's route against plain taps."""
+"""Sums of sinusoids: the kernels against their twins, and a link's route against plain taps."""
 
 from dataclasses import replace
 
@@ -23,7 +23,7 @@ def noise(rng, *shape):
     return (rng.normal(size=shape) + 1j * rng.normal(size=shape)).astype(np.complex64)
 
 
-def rings(rng, fastest):
+def sinusoids(rng, fastest):
     """Two users' two taps, of at most unit diffuse power, and a first sample."""
     phase, step = rng.random((2, 2, 32)), fastest * np.cos(np.pi * rng.random((2, 2, 32)))
     amplitude, steady = rng.random((2, 2)) / np.sqrt(32), rng.random((2, 2))
@@ -32,7 +32,7 @@ def rings(rng, fastest):
 
 @given(SEEDS, FASTEST, st.integers(1, 4500))
 def test_the_gains_match_their_twin(seed, fastest, length):
-    terms = *rings(np.random.default_rng(seed), fastest), length
+    terms = *sinusoids(np.random.default_rng(seed), fastest), length
     error = sinusoid_kernels.sinusoid_gains(*terms) - sinusoid_kernels.sinusoid_gains_numpy(*terms)
     assert np.abs(error).max() < 2e-6
 
@@ -40,7 +40,7 @@ def test_the_gains_match_their_twin(seed, fastest, length):
 @given(SEEDS, FASTEST, st.integers(1, 600), st.integers(1, 40))
 def test_fading_matches_its_twin(seed, fastest, length, count):
     rng = np.random.default_rng(seed)
-    terms, samples = rings(rng, fastest), noise(rng, 2, length)
+    terms, samples = sinusoids(rng, fastest), noise(rng, 2, length)
     weights = (rng.normal(size=(2, 2, count)) / np.sqrt(count)).astype(np.float32)
     filters = weights, rng.integers(-length - 50, length + 50, (2, 2)), rng.random((2, 2)) < 0.7
     gain = sinusoid_kernels.sinusoid_gains_numpy(*terms, length)

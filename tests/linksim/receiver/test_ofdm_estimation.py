@@ -1,4 +1,4 @@
-"""The receivers under OFDM, in the whole link and against flattery."""
+"""The receivers under OFDM, in the whole link and against overfitting."""
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from links import LINE_OF_SIGHT, db, normal, records
 import linksim
 from linksim.receiver.moments import block_moments
 from linksim.receiver.ofdm import delay_basis
-from linksim.receiver.ofdm.kernels import cell_statistics, cell_statistics_numpy, try_weights
+from linksim.receiver.ofdm.kernels import score_weights, tile_statistics, tile_statistics_numpy
 
 FORMS = pytest.mark.parametrize("form", ["cp-ofdm", "dft-s-ofdm"])
 PILOTS, MMSE = {"receiver.sync": "pilots"}, {"receiver.combiner": "mmse"}
@@ -82,20 +82,20 @@ def test_throughput_is_charged_for_the_prefix_and_the_pilots(form, sync):
 @given(seeds, st.integers(1, 3), st.integers(2, 4), st.floats(0.1, 1), st.floats(0.1, 1))
 def test_each_cell_is_fitted_to_the_others_and_then_tried(seed, size, times, along, across):
     rng, shape, decays = np.random.default_rng(seed), (times, 5), np.array([along, across])
-    cell, users = np.arange(15 * times) // 3, np.arange(2)
-    branches, sent = normal(rng, 2, size, len(cell)), normal(rng, 2, len(cell))
-    moments = block_moments(branches, sent, cell, 5 * times)
-    found = cell_statistics(moments, np.full(shape, 3), users, np.array([decays] * 2))
+    tile, users = np.arange(15 * times) // 3, np.arange(2)
+    branches, sent = normal(rng, 2, size, len(tile)), normal(rng, 2, len(tile))
+    moments = block_moments(branches, sent, tile, 5 * times)
+    found = tile_statistics(moments, np.full(shape, 3), users, np.array([decays] * 2))
     for ours, twin in zip(
-        found, cell_statistics_numpy(branches, sent, cell, shape, decays), strict=True
+        found, tile_statistics_numpy(branches, sent, tile, shape, decays), strict=True
     ):
         np.testing.assert_allclose(ours, twin, atol=1e-5)
     weights = normal(rng, *found[0].shape).astype(complex)
-    error, gain = try_weights(weights, *found, moments, users)
+    error, gain = score_weights(weights, *found, moments, users)
     np.testing.assert_allclose(np.vecdot(weights, weights), 1)
     np.testing.assert_allclose(np.vecdot(weights, found[0]), gain)
     rest = np.einsum("uci,ucij,ucj->uc", weights.conj(), found[1], weights).real
-    out = np.sum(weights[:, cell].conj().mT * branches, axis=1) * (gain / (gain**2 + rest))[:, cell]
+    out = np.sum(weights[:, tile].conj().mT * branches, axis=1) * (gain / (gain**2 + rest))[:, tile]
     left = np.vecdot(sent, sent) - abs(np.vecdot(out, sent)) ** 2 / np.vecdot(out, out)
     np.testing.assert_allclose(error, left.real, rtol=1e-4)
 
@@ -107,6 +107,6 @@ def test_no_symbol_moves_its_own_gain(seed, subcarriers):
     changed, arguments = received.copy(), (sent, np.array([0.1]), delay_basis.SPANS[0])
     changed[0, 1, 7] += 5
     before, after = (
-        delay_basis.gain_from_others(heard, *arguments) for heard in (received, changed)
+        delay_basis.leave_one_out_gain(grid, *arguments) for grid in (received, changed)
     )
     assert after[0, 1, 7] == pytest.approx(before[0, 1, 7]) and after[0, 0, 7] != before[0, 0, 7]
