@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
+from linksim.link.users import draw_users
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import Row, median_ms, on_cores, repeated
 from linksim import Scenario
-from linksim.link.users import draw_users
 from linksim.plan import make_plan
 from linksim.schemes.precoders import assigned_phases, power_allocation, thp
 from linksim.schemes.precoders.design import Design

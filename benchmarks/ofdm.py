@@ -27,7 +27,7 @@ def first_drop() -> Drop:
 
     arrays = (
         group.precoder,
-        group.users.true.gain[:, None] * group.steering,
+        group.channel.true.gain[:, None] * group.channel.steering,
         in_bodies(np.exp(2j * np.pi * frame.channel.doppler.phase_cycles(clock.sample_times_s()))),
         in_bodies(frame.receiver.tune(ones, doppler) / gain),
     )

@@ -41,7 +41,7 @@ def first_drop() -> Drop:
     gain = frame.receiver.truth.gains.sum(axis=1, keepdims=True)
     arrays = (
         group.precoder,
-        group.users.true.gain[:, None] * group.steering,
+        group.channel.true.gain[:, None] * group.channel.steering,
         np.exp(2j * np.pi * frame.channel.doppler.phase_cycles(clock.sample_times_s())),
         np.exp(-2j * np.pi * turn) / gain,
     )

@@ -61,10 +61,14 @@ class FrameClock:
 
     def snapshot_edges(self) -> np.ndarray:
         """[snapshot + 1] waveform indices; inner edges fall midway between two symbols."""
-        first_symbols = self.tail_symbols + self.symbols * np.arange(self.snapshots + 1)
-        edges = first_symbols * self.samples_per_symbol - self.samples_per_symbol // 2
+        edges = self.snapshot_starts() - self.samples_per_symbol // 2
         edges[0], edges[-1] = 0, self.samples
         return edges
+
+    def snapshot_starts(self) -> np.ndarray:
+        """[snapshot + 1] waveform indices: where each one's first symbol is, then the end."""
+        first_symbols = self.tail_symbols + self.symbols * np.arange(self.snapshots + 1)
+        return first_symbols * self.samples_per_symbol
 
     def snapshot_means(self, values: np.ndarray) -> np.ndarray:
         """[..., sample] → [..., snapshot]: the mean where each snapshot's symbols are read."""

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from channels.arrays.planar import PlanarArray
-from channels.channel import Channel, FrameChannel
 from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.errors import InputError, suggest
@@ -17,6 +16,7 @@ from channels.geometry.paths import Paths
 from channels.geometry.round import RoundGeometry
 from channels.geometry.terminals import ListedTerminals, RandomTerminals, cell_centre
 from channels.streams import Streams
+from channels.tapped import FadingProcess, TappedDelayLine
 
 
 @dataclass(frozen=True)
@@ -72,8 +72,8 @@ class Downlink:
         fastest_hz = np.maximum(paths.max_doppler_hz, np.abs(doppler_hz))
         return replace(paths, doppler_hz=doppler_hz, max_doppler_hz=fastest_hz)
 
-    def draw(self, drop: int) -> tuple[Paths, Channel]:
-        """The lines of sight of a drop, and the channel around them."""
+    def draw(self, drop: int) -> tuple[Paths, np.ndarray, Doppler, FadingProcess]:
+        """A drop's lines of sight, with their amplitudes [user], Doppler and fading."""
         rng, paths = Streams(self.seed, drop, self.cell), self.paths(drop)
         scattering, shadowing = self.surroundings.draw(paths, rng)
         gain = shadowing * self.gain(paths)
@@ -81,7 +81,7 @@ class Downlink:
         if self.satellite_doppler:
             doppler += Doppler(paths.satellite_doppler_hz, paths.satellite_doppler_rate_hz_s)
         model = FADING_MODELS[self.fading.lower()] if isinstance(self.fading, str) else self.fading
-        return paths, Channel(rng, model, gain, scattering, doppler)
+        return paths, gain, doppler, FadingProcess(model, scattering, rng)
 
     def gain(self, paths: Paths) -> np.ndarray:
         """[user]: the amplitude from range and element pattern, against the cell centre's."""
@@ -95,29 +95,30 @@ class Downlink:
                 f"samples has the shape {np.shape(samples)}, but this array and clock need "
                 f"({self.array.elements}, {clock.samples}): [element, sample]."
             )
-        return self._during(clock, drop).propagate(samples)
+        steering, channel = self._during(clock, drop)
+        return channel.propagate(steering @ np.asarray(samples, np.complex64))
 
     def impulse_response(self, clock: FrameClock, drop: int = 0) -> tuple[np.ndarray, np.ndarray]:
         """Gains, complex64 [user, element, tap, sample], and delays in seconds [user, tap].
 
         Delays count from each user's line of sight. `propagate` never forms this large array.
         """
-        channel = self._during(clock, drop)
+        steering, channel = self._during(clock, drop)
         gain = channel.taps.gain
         if gain.shape[-1] != clock.samples:
             gain = np.repeat(gain, np.diff(clock.snapshot_edges()), axis=2)
-        turn = np.exp(2j * np.pi * channel.doppler.phase_cycles(clock.sample_times_s()))
-        gain = (gain * (channel.gain[:, None] * turn)[:, None]).astype(np.complex64)
-        steering = channel.steering.astype(np.complex64)
+        rotation = np.exp(2j * np.pi * channel.doppler.phase_cycles(clock.sample_times_s()))
+        gain = (gain * (channel.gain[:, None] * rotation)[:, None]).astype(np.complex64)
         return steering[..., None, None] * gain[:, None], channel.taps.delay_s
 
     @cached_property
     def _centre_amplitude(self) -> float:
         return float(self.array.element_amplitude(self.centre.spatial_frequency)[0])
 
-    def _during(self, clock: FrameClock, drop: int) -> FrameChannel:
-        paths, channel = self.draw(drop)
+    def _during(self, clock: FrameClock, drop: int) -> tuple[np.ndarray, TappedDelayLine]:
+        paths, gain, doppler, fading = self.draw(drop)
         scale = self._centre_amplitude
         if self.path_loss:
             scale *= self.geometry.wavelength_m / (4 * np.pi * self.centre.slant_range_m[0])
-        return channel.during(clock, scale * self.array.steering(paths.spatial_frequency))
+        steering = (scale * self.array.steering(paths.spatial_frequency)).astype(np.complex64)
+        return steering, TappedDelayLine(clock, fading.taps(clock), gain, doppler)

@@ -89,6 +89,9 @@ class OfdmClock(FrameClock):
     def snapshot_edges(self) -> np.ndarray:
         return self.symbol_edges()[:: self.ofdm_symbols].copy()
 
+    def snapshot_starts(self) -> np.ndarray:
+        return self.snapshot_edges()
+
     def snapshot_means(self, values: np.ndarray) -> np.ndarray:
         ends = self.symbol_edges()[1:]
         means = np.stack([values[..., end - self.fft_size : end].mean(axis=-1) for end in ends], -1)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from channels.errors import InputError
 from linksim.extensions import Extensions
-from linksim.link.whole_frame import Probe, probe_link
+from linksim.link.probe import Probe, probe_link
 from linksim.plan import make_plan
 from linksim.scenario import Scenario
 

@@ -53,7 +53,7 @@ def inspect(
     print(f"{scheme or loaded.schemes[0]}, first frame of drop {drop}, user {user}")
     print(_table(readings := bench.readings()))
     if "user" not in readings:
-        print(f"ACLR needs {bench.waveform.aclr_needs}.")
+        print(f"ACLR needs {bench.aclr_needs}.")
     for name, draw in plots.items():
         save(draw(bench), folder / name)
     print(f"Plots are in {folder}")

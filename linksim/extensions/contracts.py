@@ -8,9 +8,10 @@ import numpy as np
 from channels.clock import FrameClock
 from channels.fading.apply import MOST_LOST_ECHO, lost_echo_share
 from channels.fading.scattering import Scattering, Taps
+from channels.signatures import SpaceTimeSignatures
 from channels.streams import Streams
 from linksim.schemes.precoders.design import Design
-from linksim.schemes.signatures import Request, Signatures
+from linksim.schemes.schedulers.request import Request
 
 
 class Breach(Exception):
@@ -47,7 +48,9 @@ def _help(design: Design, users: int) -> tuple[np.ndarray | None, np.ndarray | N
     )
 
 
-def scheduler(schedule: Callable, candidates: Signatures, request: Request) -> list[np.ndarray]:
+def scheduler(
+    schedule: Callable, candidates: SpaceTimeSignatures, request: Request
+) -> list[np.ndarray]:
     fix = (
         f"Return a list of groups, each an array of candidate indices from 0 to "
         f"{len(candidates) - 1}, with 1 to {request.served} users in all and none twice."

@@ -8,8 +8,9 @@ from channels.fading import FADING_MODELS
 from linksim.extensions import contracts
 from linksim.hardware.registry import AMPLIFIERS
 from linksim.receiver.combiners import COMBINERS
-from linksim.schemes.precoders.base import PRECODERS, Precoder
+from linksim.schemes.precoders.base import Precoder
 from linksim.schemes.schedulers.builtin import SCHEDULERS
+from linksim.transmitter.registry import PRECODERS
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from channels.base import Channel
 from channels.clock import FrameClock
 from channels.fading.apply import delayed
 from channels.streams import Streams
@@ -45,10 +46,6 @@ class Hardware:
     satellite_oscillator: Oscillator | None = None
     terminal_oscillator: Oscillator | None = None
 
-    def limit(self, precoder: np.ndarray) -> np.ndarray:
-        """The precoder [snapshot, element, user] within the power limit of its elements."""
-        return self.power_limit(precoder) if self.power_limit else precoder
-
     @property
     def drive(self) -> Callable[[np.ndarray], None] | None:
         """What changes C-contiguous complex64 antenna samples in place; None if they stay."""
@@ -60,20 +57,21 @@ class Hardware:
         if self.amplifier:
             self.amplifier(block)
 
-    def steering(
-        self, steering: np.ndarray, spatial_frequency: np.ndarray, rng: Streams
-    ) -> np.ndarray:
-        """Ideal rows [user, element] to the true ones [row, element]; squint adds rows."""
+    def steering(self, channel: Channel) -> np.ndarray:
+        """The channel's rows [row, element] with the elements' errors. Squint adds rows."""
+        steering = channel.steering
         if self.calibration:
-            steering = steering * self.calibration.gains(rng)
-        return self.squint.expand(steering, spatial_frequency) if self.squint else steering
+            steering = steering * self.calibration.gains(channel.rng)
+        if self.squint:
+            steering = self.squint.expand(steering, channel.true.spatial_frequency)
+        return steering
 
-    def arrive(
+    def impair(
         self, samples: np.ndarray, clock: FrameClock, rng: Streams, candidates: np.ndarray
     ) -> np.ndarray:
-        """What those rows received, complex64 [row, sample], to [user, sample].
+        """Squint, timing and phase noise: from what those rows received to the channel's rows.
 
-        `candidates` [user] are the terminals' numbers in the drop. `samples` is left as it was.
+        `candidates` [row] names each row's terminal. `samples` is left as it was.
         """
         from linksim.hardware.phase_kernels import rotate_phase
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from channels.errors import InputError
 from linksim.inspection.measures import aclr_db, beam_pattern, eye_traces, papr_db
+from linksim.link import path
 from linksim.measurement import measure
 from linksim.probe import Probe
 from linksim.receiver.kernels import add_noise
-from linksim.transmitter.helping import TurningReceiver
+from linksim.waveform.single_carrier.waveform import SingleCarrier
 
 MAX_SAMPLES = 50_000_000
 
@@ -25,7 +26,7 @@ class PatternCut:
     position: np.ndarray
     """[direction]"""
     doppler_cycles: np.ndarray
-    """[Doppler]: the turn per snapshot."""
+    """[Doppler]: the phase step from one snapshot to the next."""
     gain_db: np.ndarray
     """[direction, Doppler]"""
     user_position: np.ndarray
@@ -44,32 +45,41 @@ class Bench:
         self.probe, self.frame, self.user = probe, probe.frame, user
         self.link, self.clock = self.frame.link, self.frame.clock
         self.waveform = self.link.waveform
-        if self.waveform.pulse and self.waveform.pulse.samples_per_symbol < 2:
+        self.pulse = self.waveform.pulse if isinstance(self.waveform, SingleCarrier) else None
+        if self.pulse and self.pulse.samples_per_symbol < 2:
             raise InputError(
                 "waveform.samples_per_symbol = 1 has no pulses to inspect. Set it to 4 or more."
             )
         if not 0 <= user < (served := len(probe.data)):
             raise InputError(f"--user {user}: this frame serves users 0 to {served - 1}.")
-        if (count := self.link.array.elements * self.clock.samples) > MAX_SAMPLES:
+        if (count := self.link.elements * self.clock.samples) > MAX_SAMPLES:
             raise InputError(
                 f"The antennas' waveforms hold {count:,} samples, and the limit for inspection is "
                 f"{MAX_SAMPLES:,}. Lower stab.snapshot_us."
             )
-        if not self.frame.payload.precoder[:, :, user].any():
+        if not self.probe.precoder[:, :, user].any():
             raise InputError(f"The precoder sends nothing to user {user}. Try another --drop.")
 
     @cached_property
     def antennas(self) -> dict[str, np.ndarray]:
         """[element, sample] as precoded and, if converters or amplifiers change it, as driven."""
-        payload = self.frame.payload
-        found = {"precoded": self.waveform.transmit(self.probe.symbols, payload.precoder)}
+        payload, found = self.frame.payload, {"precoded": self.probe.before(path.amplify)}
         return found | ({"driven": self.probe.antenna_samples} if payload.drive else {})
 
     @cached_property
     def towards_user(self) -> np.ndarray:
         """[sample]: the array's sum with all of the hardware, before Doppler and fading."""
-        samples, impair = self.probe.route.radiate(self.probe.symbols), self.frame.payload.impair
-        return (impair(samples, self.clock) if impair else samples)[self.user]
+        return self.probe.before(path.propagate)[self.user]
+
+    @property
+    def aclr_needs(self) -> str:
+        """The keys that make the sample rate hold three channels, in words."""
+        if self.pulse:
+            return "waveform.samples_per_symbol of 3 × (1 + rolloff) or more"
+        return (
+            "a larger FFT: set hardware.converter_bits=16 or a hardware.amplifier, with "
+            "run.engine=element and waveform.samples_per_symbol of 3 or more"
+        )
 
     def without_tails(self, samples: np.ndarray) -> np.ndarray:
         tail = self.clock.tail_symbols * self.clock.samples_per_symbol
@@ -88,36 +98,27 @@ class Bench:
                 "papr_db": common,
                 "peak_db": peak,
             }
-        band_hz = self.waveform.channel_hz, self.waveform.centre_hz
-        if 3 * self.waveform.channel_hz <= (rate_hz := self.clock.sample_rate_hz):
+        band_hz = self.waveform.band
+        if 3 * band_hz.width_hz <= (rate_hz := self.clock.sample_rate_hz):
             for name, samples in (self.antennas | {"user": self.towards_user}).items():
                 found.setdefault(name, {})["aclr_db"] = aclr_db(samples, rate_hz, *band_hz)
         return found
 
     def eyes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Time [instant], and traces [instant, symbol] at unit gain, without and with noise."""
-        user, pulse = self.user, self.waveform.pulse
+        user, pulse = self.user, self.pulse
         assert pulse
         receiver, doppler = self.frame.receiver, self.frame.doppler_cycles_per_symbol[user]
-        heard = [
-            receiver.tune(samples.copy())
+        tuned = [
+            receiver.align(receiver.tune(samples.copy()))
             for samples in (self.probe.noiseless_samples, self.probe.user_samples)
         ]
-        if isinstance(receiver, TurningReceiver):
-            heard = list(map(receiver.turned, heard))
         (time, clean), (_, noisy) = (
-            eye_traces(samples[user], pulse, self.clock.snapshots, doppler) for samples in heard
+            eye_traces(samples[user], pulse, self.clock.snapshots, doppler) for samples in tuned
         )
-        gain = measure(clean[None, len(time) // 2], self._arriving[None, user]).gain[0]
+        expected = self.frame.transmitter.reference(self.probe.data, self.frame.pilots)
+        gain = measure(clean[None, len(time) // 2], expected[None, user]).gain[0]
         return time, clean / (gain or 1), noisy / (gain or 1)
-
-    @property
-    def _arriving(self) -> np.ndarray:
-        """[user, symbol]: what each terminal is meant to hear, before any modulo."""
-        symbols, folding = self.probe.symbols[: len(self.probe.data)], self.frame.folding
-        if not folding:
-            return symbols
-        return np.sqrt(folding.power)[:, None] * (symbols + folding.feedback @ symbols)
 
     def constellations(self) -> tuple[np.ndarray, np.ndarray]:
         """The user's data [data symbol] out of the link's receiver, without and with noise."""
@@ -126,22 +127,22 @@ class Bench:
         def branches(samples: np.ndarray) -> np.ndarray:
             return self.waveform.demodulate(frame.receiver.tune(samples))
 
-        told = branches(arrived.copy()), self.probe.data
+        genie = path.genie(frame, branches(arrived.copy()))
         clean, noisy = (
-            frame.receiver.recover(branches(add_noise(arrived, added, frame.noise_variance)), *told)
+            frame.receiver.recover(branches(add_noise(arrived, added, frame.noise_variance)), genie)
             for added in (np.zeros_like(noise), noise)
         )
         return clean.symbols[0, self.user], noisy.symbols[0, self.user]
 
     def pattern_cut(self) -> PatternCut:
         """From the weights and the elements' errors; amplifiers and squint are not in it."""
-        array, group, user = self.link.array, self.frame.group, self.user
-        weights = self.frame.payload.precoder[:, :, user]
+        array, group, user = self.probe.true.array, self.frame.group, self.user
+        weights = self.probe.precoder[:, :, user]
         if self.link.hardware and (calibration := self.link.hardware.calibration):
-            weights = weights * calibration.gains(group.rng)
-        direction, doppler = group.users.true.spatial_frequency, group.users.true.doppler_cycles
-        if group.design.turn_cycles is not None:
-            doppler = group.design.turn_cycles
+            weights = weights * calibration.gains(group.channel.rng)
+        direction, doppler = group.channel.true.spatial_frequency, group.channel.true.doppler_cycles
+        if (assigned := group.cells[0].design.turn_cycles) is not None:
+            doppler = assigned
         sides = np.array([array.nx, array.ny])
         offset = (direction - direction[user]) * sides * (sides > 1)
         distance = np.hypot(*offset.T)
@@ -153,7 +154,7 @@ class Bench:
         position = np.linspace(min(along.min() - 0.5, -2), max(along.max() + 0.5, 2), 301)
         cycles = np.linspace(-0.5, 0.5, 201)
         steering = array.steering(direction[user] + np.outer(position, line / sides))
-        at_users = beam_pattern(weights, group.steering, doppler).diagonal()
+        at_users = beam_pattern(weights, group.channel.steering, doppler).diagonal()
         gain_db, user_gain_db = (
             10 * np.log10(np.maximum(gain / max(at_users[user], 1e-300), 1e-30))
             for gain in (beam_pattern(weights, steering, cycles), at_users)

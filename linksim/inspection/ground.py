@@ -6,6 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from channels.downlink import Downlink
+from channels.geometric import GeometricModel
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.round import RoundGeometry
 from channels.geometry.terminals import Terminals
@@ -34,23 +36,28 @@ class GroundMap:
 def ground_map(bench: Bench, half_width_km: float) -> GroundMap:
     """From the antennas' samples, so with any amplifiers; and with the elements' errors."""
     link, group = bench.link, bench.frame.group
-    centres = [getattr(cell.terminals, "centre_m", (0, 0)) for cell in link.cells]
+    cells = _downlinks(bench)
+    centres = [getattr(cell.terminals, "centre_m", (0, 0)) for cell in cells]
     users_km = []
     for served in group.cells:
-        rng = served.users.channel.rng
-        drawn = link.cells[rng.cell].terminals.draw(rng)
-        users_km.append(_places_m(link.downlink.geometry, drawn)[served.users.candidates] / 1e3)
+        rng = served.channel.rng
+        drawn = cells[rng.cell].terminals.draw(rng)
+        users_km.append(_places_m(cells[0].geometry, drawn)[served.channel.candidates] / 1e3)
     centres_km, margin = np.array(centres) / 1e3, 1.5 if link.neighbours else 3
     reach_km = max(abs(centres_km).max() + margin * half_width_km, 1.1 * abs(users_km[0]).max(), 1)
     along_km = np.linspace(-reach_km, reach_km, _POINTS)
     samples = bench.without_tails(bench.probe.antenna_samples)
     if link.hardware and (calibration := link.hardware.calibration):
-        samples = samples * calibration.gains(group.rng)[:, None]
+        samples = samples * calibration.gains(group.channel.rng)[:, None]
     # As few columns as give the same power in every direction.
     root = np.conj(np.linalg.qr(samples.conj().T, mode="r")).T / np.sqrt(samples.shape[1])
     power = np.array([_power(bench, root, 1e3 * along_km, 1e3 * y_km) for y_km in along_km])
     power_db = 10 * np.log10(np.maximum(power, 1e-300) / group.noise_variance[0])
     return GroundMap(along_km, power_db, centres_km, users_km)
+
+
+def _downlinks(bench: Bench) -> list[Downlink]:
+    return [cell.downlink for cell in bench.link.cells if isinstance(cell, GeometricModel)]
 
 
 def _places_m(geometry: PaperGeometry | RoundGeometry, terminals: Terminals) -> np.ndarray:
@@ -63,7 +70,7 @@ def _places_m(geometry: PaperGeometry | RoundGeometry, terminals: Terminals) -> 
 
 
 def _power(bench: Bench, root: np.ndarray, x_m: np.ndarray, y_m: float) -> np.ndarray:
-    downlink, zero = bench.link.downlink, np.zeros(len(x_m))
+    downlink, zero = _downlinks(bench)[0], np.zeros(len(x_m))
     geometry, places = downlink.geometry, Terminals(x_m, zero + y_m, zero, zero, zero)
     paths = geometry.paths(places)
     seen = paths.elevation_deg > 0
@@ -100,7 +107,7 @@ def ground_figure(bench: Bench, half_width_km: float) -> Figure:
             x_km, y_km, s=5, c="white", ec="black", lw=0.3, label="the neighbours'", zorder=2
         )
     axes.grid(False)
-    flat = isinstance(bench.link.downlink.geometry, PaperGeometry)
+    flat = isinstance(_downlinks(bench)[0].geometry, PaperGeometry)
     axes.set(xlabel=f"{'x' if flat else 'East'} (km)", ylabel=f"{'y' if flat else 'North'} (km)")
     bar = figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), extend="min")
     bar.set_label("Received power over the noise (dB)")

@@ -40,7 +40,7 @@ def papr_figure(bench: Bench) -> Figure:
 @paper_style()
 def spectrum_figure(bench: Bench) -> Figure:
     figure, (axes,) = canvas([""], panel_in=_PANEL_IN)
-    rate_hz, channel_mhz = bench.clock.sample_rate_hz, bench.waveform.channel_hz / 1e6
+    rate_hz, channel_mhz = bench.clock.sample_rate_hz, bench.waveform.band.width_hz / 1e6
     curves = {_LABELS[name]: samples for name, samples in bench.antennas.items()}
     curves[f"towards user {bench.user}"] = bench.towards_user
     bins = max(round(32 * bench.clock.oversampling), 128)
@@ -50,7 +50,7 @@ def spectrum_figure(bench: Bench) -> Figure:
         level_db = 10 * np.log10(np.maximum(density / max(in_band, 1e-300), 1e-30))
         axes.plot(frequency_hz / 1e6, level_db, label=label, zorder=5 - order)
     for side in (-1, 1):
-        near_mhz = bench.waveform.centre_hz / 1e6 + 0.5 * side * channel_mhz
+        near_mhz = bench.waveform.band.centre_hz / 1e6 + 0.5 * side * channel_mhz
         axes.axvspan(near_mhz, near_mhz + side * channel_mhz, color="#00000010", lw=0)
     edge_mhz = min(rate_hz / 2e6, 2.5 * channel_mhz)
     axes.set(xlim=(-edge_mhz, edge_mhz), ylim=(-90, 5), ylabel="Density over in-band level (dB)")
@@ -119,9 +119,7 @@ def pattern_figure(bench: Bench) -> Figure:
 
 def figures(bench: Bench, half_width_km: float) -> dict[str, Callable[[Bench], Figure]]:
     """By file name. Only pulses have an eye."""
-    symbols = (
-        {"eye": eye_figure} if bench.waveform.pulse else {"constellation": constellation_figure}
-    )
+    symbols = {"eye": eye_figure} if bench.pulse else {"constellation": constellation_figure}
     return {
         "papr": papr_figure,
         "spectrum": spectrum_figure,

@@ -1,28 +1,32 @@
-"""Extra looks at a frame, each of which costs more transmissions or integrals."""
+"""Further measurements of a frame, each of which costs more transmissions or integrals."""
 
 import numpy as np
 
+from linksim.link import path
+from linksim.link.fast import FastPath
 from linksim.link.frame import Frame
-from linksim.link.routes import Route
 from linksim.modem.error_probability import bit_error_probability
 from linksim.receiver.base import Reception
 from linksim.receiver.kernels import weigh
 from linksim.receiver.weights import unit_norm
 
 
-def split_powers(
-    route: Route, frame: Frame, data: np.ndarray, reception: Reception
-) -> dict[str, np.ndarray]:
+def split_powers(fast: FastPath, frame: Frame, reception: Reception) -> dict[str, np.ndarray]:
     """The powers [snr, user] after combining, over the nominal noise, each part sent alone."""
-    symbols, variance = frame.symbols(data), frame.noise_variance[:, None]
-    stream, users = np.arange(len(symbols))[:, None], len(data)
-    signal, noise = route.branches(frame, symbols * (stream < users))
-    wanted = np.empty_like(signal)
-    for user in range(users):
-        wanted[user] = route.branches(frame, symbols * (stream == user))[0][user]
-    outside = np.zeros_like(signal)
-    if len(symbols) > users:
-        outside = route.branches(frame, symbols * (stream >= users))[0]
+    streams = fast.between(path.STAGES[0], path.precode, frame, frame.data)
+    number, users = np.arange(len(streams))[:, None], frame.group.users
+    variance, summed = frame.noise_variance[:, None], reception.weights.shape[-1] == 1
+
+    def demodulated(samples: np.ndarray) -> np.ndarray:
+        tuned = frame.receiver.tune(samples, frame.doppler_cycles_per_symbol)
+        return frame.link.waveform.demodulate(tuned, summed)
+
+    def alone(chosen: np.ndarray) -> np.ndarray:
+        return demodulated(fast.between(path.precode, path.add_noise, frame, streams * chosen))
+
+    signal, noise = alone(number < users), demodulated(frame.noise())
+    wanted = np.array([alone(number == user)[user] for user in range(users)])
+    outside = alone(number >= users) if len(streams) > users else np.zeros_like(signal)
     weights = unit_norm(reception.weights)
 
     def power(branches: np.ndarray) -> np.ndarray:
@@ -43,7 +47,7 @@ def semi_analytic_ber(frame: Frame, reception: Reception, labels: np.ndarray) ->
     symbols, variance = reception.noiseless(), reception.noise_variance
     symbols, variance = np.broadcast_arrays(symbols, variance)
     ber = np.empty(symbols.shape[:2])
-    for modulation, some in frame.modulations.items():
+    for modulation, some in frame.transmitter.modulations.items():
         each = bit_error_probability(modulation, symbols[:, some], labels[some], variance[:, some])
         ber[:, some] = each.mean(axis=2)
     return ber

@@ -3,7 +3,7 @@
 import numpy as np
 
 from channels.kernels.rotation import rotate
-from linksim.link.whole_frame import Probe
+from linksim.link.probe import Probe
 from linksim.records import Example
 
 _TRACED_USERS = 6
@@ -19,18 +19,18 @@ def example(probe: Probe) -> Example:
 
     # The phase is read off samples: a carrier is sent through the channel's Doppler.
     carrier = np.ones((len(branches), clock.samples), np.complex64)
-    carrier = (-frame.group.users.ephemeris).apply(
-        frame.channel.doppler.apply(carrier, clock), clock
+    carrier = (-frame.group.channel.ephemeris).apply(
+        frame.group.channel.doppler.apply(carrier, clock), clock
     )
     spread = np.linspace(0, len(carrier) - 1, min(len(carrier), _TRACED_USERS)).round().astype(int)
-    traced = np.argsort(frame.group.users.residual.frequency_hz)[spread]
+    traced = np.argsort(frame.group.channel.residual_doppler.frequency_hz)[spread]
     first = clock.tail_symbols * clock.samples_per_symbol
     phase_cycles = np.unwrap(np.angle(carrier[traced, first:]), axis=1) / (2 * np.pi)
     last = clock.samples - 2 * first - 1
     instants = np.linspace(0, last, _TRACE_POINTS_PER_SNAPSHOT * clock.snapshots + 1).astype(int)
     return Example(
         before=before / np.sqrt(np.mean(np.abs(before) ** 2)),
-        after=probe.route.send(frame, probe.data).symbols[0, 0],
+        after=probe.fast.send(frame).symbols[0, 0],
         time_us=1e6 * instants / clock.sample_rate_hz,
         phase_cycles=phase_cycles[:, instants],
         snapshot_us=1e6 * clock.snapshot_s,

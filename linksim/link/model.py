@@ -4,16 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from channels.arrays.planar import PlanarArray
-from channels.csi import CsiErrors
-from channels.downlink import Downlink
+from channels.base import ChannelModel
 from linksim.hardware import Hardware
 from linksim.modem.adaptation import Adaptation
 from linksim.modem.coding import Code
 from linksim.modem.modulation import Modulation
 from linksim.receiver.settings import ReceiverSettings
+from linksim.schemes.schedulers.request import Request
 from linksim.schemes.scheme import Scheme
-from linksim.schemes.signatures import Request
 from linksim.waveform.base import Waveform
 
 
@@ -40,8 +38,8 @@ class Link:
 
     scheme: Scheme
     request: Request
-    downlink: Downlink
-    csi: CsiErrors
+    cells: tuple[ChannelModel, ...]
+    """Ours, then each neighbour."""
     hardware: Hardware | None
     waveform: Waveform
     receiver: ReceiverSettings
@@ -56,12 +54,10 @@ class Link:
     split_powers: bool
     semi_analytic: bool
     capacity: bool = False
-    neighbours: tuple[Downlink, ...] = ()
 
     @property
-    def cells(self) -> tuple[Downlink, ...]:
-        """Ours, then each neighbour."""
-        return self.downlink, *self.neighbours
+    def neighbours(self) -> tuple[ChannelModel, ...]:
+        return self.cells[1:]
 
     @property
     def depends_on_snr(self) -> bool:
@@ -69,12 +65,12 @@ class Link:
         return self.scheme.precoder.uses_noise or self.adaptation is not None
 
     @property
-    def array(self) -> PlanarArray:
-        return self.downlink.array
+    def elements(self) -> int:
+        return self.cells[0].elements
 
     @property
     def candidates(self) -> int:
-        return len(self.downlink.terminals)
+        return self.cells[0].candidates
 
     @property
     def snapshots(self) -> int:
@@ -87,7 +83,7 @@ class Link:
 
     def noise_variances(self, snrs: list[SnrPoint], users: int) -> np.ndarray:
         """[snr], for a group of this many users."""
-        dimensions = self.array.elements * self.snapshots
+        dimensions = self.elements * self.snapshots
         return np.array([snr.noise_variance(users, dimensions) for snr in snrs])
 
     def time_share(self, groups: int) -> float:

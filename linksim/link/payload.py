@@ -1,59 +1,61 @@
-"""The satellite's side of one group, for a whole drop: its weights, and its hardware."""
+"""The satellite's side of one group, for a whole drop: its transmitter and its hardware."""
 
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
-from channels.channel import Impairment
+from channels.clock import FrameClock
 from linksim.link.drop import Group
 from linksim.link.model import Link
-from linksim.link.neighbours import Neighbours
 from linksim.modem.modulation import Modulations
-from linksim.transmitter.thp_encoder import ThpEncoder
+from linksim.transmitter.base import Transmitter
+from linksim.transmitter.multicell import MulticellTransmitter
+from linksim.transmitter.power_limit import PowerLimitedTransmitter
 
 
 class Payload:
-    """`precoder` [snapshot, element, stream] and `steering` [row, element] hold the hardware."""
+    """Our users have `modulations`, by default the link's. The neighbours have the link's."""
 
-    def __init__(self, link: Link, group: Group) -> None:
+    def __init__(self, link: Link, group: Group, modulations: Modulations | None = None) -> None:
         self.link, self.group = link, group
-        self.steering, self.drive = group.steering, None
-        self.impair: Impairment | None = None
-        self._folding: tuple[Modulations, ThpEncoder | None] | None = None
-        if hardware := link.hardware:
-            users, rng = group.users, group.rng
-            self.drive = hardware.drive
-            self.steering = hardware.steering(group.steering, users.true.spatial_frequency, rng)
-            self.impair = partial(hardware.arrive, rng=rng, candidates=users.candidates)
-
-    @cached_property
-    def precoder(self) -> np.ndarray:
-        hardware = self.link.hardware
-        return hardware.limit(self.group.precoder) if hardware else self.group.precoder
-
-    def folding(self, modulations: Modulations) -> ThpEncoder | None:
-        """How our cell's symbols are encoded. Frames that share their `modulations` share it."""
-        if not self._folding or self._folding[0] is not modulations:
-            self._folding = modulations, self.group.cells[0].folding(self.link, modulations)
-        return self._folding[1]
-
-    def add_neighbours(self, symbols: np.ndarray, frame: int) -> np.ndarray:
-        """[user, symbol] → [stream, symbol]: ours, then those of any other cells."""
-        if len(self.group.cells) == 1:
-            return symbols
-        return np.concatenate([symbols, self._neighbours.symbols(frame)], dtype=np.complex64)
+        self.drive = link.hardware.drive if link.hardware else None
+        transmitter = group.cells[0].transmitter(link, modulations)
+        if neighbours := [cell.transmitter(link) for cell in group.cells[1:]]:
+            transmitter = MulticellTransmitter(
+                transmitter, neighbours, link.modulation, group.channel.rng, group.index
+            )
+        self._unlimited = transmitter
+        if link.hardware and link.hardware.power_limit:
+            transmitter = PowerLimitedTransmitter(transmitter, link.hardware.power_limit)
+        self.transmitter: Transmitter = transmitter
 
     @cached_property
     def beams(self) -> np.ndarray:
-        """[snapshot, user, stream] through ideal hardware, for the matrix predictions."""
-        return self._neighbours.heard(self.group.beams)
+        """[snapshot, row, stream]: steering × weights through ideal hardware, for predictions."""
+        return self._unlimited.beams(self.group.channel.steering)
+
+    def beams_towards(self, steering: np.ndarray) -> np.ndarray:
+        """The same for other rows."""
+        same = steering is self.group.channel.steering
+        return self.beams if same else self._unlimited.beams(steering)
 
     @cached_property
-    def _neighbours(self) -> Neighbours:
-        return Neighbours(self.link, self.group)
+    def steering(self) -> np.ndarray:
+        """complex64 [row, element], with the elements' errors. Beam squint adds rows."""
+        hardware, channel = self.link.hardware, self.group.channel
+        steering = hardware.steering(channel) if hardware else channel.steering
+        return np.ascontiguousarray(steering, np.complex64)
 
-    def radiate(self, samples: np.ndarray) -> np.ndarray:
-        """Pass complex64 [element, sample] through any converters and amplifiers, in place."""
+    def amplify(self, samples: np.ndarray) -> np.ndarray:
+        """Pass [element, sample] through any converters and amplifiers. It may be overwritten."""
         if self.drive:
-            self.drive(samples)
+            self.drive(samples := np.ascontiguousarray(samples, np.complex64))
         return samples
+
+    def impair(self, samples: np.ndarray, clock: FrameClock) -> np.ndarray:
+        """From the rows of `steering` to the channel's rows: squint, timing and phase noise."""
+        if not self.link.hardware:
+            return samples
+        channel = self.group.channel
+        terminals = np.resize(channel.candidates, len(channel.steering))
+        return self.link.hardware.impair(samples, clock, channel.rng, terminals)

@@ -7,14 +7,13 @@ import numpy as np
 
 from linksim.link import diagnostics, prediction
 from linksim.link.drop import Group, draw_groups
+from linksim.link.fast import FastPath
 from linksim.link.frame import Frame
 from linksim.link.model import Link, SnrPoint
 from linksim.link.payload import Payload
-from linksim.link.routes import Route
-from linksim.link.sounding import open_traffic
-from linksim.measurement import measure, unbiased_rate
+from linksim.link.traffic import open_traffic
+from linksim.measurement import measure
 from linksim.modem.adaptation import efficiencies
-from linksim.modem.modulo import unbiased_modulo_rate
 from linksim.modem.traffic import Modem, Traffic
 from linksim.records import blank_records
 
@@ -28,7 +27,7 @@ def simulate(link: Link, snrs: list[SnrPoint], drops: Sequence[int]) -> np.ndarr
     for position, drop in enumerate(drops):
         groups = draw_groups(link, snrs, drop)
         for group in groups:
-            rows = records[:, position, group.first : group.first + len(group.users.true)]
+            rows = records[:, position, group.first : group.first + group.users]
             _serve(link, group, modem, rows)
     modem.flush()
     if link.code:
@@ -41,48 +40,38 @@ def simulate(link: Link, snrs: list[SnrPoint], drops: Sequence[int]) -> np.ndarr
 
 
 def _serve(link: Link, group: Group, modem: Modem, rows: np.ndarray) -> None:
-    route = Route(Payload(link, group))
-    traffic = open_traffic(modem, route, rows)
+    traffic = open_traffic(modem, link, group, rows)
+    payload = Payload(link, group, traffic.modulations)
+    path = FastPath(payload)
     sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(rows.shape))
     # What follows from the SINRs is worked out for many frames at once, which spares Python's lock.
     for first in range(0, link.frames, _FRAMES_AT_ONCE):
-        numbers = range(first, min(first + _FRAMES_AT_ONCE, link.frames))
         figures = []
-        for number in numbers:
-            frame = Frame(route.payload, number, traffic.modulations)
-            figures.append(_send(route, traffic, frame))
+        for number in range(first, min(first + _FRAMES_AT_ONCE, link.frames)):
+            frame = Frame(payload, number, traffic.send(number))
+            figures.append(_measure(path, traffic, frame))
         found = {name: np.array([one[name] for one in figures]) for name in figures[0]}
-        found["rate"] = _measured_rate(found["sinr"], frame)
+        found["rate"] = payload.transmitter.rate(found["sinr"], measured_on=link.data_symbols)
         for name, values in (found | prediction.from_sinr(frame, found["sinr_analytic"])).items():
             sums[name] += values.sum(axis=0)
 
     means = {name: total / link.frames for name, total in sums.items()}
     means["evm"] = np.sqrt(means["evm"])
-    for name, values in (means | prediction.ideal(frame)).items():
+    for name, values in (means | prediction.ideal(payload)).items():
         rows[name] = values * group.time_share if name.startswith("rate") else values
-    rows["candidate"], rows["singular"] = group.users.candidates, group.singular
+    rows["candidate"], rows["singular"] = group.channel.candidates, group.singular
     rows["time_share"], rows["symbols"] = group.time_share, link.frames * link.data_symbols
 
 
-def _measured_rate(sinr: np.ndarray, frame: Frame) -> np.ndarray:
-    """Bits per symbol, from `sinr` [..., user]."""
-    symbols, folding = frame.link.data_symbols, frame.folding
-    plain = unbiased_rate(sinr, symbols)
-    if not folding:
-        return plain
-    return np.where(folding.folded, unbiased_modulo_rate(sinr * folding.power, symbols), plain)
-
-
-def _send(route: Route, traffic: Traffic, frame: Frame) -> dict[str, np.ndarray]:
-    """One frame's figures, [snr, user] each."""
-    data = traffic.send(frame.clock.frame)
-    reception = route.send(frame, data)
+def _measure(path: FastPath, traffic: Traffic, frame: Frame) -> dict[str, np.ndarray]:
+    """Send one frame, and give its figures, [snr, user] each."""
+    reception = path.send(frame)
     traffic.receive(reception.symbols, reception.noise_variance)
-    measured = measure(reception.measurable, data)
+    measured = measure(reception.measurable, frame.data)
     found = {"sinr": measured.sinr, "evm": measured.error_power}
     found["sinr_analytic"] = prediction.analytic_sinr(frame)
     if frame.link.split_powers:
-        found |= diagnostics.split_powers(route, frame, data, reception)
+        found |= diagnostics.split_powers(path, frame, reception)
     if frame.link.semi_analytic:
         found["ber_semi_analytic"] = diagnostics.semi_analytic_ber(frame, reception, traffic.labels)
     return found

@@ -25,14 +25,14 @@ class Adaptation:
     decoder_name: str
     target_bler: float
     sounding_symbols: int
-    folded: bool = False
+    has_modulo: bool = False
     """For users with a modulo. Their SINR is then against the power that is sent for them."""
 
     def link(self, index: int) -> tuple[Modulation, Code]:
         """The constellation and code of an MCS."""
         modulation, *lengths = mcs_format(index, self.coded_bits)
         code = Code(lengths[0], lengths[1], self.iterations, self.decoder_name)
-        return (ModuloConstellation if self.folded else Modulation)(modulation), code
+        return (ModuloConstellation if self.has_modulo else Modulation)(modulation), code
 
     @property
     def thresholds_db(self) -> np.ndarray:
@@ -44,12 +44,12 @@ class Adaptation:
         """The MCS for each linear SINR; −1 under the lowest."""
         return np.searchsorted(10 ** (self._floors_db / 10), sinr, "right") - 1
 
-    def by_user(self, method: Callable, sinr: np.ndarray, folded: np.ndarray) -> np.ndarray:
-        """`choose` or `efficiency` of `sinr` [..., user], with a modulo where `folded`."""
+    def by_user(self, method: Callable, sinr: np.ndarray, has_modulo: np.ndarray) -> np.ndarray:
+        """`choose` or `efficiency` of `sinr` [..., user], with a modulo where `has_modulo`."""
         plain = method(self, sinr)
-        if not folded.any():
+        if not has_modulo.any():
             return plain
-        return np.where(folded, method(replace(self, folded=True), sinr), plain)
+        return np.where(has_modulo, method(replace(self, has_modulo=True), sinr), plain)
 
     def efficiency(self, sinr: np.ndarray) -> np.ndarray:
         """A prediction of the information bits per symbol at each SINR.
@@ -81,7 +81,9 @@ def _thresholds_db(adaptation: Adaptation) -> np.ndarray:
     links = [adaptation.link(index) for index in range(len(MCS_TABLE))]
     curves = (waterfall(*link, target / 3) for link in links)
     found = np.array([threshold_db(*curve, _SAFETY * target, spread_db) for curve in curves])
-    if adaptation.folded:  # the modulo spreads the symbols over its square, which takes more power
+    if (
+        adaptation.has_modulo
+    ):  # the modulo spreads the symbols over its square, which takes more power
         found += [20 * np.log10(modulation.period / UNIT_PERIOD) for modulation, _ in links]
     return found
 

@@ -56,7 +56,7 @@ class Modulation:
 
     @property
     def period(self) -> float:
-        """The side of the square that the terminal folds its symbols into, or infinity."""
+        """The period of the terminal's THP modulo, or infinity if it has none."""
         return math.inf
 
     @property

@@ -43,13 +43,21 @@ def _period(name: str) -> float:
     return float(2 * np.abs([points.real, points.imag]).max() + gaps[gaps > 0].min())
 
 
-def with_modulo(modulations: Modulations, folded: np.ndarray) -> Modulations:
-    """The same constellations, behind a modulo for the users of the mask [user] and no others."""
-    if not folded.any() and not any(isinstance(one, ModuloConstellation) for one in modulations):
+def with_modulo(modulations: Modulations, chosen: np.ndarray) -> Modulations:
+    """The same constellations, behind a modulo for the users of the mask `chosen` alone."""
+    if not chosen.any() and not any(isinstance(one, ModuloConstellation) for one in modulations):
         return modulations
     found: dict[Modulation, list[int]] = {}
     for modulation, some in modulations.items():
-        for user in np.arange(len(folded))[some]:
-            kind = ModuloConstellation if folded[user] else Modulation
+        for user in np.arange(len(chosen))[some]:
+            kind = ModuloConstellation if chosen[user] else Modulation
             found.setdefault(kind(modulation.name), []).append(user)
     return {modulation: np.array(users) for modulation, users in found.items()}
+
+
+def has_modulo(modulations: Modulations, users: int) -> np.ndarray:
+    """[user]: whether each one's constellation is behind a modulo."""
+    mask = np.zeros(users, bool)
+    for modulation, some in modulations.items():
+        mask[some] = isinstance(modulation, ModuloConstellation)
+    return mask

@@ -15,9 +15,13 @@ def bitless_symbols(
     modulations: Modulations, key: np.ndarray, shape: tuple[int, ...]
 ) -> np.ndarray:
     """[user, symbol] of unit power: Gaussian or, behind a modulo, uniform on its square."""
-    symbols = white_noise(key, shape)
+    return fit_to_modulo(white_noise(key, shape), modulations)
+
+
+def fit_to_modulo(symbols: np.ndarray, modulations: Modulations) -> np.ndarray:
+    """Make Gaussian `symbols` [user, symbol] behind a modulo uniform on its square, in place."""
     for modulation, some in modulations.items():
-        if math.isfinite(modulation.period):
+        if math.isfinite(modulation.period) and not modulation.bits_per_symbol:
             symbols[some] = uniform_on_square(symbols[some])
     return symbols
 

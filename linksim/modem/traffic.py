@@ -36,7 +36,7 @@ class Counts:
 
 
 @dataclass(frozen=True)
-class Load:
+class Allocation:
     """How much a group sends in a drop, and where its random bits come from."""
 
     symbols: int
@@ -57,14 +57,14 @@ class Modem:
         self._stages: tuple[list[Batches], ...] = [], []
 
     def open(
-        self, modulation: Modulation, code: Code | None, load: Load, counts: Counts
+        self, modulation: Modulation, code: Code | None, allocation: Allocation, counts: Counts
     ) -> "Traffic":
         """Errors go into `counts`, which are whole after `flush`."""
         if not modulation.bits_per_symbol:
-            return Traffic(self, modulation, load, counts)
+            return Traffic(self, modulation, allocation, counts)
         if code is None:
-            return UncodedTraffic(self, modulation, load, counts)
-        return CodedTraffic(self, modulation, load, counts, code)
+            return UncodedTraffic(self, modulation, allocation, counts)
+        return CodedTraffic(self, modulation, allocation, counts, code)
 
     def flush(self) -> None:
         """Finish all counts."""
@@ -83,15 +83,22 @@ class Traffic:
     labels: np.ndarray
     """[user, symbol]: the last frame sent, where its symbols have labels."""
 
-    def __init__(self, modem: Modem, modulation: Modulation, load: Load, counts: Counts) -> None:
-        self.modem, self.modulation, self.load, self.counts = modem, modulation, load, counts
+    def __init__(
+        self, modem: Modem, modulation: Modulation, allocation: Allocation, counts: Counts
+    ) -> None:
+        self.modem, self.modulation, self.allocation, self.counts = (
+            modem,
+            modulation,
+            allocation,
+            counts,
+        )
         self.snrs, self.users = counts.shape
         self.modulations: Modulations = {modulation: slice(None)}
 
     def send(self, frame: int) -> np.ndarray:
         """[user, symbol] complex64"""
-        key = self.load.rng.key("data", frame, *self.load.indices)
-        return bitless_symbols(self.modulations, key, (self.users, self.load.symbols))
+        key = self.allocation.rng.key("data", frame, *self.allocation.indices)
+        return bitless_symbols(self.modulations, key, (self.users, self.allocation.symbols))
 
     def receive(self, symbols: np.ndarray, noise_variance: np.ndarray) -> None:
         """Take the last frame: [snr, user, symbol] at unit gain, with its noise variance."""
@@ -105,9 +112,9 @@ class UncodedTraffic(Traffic):
         return look_up(self.modulation.points, self.labels)
 
     def _next_labels(self, frame: int) -> np.ndarray:
-        load = self.load
-        generator = load.rng.generator("data", frame, *load.indices)
-        return random_labels(self.modulation, generator, (self.users, load.symbols))
+        allocation = self.allocation
+        generator = allocation.rng.generator("data", frame, *allocation.indices)
+        return random_labels(self.modulation, generator, (self.users, allocation.symbols))
 
     def receive(self, symbols: np.ndarray, noise_variance: np.ndarray) -> None:
         sent = self.labels
@@ -128,28 +135,33 @@ class CodedTraffic(UncodedTraffic):
     counts_bits = False
 
     def __init__(
-        self, modem: Modem, modulation: Modulation, load: Load, counts: Counts, code: Code
+        self,
+        modem: Modem,
+        modulation: Modulation,
+        allocation: Allocation,
+        counts: Counts,
+        code: Code,
     ) -> None:
-        super().__init__(modem, modulation, load, counts)
+        super().__init__(modem, modulation, allocation, counts)
         self._code, self._bits = code, modulation.bits_per_symbol
-        self._codewords = load.frames * load.symbols * self._bits // code.coded_bits
+        self._codewords = allocation.frames * allocation.symbols * self._bits // code.coded_bits
         self._encoded = 0
         self._unsent = np.empty((self.users, 0), np.uint8)
         self._information: list[np.ndarray] = []
         self._llrs = np.empty((self.snrs * self.users, 0), np.float32)
 
     def _next_labels(self, frame: int) -> np.ndarray:
-        needed = self.load.symbols * self._bits
+        needed = self.allocation.symbols * self._bits
         while self._unsent.shape[1] < needed:
             self._unsent = np.concatenate([self._unsent, *self._encode_more()], axis=1)
-        labels = join_bits(np.ascontiguousarray(self._unsent), self.load.symbols, self._bits)
+        labels = join_bits(np.ascontiguousarray(self._unsent), self.allocation.symbols, self._bits)
         self._unsent = self._unsent[:, needed:]
         return labels
 
     def _encode_more(self) -> Sequence[np.ndarray]:
         """A batch of codewords, each [user, coded bit]; past the last one, filler."""
-        load, code = self.load, self._code
-        generator = load.rng.generator("information", self._encoded, *load.indices)
+        allocation, code = self.allocation, self._code
+        generator = allocation.rng.generator("information", self._encoded, *allocation.indices)
         count = min(max(_WORDS_PER_DRAW // self.users, 1), self._codewords - self._encoded)
         if not count:
             return [_random_bits(generator, (self.users, code.coded_bits))]

@@ -17,7 +17,7 @@ from channels.streams import Streams
 from linksim.modem.coding import Code
 from linksim.modem.modulation import Modulation
 from linksim.modem.modulo_constellation import ModuloConstellation
-from linksim.modem.traffic import Counts, Load, Modem
+from linksim.modem.traffic import Allocation, Counts, Modem
 from linksim.records import blank_records
 from linksim.scenario.coding import MCS_TABLE, CodingKeys, mcs_format
 
@@ -65,8 +65,8 @@ def block_error_rate(
     for batch in itertools.count():
         words = min(32 << 2 * batch, max(2**19 // code.coded_bits, 32))
         rng, records = Streams(0, batch), blank_records(1, words)
-        load, counts = Load(symbols, 1, rng, (0,)), Counts(records, slice(None))
-        traffic = modem.open(modulation, code, load, counts)
+        allocation, counts = Allocation(symbols, 1, rng, (0,)), Counts(records, slice(None))
+        traffic = modem.open(modulation, code, allocation, counts)
         noise = white_noise(rng.key("waterfall"), (words, symbols), variance)
         traffic.receive((traffic.send(0) + noise)[None], np.full((1, words, 1), variance))
         modem.flush()

@@ -4,24 +4,23 @@ import math
 from dataclasses import replace
 
 from channels.arrays.planar import PlanarArray
-from channels.csi import CsiErrors
-from channels.downlink import Downlink
 from channels.errors import InputError
-from channels.fading import Surroundings
 from linksim.extensions import Extensions
 from linksim.hardware import build_hardware
 from linksim.link.model import Link, SnrPoint
 from linksim.modem.adaptation import Adaptation
+from linksim.plan.channel_source import ChannelSource
 from linksim.plan.cost import require_within_memory
+from linksim.plan.geometric_source import GeometricSource
 from linksim.plan.modem import build_modem
-from linksim.plan.neighbours import neighbour_cells, warn_if_unprotected
-from linksim.plan.site import Site, link_budget
+from linksim.plan.neighbours import warn_if_unprotected
+from linksim.plan.site import build_site
 from linksim.plan.waveform import build_waveform
 from linksim.receiver.combiners import equal_weights
 from linksim.receiver.settings import ReceiverSettings
 from linksim.scenario import Scenario
+from linksim.schemes.schedulers.request import Request
 from linksim.schemes.scheme import Scheme
-from linksim.schemes.signatures import Request
 
 MAX_AUTO_REPETITIONS = 32
 SNR_KEYS = tuple(
@@ -34,14 +33,21 @@ SNR_KEYS = tuple(
 """Keys that reach the samples only through a SnrPoint."""
 
 
-def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extensions) -> Link:
+def build_source(point: Scenario, extensions: Extensions) -> ChannelSource:
+    """The channel of a scenario without a sweep. It reads the scenario's files."""
+    array = PlanarArray(point.array.nx, point.array.ny, point.array.element)
+    return GeometricSource(build_site(point), array, extensions.fading_model(point.fading.model))
+
+
+def build_link(
+    point: Scenario, source: ChannelSource, scheme_name: str, extensions: Extensions
+) -> Link:
     """The link of a scenario without a sweep. A setting left at "auto" takes its least value."""
     scheme = extensions.scheme(scheme_name)
     repetitions = 1 if point.stab.repetitions == "auto" else point.stab.repetitions
     snapshots = repetitions if scheme.precoder.space_time else 1
     alpha = 1.0 if point.selection.alpha == "auto" else point.selection.alpha
-    array = PlanarArray(point.array.nx, point.array.ny, point.array.element)
-    csi, fading, coding = point.csi, point.fading, point.coding
+    coding = point.coding
     waveform, layout = build_waveform(point, snapshots)
     (modulation, code), clock, adaptation = build_modem(point), waveform.clock(), None
     combiner = extensions.combiner(point.receiver.combiner)
@@ -59,25 +65,8 @@ def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extens
             adaptation = Adaptation(*settings, data_symbols)
     link = Link(
         scheme=scheme,
-        request=Request(_served(point, site), alpha, repetitions),
-        downlink=Downlink(
-            site.geometry,
-            site.terminals,
-            array,
-            extensions.fading_model(fading.model),
-            Surroundings(fading.k_factor_db, fading.delay_spread_ns, fading.environment),
-            satellite_doppler=True,
-            seed=point.seed,
-            doppler_span_hz=1 / clock.snapshot_s if point.users.doppler == "uniform" else None,
-        ),
-        csi=CsiErrors(
-            (csi.angle_error / array.nx, csi.angle_error / array.ny),
-            csi.doppler_error / (snapshots * clock.snapshot_s),
-            csi.ephemeris_error_hz,
-            csi.ephemeris_rate_error_hz_s,
-            csi.age_ms / 1e3,
-            site.reported_geometry,
-        ),
+        request=Request(_served(point, source), alpha, repetitions),
+        cells=source.cells(point, clock),
         hardware=hardware,
         waveform=waveform,
         receiver=receiver,
@@ -91,18 +80,17 @@ def build_link(point: Scenario, site: Site, scheme_name: str, extensions: Extens
         semi_analytic=point.run.semi_analytic,
         capacity=point.run.capacity,
     )
-    link = replace(link, neighbours=neighbour_cells(point, site, link.downlink))
     if link.neighbours:
         warn_if_unprotected(scheme)
     most = MAX_AUTO_REPETITIONS if point.stab.repetitions == "auto" else repetitions
-    _require_dimensions(scheme, replace(link.request, slots=most), array.elements)
+    _require_dimensions(scheme, replace(link.request, slots=most), link.elements)
     require_within_memory(link, point.run.memory_limit_gb)
     return link
 
 
-def build_snr(point: Scenario, site: Site, link: Link) -> SnrPoint:
+def build_snr(point: Scenario, source: ChannelSource, link: Link) -> SnrPoint:
     """The SNR point of a point whose link this is."""
-    budget = link_budget(point, site)
+    budget_db = source.snr_db(point)
     if point.link.esn0_db is not None:
         return SnrPoint(point.link.esn0_db, per_user=True)
     if point.link.ebn0_db is not None:
@@ -116,19 +104,19 @@ def build_snr(point: Scenario, site: Site, link: Link) -> SnrPoint:
                 "link.ebn0_db needs bits, and Gaussian symbols have none. Use esn0_db."
             )
         return SnrPoint(point.link.ebn0_db + 10 * math.log10(bits), per_user=True)
-    return SnrPoint(budget.snr_db + link.array.element_gain_db(site.centre.spatial_frequency)[0])
+    return SnrPoint(budget_db)
 
 
-def _served(point: Scenario, site: Site) -> int:
+def _served(point: Scenario, source: ChannelSource) -> int:
     users = point.users
     if users.served == "auto":
         return 1
     if users.file and "served" not in users.model_fields_set:
-        return min(users.served, site.candidates)
-    if users.served > site.candidates:
+        return min(users.served, source.candidates)
+    if users.served > source.candidates:
         fix = f"add terminals to {users.file}" if users.file else "raise users.candidates"
         raise InputError(
-            f"users.served = {users.served} is more than the {site.candidates} candidates. "
+            f"users.served = {users.served} is more than the {source.candidates} candidates. "
             f"Lower it, or {fix}."
         )
     return users.served

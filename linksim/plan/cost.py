@@ -1,6 +1,10 @@
 """What a link costs in memory and arithmetic, estimated before any work starts."""
 
+import math
+
+from channels.clock import FrameClock
 from channels.errors import InputError
+from channels.ofdm_clock import OfdmClock
 from linksim.link.model import Link
 from linksim.schemes.precoders.slnr import slnr
 from linksim.schemes.schedulers.builtin import exchange, icibs
@@ -10,7 +14,7 @@ from linksim.schemes.schedulers.multicell import MulticellSelection
 def memory_gb(link: Link, snrs: int = 1) -> float:
     """The most that one drop holds at once, above the imports. Each thread or worker has one."""
     clock, users, candidates = link.waveform.clock(), link.request.served, link.candidates
-    elements, snapshots = link.array.elements, clock.snapshots
+    elements, snapshots = link.elements, clock.snapshots
     cells, scheduler = len(link.cells), link.scheme.scheduler
     sent = cells * users
     design = 16 * snapshots * (elements * (3 * users + 4 * sent) + 3 * users * sent)
@@ -22,8 +26,8 @@ def memory_gb(link: Link, snrs: int = 1) -> float:
     elif isinstance(scheduler, MulticellSelection):
         compared = cells * sent
     schedule = 8 * candidates * (64 * cells + compared)
-    streams = elements if link.engine == "element" else users
-    precoded = 8 * streams * (clock.snapshots * clock.symbols + 64 * 64)
+    antennas = elements if link.engine == "element" else users
+    precoded = 8 * antennas * (clock.snapshots * clock.symbols + 64 * 64)
     precoded += 32 * (sent - users) * round(clock.symbols * clock.oversampling)
     # Signal and noise, with room for a fading model's taps and their echoes.
     received = (
@@ -38,10 +42,20 @@ def memory_gb(link: Link, snrs: int = 1) -> float:
 def frame_gflop(link: Link) -> float:
     """The arithmetic of one frame's precoding, modulation, steering and demodulation."""
     clock, users = link.waveform.clock(), link.request.served
-    streams = link.array.elements if link.engine == "element" else users
-    steering = 8 * users * streams * clock.samples if link.engine == "element" else 0
-    neighbours = 8 * len(link.neighbours) * users * streams * clock.snapshots * clock.symbols
-    return link.waveform.gflop(users, streams) + (steering + neighbours) / 1e9
+    antennas = link.elements if link.engine == "element" else users
+    steering = 8 * users * antennas * clock.samples if link.engine == "element" else 0
+    neighbours = 8 * len(link.neighbours) * users * antennas * clock.snapshots * clock.symbols
+    return (_waveform_flop(clock, users, antennas) + steering + neighbours) / 1e9
+
+
+def _waveform_flop(clock: FrameClock, users: int, antennas: int) -> float:
+    if isinstance(clock, OfdmClock):
+        body = clock.ofdm_symbols * clock.fft_size
+        return users * body * (8 * antennas * clock.snapshots + 15 * math.log2(clock.fft_size))
+    symbols = clock.snapshots * clock.symbols
+    taps = 2 * clock.tail_symbols * clock.samples_per_symbol + 1
+    filters = 4 * taps * (antennas * symbols + 2 * users * clock.symbols)
+    return 8 * antennas * users * symbols + filters
 
 
 def require_within_memory(link: Link, limit_gb: float) -> None:

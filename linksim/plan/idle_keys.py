@@ -36,8 +36,7 @@ def warn_of_idle_choices(point: Scenario) -> None:
         warn_unused(point.users, 'with users.doppler = "uniform"', "max_speed_mps")
 
 
-def warn_of_fading_and_pilots(point: Scenario, max_doppler_hz: float) -> None:
-    """`max_doppler_hz` is the largest Doppler that a terminal's own motion can give."""
+def warn_of_fading(point: Scenario) -> None:
     model, profile = point.fading.model, point.fading.model.startswith("ntn-tdl")
     if point.fading.environment is not None:
         when = "with fading.environment"
@@ -49,6 +48,9 @@ def warn_of_fading_and_pilots(point: Scenario, max_doppler_hz: float) -> None:
         if not profile:
             warn_unused(point.fading, when, "delay_spread_ns")
 
+
+def warn_of_pilots(point: Scenario, max_doppler_hz: float) -> None:
+    """`max_doppler_hz` is the largest Doppler that a terminal's own motion can give."""
     if point.receiver.sync != "pilots":
         when = 'without receiver.sync = "pilots"'
         warn_unused(point.receiver, when, "pilot_spacing", "equalizer_taps")

@@ -10,10 +10,10 @@ import numpy as np
 from channels.errors import InputError
 from linksim.extensions import Extensions
 from linksim.link.model import Link, SnrPoint
-from linksim.plan.build import SNR_KEYS, build_link, build_snr
+from linksim.plan.build import SNR_KEYS, build_link, build_snr, build_source
+from linksim.plan.channel_source import Facts
 from linksim.plan.cost import memory_gb
-from linksim.plan.facts import Facts, link_facts
-from linksim.plan.site import build_site
+from linksim.plan.facts import link_facts
 from linksim.records import Example
 from linksim.scenario import Scenario
 from linksim.scenario.idle import warn_unused
@@ -64,8 +64,8 @@ class Job:
         Those with equal keys have the same sum capacity in every drop, even in different jobs.
         """
         given = self.configurations[0].point.given().items()
-        site = repr(sorted(pair for pair in given if not pair[0].startswith(_NOT_IN_CAPACITY)))
-        return [(site, snr.snr_db) for snr in self.snrs]
+        source = repr(sorted(pair for pair in given if not pair[0].startswith(_NOT_IN_CAPACITY)))
+        return [(source, snr.snr_db) for snr in self.snrs]
 
     def capacities(self, drops: Sequence[int], active: Sequence[int]) -> np.ndarray:
         """The sum capacity [active configuration, drop]."""
@@ -77,7 +77,7 @@ class Job:
     def example(self, position: int) -> Example:
         """The symbols and phases of the first frame of one configuration, for the example plots."""
         from linksim.link.example import example
-        from linksim.link.whole_frame import probe_link
+        from linksim.link.probe import probe_link
 
         return example(probe_link(self.link, self.snrs[position]))
 
@@ -149,14 +149,14 @@ def _gather(
         alike[repr(sorted(shared.items()))].append((index, point))
     jobs = []
     for members in alike.values():
-        site = build_site(members[0][1])
-        link = build_link(members[0][1], site, scheme, extensions)
+        source = build_source(members[0][1], extensions)
+        link = build_link(members[0][1], source, scheme, extensions)
         size = 1 if link.depends_on_snr else min(len(members), _MAX_SNRS)
         while memory_gb(link, size) > members[0][1].run.memory_limit_gb:
             size //= 2
-        snrs = [build_snr(point, site, link) for _, point in members]
+        snrs = [build_snr(point, source, link) for _, point in members]
         configurations = [
-            Configuration(index, scheme, point, link_facts(point, site, link, snr, size))
+            Configuration(index, scheme, point, link_facts(point, source, link, snr, size))
             for (index, point), snr in zip(members, snrs, strict=True)
         ]
         for start in range(0, len(members), size):

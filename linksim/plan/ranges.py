@@ -12,7 +12,7 @@ from channels.fading.profiles import PROFILES
 from channels.geometry.terminals import ListedTerminals
 from channels.loss.atmosphere import EDITION
 from linksim.link.model import Link
-from linksim.plan.site import Site
+from linksim.plan.site import Site, surroundings
 from linksim.scenario import Scenario
 
 _KA_BAND_GHZ = (17, 31)
@@ -24,7 +24,7 @@ _SPACE_KM = 100
 def check_ranges(point: Scenario, site: Site, link: Link, max_doppler_hz: float) -> None:
     """Refuse a link whose figures would be wrong, and warn where a model is extrapolated."""
     doubts = (
-        *_echoes(point, link),
+        *_echoes(point, site, link),
         *_tables(point, site),
         *_atmosphere(point, site),
         *_assumptions(point, site, link, max_doppler_hz),
@@ -33,11 +33,11 @@ def check_ranges(point: Scenario, site: Site, link: Link, max_doppler_hz: float)
         warnings.warn(doubt, InputWarning, stacklevel=2)
 
 
-def _echoes(point: Scenario, link: Link) -> Iterator[str]:
+def _echoes(point: Scenario, site: Site, link: Link) -> Iterator[str]:
     if not (profile := PROFILES.get(point.fading.model)):
         return
     drawn, clock = point.fading.environment is not None, link.waveform.clock()
-    median = link.downlink.surroundings.facts(float(link.downlink.centre.elevation_deg[0]))
+    median = surroundings(point).facts(float(site.centre.elevation_deg[0]))
     k_factor = profile.k_factors(np.array([10 ** (median["k_factor_db"] / 10)]), drawn)
     power, delay_s = profile.scaled(k_factor, np.array([median["delay_spread_ns"] * 1e-9]))
     key = (
@@ -121,7 +121,7 @@ def _atmosphere(point: Scenario, site: Site) -> Iterator[str]:
 
 
 def _assumptions(point: Scenario, site: Site, link: Link, max_doppler_hz: float) -> Iterator[str]:
-    clock, array = link.waveform.clock(), link.array
+    clock, array = link.waveform.clock(), point.array
     if point.geometry.model == "spherical" and point.geometry.altitude_km < _SPACE_KM:
         yield (
             f'geometry.model = "spherical" flies at orbital speed, which nothing does at '

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from channels.errors import InputError, InputWarning
+from channels.fading import Surroundings
 from channels.files.terminals import read_terminals
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.paths import SPEED_OF_LIGHT_MPS, Paths
@@ -73,6 +74,11 @@ def build_site(point: Scenario) -> Site:
         atmosphere=_atmosphere(point, float(centre.elevation_deg[0]), terminals),
         facts=sky.facts,
     )
+
+
+def surroundings(point: Scenario) -> Surroundings:
+    keys = point.fading
+    return Surroundings(keys.k_factor_db, keys.delay_spread_ns, keys.environment)
 
 
 def link_budget(point: Scenario, site: Site) -> Budget:

@@ -13,8 +13,7 @@ from linksim.link.drop import draw_groups
 from linksim.link.frame import Frame
 from linksim.link.model import Link, SnrPoint
 from linksim.link.payload import Payload
-from linksim.plan.build import MAX_AUTO_REPETITIONS, build_link
-from linksim.plan.site import build_site
+from linksim.plan.build import MAX_AUTO_REPETITIONS, build_link, build_source
 from linksim.scenario import Scenario
 from linksim.schemes.schedulers.builtin import first, icibs, joint_slots, saug
 
@@ -36,14 +35,14 @@ def tune(
     auto = [key for key in (SERVED, REPETITIONS, ALPHA) if point.get(key) == "auto"]
     if not auto:
         return [{} for _ in snrs]
-    scheme, candidates, site = link.scheme, link.candidates, build_site(point)
+    scheme, candidates, source = link.scheme, link.candidates, build_source(point, extensions)
     repeats = REPETITIONS in auto and (scheme.precoder.space_time or scheme.is_slotted)
     filters = ALPHA in auto and scheme.scheduler not in (first, icibs, saug)
     refusals: list[InputError] = []
 
     def score(settings: Settings) -> Best:
         try:
-            trial = build_link(point.replace(settings), site, scheme.name, extensions)
+            trial = build_link(point.replace(settings), source, scheme.name, extensions)
         except InputError as refusal:
             refusals.append(refusal)
             return [(-np.inf, settings)] * len(snrs)
@@ -66,7 +65,7 @@ def tune(
             return by_load
         # The filter sets the load itself, so the two are searched apart.
         snapshots = repetitions if repeats else link.snapshots
-        most = min(candidates, link.array.elements * snapshots)
+        most = min(candidates, link.elements * snapshots)
         by_alpha = _climb(lambda alpha: score(base | {SERVED: most, ALPHA: alpha}), _ALPHAS[:-1])
         return [
             max(pair, key=lambda found: found[0]) for pair in zip(by_load, by_alpha, strict=True)

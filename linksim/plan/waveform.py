@@ -1,7 +1,8 @@
 """From the waveform's keys to the waveform, and to the pilots that suit it."""
 
+from channels.clock import FrameClock
 from channels.errors import InputError
-from channels.ofdm_clock import OfdmClock
+from channels.ofdm_clock import HALF_SUBFRAME_S, OfdmClock
 from linksim.scenario import Scenario
 from linksim.waveform.base import Waveform
 from linksim.waveform.ofdm.waveform import FORMS
@@ -33,3 +34,23 @@ def build_waveform(point: Scenario, snapshots: int) -> tuple[Waveform, PilotLayo
         )
     pulse = Pulse(keys.samples_per_symbol, keys.rolloff, keys.span_symbols)
     return SingleCarrier(pulse, clock), PilotLayout(clock.symbols, spacing) if spacing else None
+
+
+def waveform_facts(clock: FrameClock) -> dict[str, float | str]:
+    """What `linksim check` shows."""
+    if not isinstance(clock, OfdmClock):
+        return {"symbol_rate_mhz": clock.symbol_rate_hz / 1e6}
+    return {
+        "symbol_rate_mhz": clock.subcarriers * clock.long_prefix_every / HALF_SUBFRAME_S / 1e6,
+        "occupied_bandwidth_mhz": clock.symbol_rate_hz / 1e6,
+        "subcarrier_spacing_khz": clock.spacing_hz / 1e3,
+        "resource_blocks": clock.subcarriers // 12,
+        "subcarriers": clock.subcarriers,
+        "fft_size": clock.fft_size,
+        "sample_rate_mhz": clock.sample_rate_hz / 1e6,
+        "prefix_samples": clock.prefix_samples,
+        "prefix_ns": clock.guard_s * 1e9,
+        "long_prefix_samples": clock.long_prefix_samples,
+        "long_prefix_every_symbols": clock.long_prefix_every,
+        "ofdm_symbols_per_snapshot": clock.ofdm_symbols,
+    }

@@ -1,1 +1,1 @@
-"""The receiver joint: from the snapshots that a terminal hears to its symbols."""
+"""Receivers: Doppler removal, combining and equalisation at the terminals."""

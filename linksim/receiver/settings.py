@@ -19,9 +19,19 @@ class ReceiverSettings:
 
     @property
     def sums(self) -> bool:
-        """Whether the snapshots are simply added, so that one summed copy may stand for them."""
+        """Whether the snapshots are simply added, so that one summed branch may stand for them."""
         return self.combiner is equal_weights
+
+    @property
+    def knows_doppler(self) -> bool:
+        """Whether each terminal is told its own Doppler."""
+        return self.layout is None
+
+    @property
+    def pilots(self) -> int:
+        """In each snapshot."""
+        return self.layout.pilots if self.layout else 0
 
     def data_symbols(self, symbols: int) -> int:
         """How many of a snapshot's symbols carry data."""
-        return symbols - (self.layout.pilots if self.layout else 0)
+        return symbols - self.pilots

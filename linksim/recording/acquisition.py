@@ -117,7 +117,7 @@ class Acquisition:
         if not 1 < len(self._spanned(lock)) <= MAX_TUNINGS:
             return lock
         # Between their ends, since a long prefix can lengthen a snapshot at its start.
-        ends = self.fields.build_waveform().snapshot_starts()[1:]
+        ends = self.fields.clock.snapshot_starts()[1:]
         reach = min(_RETUNE_CYCLES / len(self.original), self.search.max_offset_cycles)
         changes = np.linspace(-reach, reach, _RETUNE_STEPS)
         best = 0.0, lock

@@ -105,7 +105,7 @@ class Found:
                 f"does not hold the frame at its carrier of {self.sent.carrier_hz:.12g} Hz. It "
                 f"was taken as played at the capture's {field}, {self.carrier_hz:.12g} Hz."
             )
-        room = 0.5 - fields.build_waveform().channel_hz / fields.clock.sample_rate_hz / 2
+        room = 0.5 - fields.build_waveform().band.width_hz / fields.clock.sample_rate_hz / 2
         if any(abs(tuning.shift_cycles) > max(room, 0.01) for tuning in self.acquired.tunings):
             notes.append(
                 f"has its {field} so far from the carrier that part of the signal lies outside "

@@ -7,16 +7,17 @@ import numpy as np
 from channels.errors import InputError
 from linksim.extensions import Extensions
 from linksim.measurement import measure
-from linksim.modem.modulation import Modulation
-from linksim.receiver.base import Receiver, Truth
-from linksim.receiver.choice import pilot_receiver
+from linksim.modem.modulation import Modulation, Modulations
+from linksim.receiver.base import Genie, Receiver
 from linksim.receiver.combiners import Combiner, equal_weights
-from linksim.receiver.ideal.flat import IdealReceiver
+from linksim.receiver.registry import receiver_class
 from linksim.receiver.settings import ReceiverSettings
 from linksim.recording.fields import CarrierFields, OfdmFields, UserFields
 from linksim.recording.finding import Found
 from linksim.recording.search import Search, extract
-from linksim.recording.subcarriers import LearningReceiver
+from linksim.recording.subcarriers import DataAidedReceiver
+from linksim.waveform.base import Waveform
+from linksim.waveform.single_carrier.waveform import SingleCarrier
 
 # With no signal, symbols × SINR + 1 is exponential, and passes this once in 1000 times.
 _FLOOR = np.log(1000)
@@ -54,7 +55,7 @@ class Reading:
 
 
 def frame_search(fields: UserFields, max_offset_hz: float | None) -> Search:
-    clock, taps = fields.clock, fields.build_waveform().band_taps()
+    clock, taps = fields.clock, _band_filter(fields.build_waveform())
     if max_offset_hz is None:
         max_offset_hz = min(0.02 * clock.symbol_rate_hz, 16 / (clock.snapshots * clock.snapshot_s))
     centre = (fields.ephemeris_doppler_hz + fields.residual_doppler_hz) / clock.sample_rate_hz
@@ -118,24 +119,31 @@ def _receive(
     layout = receiver.settings.layout
     data = receiver.waveform.despread(sent[:, layout.data_positions] if layout else sent)
     # A capture has no noiseless twin, so the ideal receiver takes its gain from the capture itself.
-    return receiver.recover(branches[None], branches, data).symbols[0], data
+    genie = Genie(data, np.array([1e-12]), noiseless=branches)
+    return receiver.recover(branches[None], genie).symbols[0], data
 
 
 def _receiver(fields: UserFields, sent: np.ndarray, combiner: Combiner) -> Receiver:
-    layout = fields.build_layout()
+    layout, waveform = fields.build_layout(), fields.build_waveform()
     taps = fields.equalizer_taps if isinstance(fields, CarrierFields) else 1
-    settings, clock, ephemeris = (
-        ReceiverSettings(combiner, layout, taps),
-        fields.clock,
-        fields.ephemeris,
+    settings = ReceiverSettings(combiner, layout, taps)
+    kind = receiver_class(settings, waveform)
+    if not layout and isinstance(fields, OfdmFields) and fields.echoes:
+        kind = DataAidedReceiver
+    doppler = np.array(
+        [fields.residual_doppler_hz / fields.symbol_rate_hz * settings.knows_doppler]
     )
-    if layout:
-        pilots, modulation = sent[:, layout.pilot_positions], Modulation(fields.modulation)
-        return pilot_receiver(
-            settings, fields.build_waveform(), clock, ephemeris, pilots, {modulation: slice(None)}
-        )
-    doppler = np.array([fields.residual_doppler_hz / fields.symbol_rate_hz])
-    truth = Truth(doppler, noise_variance=np.array([1e-12]))
-    if isinstance(fields, OfdmFields) and fields.echoes:
-        return LearningReceiver(settings, fields.build_waveform(), clock, ephemeris, truth)
-    return IdealReceiver(settings, fields.build_waveform(), clock, ephemeris, truth)
+    pilots = sent[:, layout.pilot_positions if layout else slice(0)]
+    modulations: Modulations = {Modulation(fields.modulation): slice(None)}
+    return kind(settings, waveform, fields.clock, fields.ephemeris, doppler, pilots, modulations)
+
+
+def _band_filter(waveform: Waveform) -> np.ndarray:
+    """[tap]: a filter of odd length that passes the band, at any gain."""
+    if isinstance(waveform, SingleCarrier):
+        return waveform.pulse.taps
+    from scipy import signal
+
+    # The cut-off is a tenth beyond the band, so that the outer subcarriers pass whole.
+    oversampling = waveform.clock().oversampling
+    return signal.firwin(2 * round(16 * oversampling) + 1, 1.1 / oversampling)

@@ -14,6 +14,7 @@ from sigmf import SigMFFile
 from channels.errors import InputError
 from channels.ofdm_clock import OfdmClock
 from linksim.probe import Probe, probe
+from linksim.receiver.base import ReceiverWrapper
 from linksim.recording.fields import (
     DATA,
     META,
@@ -71,7 +72,7 @@ def record(
         combiners=combiners,
         amplifiers=amplifiers,
     )
-    if seen.frame.folding or seen.frame.own_turn is not None:
+    if isinstance(seen.frame.receiver, ReceiverWrapper):
         raise InputError(
             f"{seen.frame.link.scheme.name} needs the terminals' help, and a recording has no "
             "field for their modulo or their turns. Record another scheme, or take the samples "
@@ -113,7 +114,7 @@ class _Writer:
         _, point = next(scenario.points())
         self._folder, self._clock = folder, seen.frame.clock
         self._carrier_hz = point.link.carrier_ghz * 1e9
-        self._snapshot_starts = seen.frame.link.waveform.snapshot_starts().tolist()
+        self._snapshot_starts = seen.clock.snapshot_starts().tolist()
         self._version = _waveform_fields(seen, point)[0].format_version
         self._origin = {
             "format_version": self._version,
@@ -171,15 +172,15 @@ def _waveform_fields(seen: Probe, point: Scenario) -> tuple[type[UserFields], di
 
 
 def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
-    frame, link, users = seen.frame, seen.frame.link, seen.frame.group.users
+    frame, link, users = seen.frame, seen.frame.link, seen.frame.group.channel
     clock, first, names = frame.clock, frame.group.first, []
     _, point = next(scenario.points())
     describe, of_waveform = _waveform_fields(seen, point)
     modulations = np.empty(len(users.true), object)
-    for modulation, some in frame.modulations.items():
+    for modulation, some in frame.transmitter.modulations.items():
         modulations[some] = modulation.name
     about = "What leaves each antenna element; x runs fastest"
-    shape, toml = [link.array.nx, link.array.ny], to_toml(scenario)
+    shape, toml = [point.array.nx, point.array.ny], to_toml(scenario)
     writer.write("antennas", "antennas", seen.antenna_samples, about, array=shape, scenario=toml)
     about = "Every user's waveform as written. linksim measure needs it unchanged"
     originals_sha512 = writer.write("originals", "originals", seen.user_samples, about)

@@ -1,4 +1,7 @@
-"""The satellite's side of a modulo: take known interference away, and fold what is left."""
+"""The encoder of Tomlinson-Harashima precoding (THP): a feedback filter and a modulo.
+
+User k sends x[k] = mod(s[k] − Σ feedback[k, j] x[j]), over the users j encoded before it.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,6 +15,8 @@ from linksim.modem.modulo import wrap
 from linksim.modem.symbols import random_symbols
 
 _TRAINING_SYMBOLS = 2048
+_TRAINING_KEY = "folding"
+"""It names random numbers, so changing it would change every figure."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,7 @@ class ThpEncoder:
     period: np.ndarray
     """Infinite for a user with no modulo."""
     power: np.ndarray
-    """Of the folded symbols, by whose root they are divided before they are sent."""
+    """Of the symbols after the modulo, by whose root they are divided before they are sent."""
     scale: float = 1.0
     """Common to all, for the pilots and the little that the streams are correlated."""
     covariance: np.ndarray | None = None
@@ -48,56 +53,59 @@ class ThpEncoder:
         period = np.empty(len(feedback))
         for modulation, some in modulations.items():
             period[some] = modulation.period
-        folding = cls(order, feedback, period, np.ones(len(period)))
+        encoder = cls(order, feedback, period, np.ones(len(period)))
         if not any(modulation.bits_per_symbol for modulation in modulations):
-            return folding
+            return encoder
         trial = np.empty((len(period), _TRAINING_SYMBOLS), np.complex64)
         for number, (modulation, some) in enumerate(modulations.items()):
-            trial[some] = random_symbols(modulation, trial[some].shape, rng, "folding", number)
+            trial[some] = random_symbols(modulation, trial[some].shape, rng, _TRAINING_KEY, number)
         for _ in range(2):
-            sent = folding.encode(trial)[0]
-            rise = np.where(folding.folded, np.vecdot(sent, sent).real / _TRAINING_SYMBOLS, 1)
-            folding = replace(folding, power=folding.power * rise)
-        covariance, beams = folding._covariance(trial), weights.reshape(-1, len(period))
+            sent = encoder.encode(trial)[0]
+            rise = np.where(encoder.has_modulo, np.vecdot(sent, sent).real / _TRAINING_SYMBOLS, 1)
+            encoder = replace(encoder, power=encoder.power * rise)
+        covariance, beams = encoder._covariance(trial), weights.reshape(-1, len(period))
         mean = covariance
         if pilot_share:  # they are QPSK, and behind BPSK's period take up to twice its power
-            pilots = random_symbols(Modulation("qpsk"), trial.shape, rng, "folding", 0)
-            mean = mean + pilot_share * (folding._covariance(pilots) - mean)
+            pilots = random_symbols(Modulation("qpsk"), trial.shape, rng, _TRAINING_KEY, 0)
+            mean = mean + pilot_share * (encoder._covariance(pilots) - mean)
         energy = np.vdot(beams.conj().T @ beams, mean).real
-        return replace(folding, scale=float(np.sqrt(len(weights) / energy)), covariance=covariance)
+        return replace(encoder, scale=float(np.sqrt(len(weights) / energy)), covariance=covariance)
 
     def _covariance(self, trial: np.ndarray) -> np.ndarray:
-        sent, plain = self.encode(trial)[0], ~self.folded
+        sent, plain = self.encode(trial)[0], ~self.has_modulo
         covariance = sent @ sent.conj().T / trial.shape[1]
         covariance[np.ix_(plain, plain)] = np.eye(plain.sum())
         return covariance
 
     @cached_property
-    def folded(self) -> np.ndarray:
+    def has_modulo(self) -> np.ndarray:
         return np.isfinite(self.period)
 
     def encode(self, symbols: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """What is sent for `symbols` [user, symbol], and what arrives: those plus whole periods."""
+        """What is sent for `symbols` [user, symbol], and the same symbols plus whole periods."""
         symbols = np.ascontiguousarray(symbols, np.complex64)
         root = np.sqrt(self.power)
-        sent, arriving = _encode(symbols, self.order, self.feedback, self.period, root)
-        return sent * np.float32(self.scale), arriving
+        sent, extended = _encode(symbols, self.order, self.feedback, self.period, root)
+        return sent * np.float32(self.scale), extended
 
-    def heard(self, beams: np.ndarray) -> np.ndarray:
-        """`beams` [snapshot, user, stream], less what is taken away, as a terminal meets them."""
+    def effective(self, beams: np.ndarray) -> np.ndarray:
+        """`beams` [snapshot, user, stream], less the interference that the encoder subtracts."""
         users = np.arange(len(self.period))
-        own, heard = beams[:, users, users], beams.copy()
-        heard[..., : len(users)] -= own[..., None] * self.feedback
-        heard[:, users, users] /= np.sqrt(self.power)
-        heard[..., : len(users)] *= self.scale
-        return heard
+        own, left_over = beams[:, users, users], beams.copy()
+        left_over[..., : len(users)] -= own[..., None] * self.feedback
+        left_over[:, users, users] /= np.sqrt(self.power)
+        left_over[..., : len(users)] *= self.scale
+        return left_over
 
-    def leaked(self, beams: np.ndarray) -> np.ndarray:
+    def leakage(self, beams: np.ndarray) -> np.ndarray:
         """`beams` [..., stream] towards another cell, as if from independent streams."""
-        if self.covariance is None:
-            return beams
+        return beams if self.covariance is None else beams @ self._covariance_root
+
+    @cached_property
+    def _covariance_root(self) -> np.ndarray:
+        assert self.covariance is not None
         values, vectors = np.linalg.eigh(self.covariance)
-        return beams @ (vectors * self.scale * np.sqrt(np.maximum(values, 0)))
+        return vectors * self.scale * np.sqrt(np.maximum(values, 0))
 
 
 @kernel
@@ -108,7 +116,7 @@ def _encode(
     period: np.ndarray,
     root: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    sent, arriving = symbols.copy(), symbols.copy()
+    sent, extended = symbols.copy(), symbols.copy()
     left = np.empty(symbols.shape[1], np.complex128)
     for user in order:
         left[:] = symbols[user]
@@ -119,15 +127,18 @@ def _encode(
                     left[n] -= weight * sent[other, n]
         side, shrink = period[user], 1 / root[user]
         for n in range(len(left)):
-            fold = side * complex(np.rint(left[n].real / side), np.rint(left[n].imag / side))
-            sent[user, n], arriving[user, n] = (left[n] - fold) * shrink, symbols[user, n] - fold
-    return sent, arriving
+            periods = side * complex(np.rint(left[n].real / side), np.rint(left[n].imag / side))
+            sent[user, n], extended[user, n] = (
+                (left[n] - periods) * shrink,
+                symbols[user, n] - periods,
+            )
+    return sent, extended
 
 
-def encode_numpy(folding: ThpEncoder, symbols: np.ndarray) -> np.ndarray:
+def encode_numpy(encoder: ThpEncoder, symbols: np.ndarray) -> np.ndarray:
     """The readable twin of `ThpEncoder.encode`: what is sent."""
-    sent, root = symbols.astype(complex), np.sqrt(folding.power)
-    for user in folding.order:
-        left = symbols[user] - root[user] * (folding.feedback[user] @ sent)
-        sent[user] = wrap(left, folding.period[user]) / root[user]
-    return sent * folding.scale
+    sent, root = symbols.astype(complex), np.sqrt(encoder.power)
+    for user in encoder.order:
+        left = symbols[user] - root[user] * (encoder.feedback[user] @ sent)
+        sent[user] = wrap(left, encoder.period[user]) / root[user]
+    return sent * encoder.scale

@@ -44,8 +44,9 @@ def two_users() -> Iterator[Check]:
             cell | {"schemes": [scheme], "users.served": 2, "run.frames_per_drop": 200}
         )
         group = probe(point).frame.group
-        frequencies, _ = group.users.true.dirichlet_axes()
-        length, offsets = group.users.true.snapshots, frequencies[:, 0] - frequencies[:, 1]
+        true = group.channel.true
+        frequencies = np.vstack([true.spatial_frequency.T, true.doppler_cycles])
+        length, offsets = true.snapshots, frequencies[:, 0] - frequencies[:, 1]
         rate = theory.two_user_sum_rate(1 / group.noise_variance[0], offsets, 16, 16, length)
         name = f"SINR against the Dirichlet formula: {scheme}, 2 users"
         yield sinr_check(name, run(point), 2 ** (rate * length / 2) - 1)
@@ -63,7 +64,7 @@ def gram_formula() -> Iterator[Check]:
         load = {"stab.repetitions": length, "users.served": 6 * length, "run.frames_per_drop": 60}
         point = QUIET.replace(array | load)
         group = probe(point).frame.group
-        sinr = theory.gram_sinr(group.users.true.channel(), group.noise_variance[0])
+        sinr = theory.gram_sinr(group.channel.true.channel(), group.noise_variance[0])
         power_dbm = point.link.tx_power_dbm + sinr_db - 10 * math.log10(sinr)
         name = f"SINR against the Gram formula: {nx} × {ny}, L = {length}, {sinr_db} dB"
         yield sinr_check(

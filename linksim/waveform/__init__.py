@@ -1,1 +1,1 @@
-"""The waveform joint: from symbols to samples and back, and the clock of a frame."""
+"""Waveforms: from symbols to samples and back, and the clock of a frame."""

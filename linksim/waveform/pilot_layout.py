@@ -1,4 +1,4 @@
-"""Where the known symbols lie in a snapshot, and what they are."""
+"""Where the pilots lie in a snapshot."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -6,12 +6,9 @@ from functools import cache
 import numpy as np
 
 from channels.errors import InputError
-from channels.kernels import per_user
-from channels.streams import Streams
 
 # Gain, Doppler and noise take two pilots' worth between them.
 MIN_PILOTS = 4
-_QPSK = (np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) / np.sqrt(2)).astype(np.complex64)
 
 
 @dataclass(frozen=True)
@@ -48,7 +45,7 @@ class PilotLayout:
         """[data symbol] indices into a snapshot."""
         return np.delete(np.arange(self.symbols), self.pilot_positions)
 
-    def lay_out(self, data: np.ndarray, pilots: np.ndarray) -> np.ndarray:
+    def multiplex(self, data: np.ndarray, pilots: np.ndarray) -> np.ndarray:
         """complex64 [user, symbol], from [user, data symbol] and [user, pilot]."""
         both = np.concatenate([data, pilots], axis=1, dtype=np.complex64)
         return both.take(_sending_order(self), axis=1)
@@ -95,14 +92,3 @@ class OfdmPilotLayout(PilotLayout):
         offset = ((0.5 + 0.382 * symbol) % 1 * self.spacing).astype(int)
         comb = self.spacing * np.arange(self.subcarriers // self.spacing)
         return (symbol * self.subcarriers + offset + comb).ravel()
-
-
-def pilot_symbols(
-    layout: PilotLayout, candidates: np.ndarray, rng: Streams, frame: int
-) -> np.ndarray:
-    """complex64 [user, pilot]: each candidate's own random QPSK sequence.
-
-    The sequences are independent, so what is left of other users' pilots counts as noise.
-    """
-    words = per_user.words(rng.key("pilots", frame), candidates, layout.pilots)
-    return _QPSK[words >> np.uint64(62)]

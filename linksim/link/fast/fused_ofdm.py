@@ -4,6 +4,8 @@ The samples stay in the cache from the precoder to the terminal's FFT. With no e
 prefix reaches that FFT, so only the symbols' bodies are made, each at its true time.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from channels.kernels.jit import borrowing, kernel, widest_vectors
@@ -11,51 +13,56 @@ from channels.kernels.noise import fill_noise
 from channels.kernels.rotation import TABLE_FLOATS, rotate_row, rotation_terms
 from channels.kernels.vectors import LANES, aligned_empty, complex_multiply_add, load, store, zeros
 from channels.ofdm_clock import OfdmClock
+from linksim.link.fast.base import END_TO_END, Shortcut, is_flat_and_linear, recover_apart
 from linksim.link.fast.conjugate_symmetry import ConjugatePairs, pair_weights
 from linksim.link.fast.ofdm_array import empty_samples, precode, precode_and_sum
 from linksim.link.frame import Frame
-from linksim.waveform.ofdm.waveform import CpOfdm
+from linksim.receiver.base import Reception
+from linksim.waveform.ofdm.waveform import CpOfdm, DftSpreadOfdm
+from linksim.waveform.single_carrier.array_sum import is_symmetric
 
 _RUN = 512
 
 
-class OfdmChain:
-    """What the kernel needs about a group, worked out once for all its frames.
+class FusedOfdm(Shortcut):
+    replaces, waveforms = END_TO_END, (CpOfdm, DftSpreadOfdm)
 
-    `weights` [snapshot, row, stream] are beams, or a precoder if there is a symmetric `steering`.
-    """
+    def applies(self, frame: Frame) -> bool:
+        if frame.receiver.estimates_doppler_first or not self.waveform.keeps_gain:
+            return False
+        return is_flat_and_linear(frame) and self._is_symmetric
 
-    def __init__(
-        self, waveform: CpOfdm, weights: np.ndarray, steering: np.ndarray | None, summed: bool
-    ) -> None:
-        self._waveform, self._added = waveform, len(weights) if summed else 1
-        self._weights = pair_weights(weights, across_array=steering is not None)
-        self._steering = np.ascontiguousarray(
-            np.empty((0, 0)) if steering is None else steering, np.complex64
-        )
-
-    def branches(self, frame: Frame, symbols: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """`Route.branches`"""
-        channel, clock = frame.channel, frame.clock
+    def __call__(self, frame: Frame, streams: np.ndarray) -> Reception:
+        channel, clock, receiver = frame.group.channel, frame.clock, frame.receiver
         assert isinstance(clock, OfdmClock)
-        streams, fading = self._waveform.bodies(symbols), channel.taps.gain[:, 0].astype(complex)
+        added = clock.snapshots if receiver.sums_snapshots else 1
+        steering = np.empty((0, 0), np.complex64) if self.steering is None else self.steering
+        fading = np.array(frame.channel.flat_fading, complex)
         # The kernel loads and stores unchecked.
-        assert len(streams) == len(self._weights.phasor)
-        assert len(fading) == (len(self._steering) or self._weights.rows)
-        doppler = rotation_terms(*channel.doppler.per_sample(clock), channel.gain)
-        tuning = rotation_terms(*(-frame.receiver.ephemeris).per_sample(clock))
-        own = frame.doppler_cycles_per_symbol / clock.oversampling
+        assert len(streams) == self.weights.shape[2]
+        assert len(fading) == (len(steering) or self.weights.shape[1])
+        doppler = rotation_terms(*channel.doppler.per_sample(clock), channel.true.gain)
+        tuning = rotation_terms(*(-receiver.ephemeris).per_sample(clock))
+        own = receiver.doppler_cycles_per_symbol / clock.oversampling
         starts = clock.first_sample + clock.phase_origins()
         tuning[:, 0] -= own
-        sending = streams, self._weights, self._steering, fading, doppler
+        sending = self.waveform.bodies(streams), self._pairs, steering, fading, doppler
         receiving = frame.noise_key, clock.oversampling, tuning, np.outer(own, starts)
-        bodies = _hear(*sending, *receiving, clock.symbol_edges(), clock.first_sample, self._added)
-        signal, noise = self._waveform.read_bodies(bodies, self._added)
-        return signal, noise
+        bodies = _receive(*sending, *receiving, clock.symbol_edges(), clock.first_sample, added)
+        signal, noise = self.waveform.read_bodies(bodies, added)
+        return recover_apart(frame, signal, noise)
+
+    @cached_property
+    def _is_symmetric(self) -> bool:
+        return self.steering is None or is_symmetric(self.steering)
+
+    @cached_property
+    def _pairs(self) -> ConjugatePairs:
+        return pair_weights(self.weights, across_array=self.steering is not None)
 
 
 @kernel
-def _hear(
+def _receive(
     streams: np.ndarray,
     weights: ConjugatePairs,
     steering: np.ndarray,
@@ -75,8 +82,12 @@ def _hear(
     rails, run = streams.reshape(len(streams), -1).view(np.float32), min(size, _RUN)
     out = empty_samples(2, users, snapshots // added * symbols * size)
     sent, noise = empty_samples(snapshots, users, run), aligned_empty(2 * run)
-    turn = empty_samples(1, 1, run)[0, 0]
-    arrived, heard, table = sent.view(np.float32), out.view(np.float32), aligned_empty(TABLE_FLOATS)
+    phasors = empty_samples(1, 1, run)[0, 0]
+    arrived, received, table = (
+        sent.view(np.float32),
+        out.view(np.float32),
+        aligned_empty(TABLE_FLOATS),
+    )
     faded, fading_cycles = np.empty((users, snapshots, 3)), np.empty((users, snapshots))
     for pair in range(users * snapshots):
         user, snapshot = divmod(pair, snapshots)
@@ -94,16 +105,18 @@ def _hear(
             n, signal = float(first_sample + at), arrived[snapshot, user]
             rotate_row(signal, faded[user, snapshot], n, fading_cycles[user, snapshot], table)
             fill_noise(noise, key, user * edges[-1] + at, np.float32(variance))
-            turn[:] = 1
-            rotate_row(turn.view(np.float32), tuning[user], n, tuning_cycles[user, snapshot], table)
+            phasors[:] = 1
+            rotate_row(
+                phasors.view(np.float32), tuning[user], n, tuning_cycles[user, snapshot], table
+            )
             to, add = 2 * (snapshot // added * symbols * size + first), snapshot % added > 0
-            _tune(signal, turn.view(np.float32), heard[0, user], to, add)
-            _tune(noise, turn.view(np.float32), heard[1, user], to, add)
+            _tune(signal, phasors.view(np.float32), received[0, user], to, add)
+            _tune(noise, phasors.view(np.float32), received[1, user], to, add)
     return out.reshape(2, users, -1, size)
 
 
 @borrowing
-def _tune(samples: np.ndarray, turn: np.ndarray, out: np.ndarray, to: int, add: bool) -> None:
+def _tune(samples: np.ndarray, phasors: np.ndarray, out: np.ndarray, to: int, add: bool) -> None:
     for i in range(0, len(samples), LANES):
         before = load(out, to + i) if add else zeros()
-        store(out, to + i, complex_multiply_add(load(turn, i), load(samples, i), before))
+        store(out, to + i, complex_multiply_add(load(phasors, i), load(samples, i), before))

@@ -6,55 +6,66 @@ pulse to the matched filter, and the GIL is given up once.
 
 import numpy as np
 
-from channels.clock import FrameClock
 from channels.fading.kernels import hold_gains
 from channels.kernels.jit import kernel
 from channels.kernels.noise import fill_noise
 from channels.kernels.rotation import rotate_rails, rotation_terms
-from linksim.link.users import Users
+from linksim.link.fast.base import END_TO_END, Shortcut, is_flat_and_linear, recover_apart
+from linksim.link.frame import Frame
+from linksim.receiver.base import Reception
 from linksim.waveform.single_carrier.matched_filter import matched_phases
 from linksim.waveform.single_carrier.polyphase import decimate_sum, interpolate
 from linksim.waveform.single_carrier.precode import precode_padded
 from linksim.waveform.single_carrier.waveform import SingleCarrier
 
 
-class Chain:
-    """What the kernels need about a group, worked out once for all its frames."""
+class MatchedFilterBank:
+    """A group's frequency correction and matched filters, in the form that the kernels take."""
 
-    def __init__(self, users: Users, waveform: SingleCarrier, summed: bool) -> None:
-        clock, channel = waveform.clock(), users.channel
-        added = clock.snapshots if summed else 1
-        self._shape = len(channel.gain), clock.snapshots // added, clock.symbols
-        self._phases, self._edges = waveform.pulse.phases, clock.snapshot_edges()
-        self._matched = matched_phases(waveform.pulse, added)
-        self._doppler = rotation_terms(*channel.doppler.per_sample(clock), channel.gain)
+    def __init__(self, frame: Frame) -> None:
+        clock, waveform, ephemeris = frame.clock, frame.link.waveform, frame.receiver.ephemeris
+        assert isinstance(waveform, SingleCarrier)
+        added = clock.snapshots if frame.receiver.sums_snapshots else 1
+        self.shape = frame.group.users, clock.snapshots // added, clock.symbols
+        self._edges, self._matched = clock.snapshot_edges(), matched_phases(waveform.pulse, added)
         self._removal = np.empty((0, 3))  # no users, if there is nothing to remove
-        if users.ephemeris:
-            self._removal = rotation_terms(*(-users.ephemeris).per_sample(clock))
+        if ephemeris:
+            self._removal = rotation_terms(*(-ephemeris).per_sample(clock))
 
-    def noise(self, key: np.ndarray, clock: FrameClock) -> np.ndarray:
+    def arguments(
+        self, frame: Frame
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, np.ndarray]:
+        first_sample = float(frame.clock.first_sample)
+        return frame.noise_key, self._edges, self._removal, first_sample, self._matched
+
+    def noise(self, frame: Frame) -> np.ndarray:
         """[user, snapshot, symbol] of unit variance: white noise, tuned and demodulated."""
-        out = np.empty(self._shape, np.complex64)
-        _noise(key, self._edges, self._removal, float(clock.first_sample), self._matched, out)
+        out = np.empty(self.shape, np.complex64)
+        _noise(*self.arguments(frame), out)
         return out
 
-    def beams_and_noise(
-        self,
-        symbols: np.ndarray,
-        beams: np.ndarray,
-        fading: np.ndarray,
-        key: np.ndarray,
-        clock: FrameClock,
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """`transmit`, flat `fading` [user, snapshot], Doppler, tuning and demodulation; `noise`.
 
-        `symbols` is [user, symbol], and each result is [user, snapshot, symbol].
-        """
-        sending = symbols, beams, self._phases, fading.astype(np.complex64), self._doppler
-        receiving = self._edges, self._removal, float(clock.first_sample), self._matched
-        signal, noise = np.empty((2, *self._shape), np.complex64)
-        _beams_and_noise(*sending, key, *receiving, signal, noise)
-        return signal, noise
+class FusedSingleCarrier(Shortcut):
+    replaces, waveforms = END_TO_END, (SingleCarrier,)
+    _filters: MatchedFilterBank | None = None
+
+    def applies(self, frame: Frame) -> bool:
+        linear_receiver = not frame.receiver.estimates_doppler_first
+        return frame.link.engine == "beam" and linear_receiver and is_flat_and_linear(frame)
+
+    def __call__(self, frame: Frame, streams: np.ndarray) -> Reception:
+        if not self._filters:
+            channel, self._filters = frame.group.channel, MatchedFilterBank(frame)
+            doppler = rotation_terms(*channel.doppler.per_sample(frame.clock), channel.true.gain)
+            self._sending = self.weights, self.waveform.pulse.phases, doppler
+        (beams, phases, doppler), filters = self._sending, self._filters
+        fading = np.array(frame.channel.flat_fading, np.complex64)
+        signal, noise = np.empty((2, *filters.shape), np.complex64)
+        streams = np.ascontiguousarray(streams, np.complex64)
+        _beams_and_noise(
+            streams, beams, phases, fading, doppler, *filters.arguments(frame), signal, noise
+        )
+        return recover_apart(frame, signal, noise)
 
 
 @kernel

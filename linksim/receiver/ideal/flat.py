@@ -1,11 +1,11 @@
-"""The receiver that is told its Doppler and its gains."""
+"""The ideal receiver for a flat channel: it is told its Doppler and its gains."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from linksim.measurement import measure
-from linksim.receiver.base import Receiver, Reception, Truth
+from linksim.receiver.base import Genie, Receiver, Reception
 from linksim.receiver.doppler import derotate
 from linksim.receiver.kernels import correct_gain, residual_power, weigh
 from linksim.receiver.moments import matrix_statistics
@@ -26,50 +26,51 @@ def matrix_weights(
 class IdealReceiver(Receiver):
     """One set of weights and one gain for each frame. Neither is fitted to the noise."""
 
-    truth: Truth
-
-    def insert_pilots(self, data: np.ndarray) -> np.ndarray:
-        return self.waveform.spread(data)
-
-    def own_doppler(self, samples: np.ndarray) -> np.ndarray:
-        return self.truth.doppler_cycles_per_symbol
+    @property
+    def is_genie_aided(self) -> bool:
+        return True
 
     @property
-    def _turn(self) -> np.ndarray:
-        return self.truth.doppler_cycles_per_symbol * self.waveform.leaves_doppler
+    def _doppler_left(self) -> np.ndarray:
+        """[user] cycles per symbol, in the demodulated symbols."""
+        return self.doppler_cycles_per_symbol * self.waveform.leaves_doppler
 
-    def recover(self, branches: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
-        truth, despread, data = self.truth, self.waveform.despread, self.waveform.spread(data)
-        weights, gain = self._weights_and_gain(noiseless, data)
-        turn = self._turn
+    def recover(self, branches: np.ndarray, genie: Genie) -> Reception:
+        despread, data = self.waveform.despread, self.waveform.spread(genie.data)
+        noiseless = genie.noiseless
+        assert noiseless is not None
+        weights, gain = self._weights_and_gain(genie, noiseless, data)
+        doppler = self._doppler_left
         interference = np.zeros((1, len(data)))
         if gain is None or self.settings.counts_interference:
-            clean = weigh(noiseless[None], weights, turn)
+            clean = weigh(noiseless[None], weights, doppler)
             gain = measure(clean, data).gain if gain is None else gain
             if self.settings.counts_interference:
                 interference = residual_power(clean, gain, data)
         corrected, controlled, variance = correct_gain(
-            weights, gain, truth.noise_variance, interference
+            weights, gain, genie.noise_variance, interference
         )
-        symbols = weigh(branches, controlled, turn)
+        symbols = weigh(branches, controlled, doppler)
         return Reception(
             despread(symbols),
             variance[..., None],
             weights,
-            lambda: despread(weigh(noiseless[None], corrected, turn)),
+            lambda: despread(weigh(noiseless[None], corrected, doppler)),
         )
 
     def _weights_and_gain(
-        self, noiseless: np.ndarray, data: np.ndarray
+        self, genie: Genie, noiseless: np.ndarray, data: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray | None]:
-        """Weights of unit norm [snr, user, block, snapshot], and any told gain [snr, user]."""
-        truth, (users, count, _) = self.truth, noiseless.shape
-        gains = truth.gains
+        """Weights of unit norm [snr, user, block, snapshot], and any known gain [snr, user]."""
+        users, count, _ = noiseless.shape
+        gains = genie.gains
         if self.settings.sums:
             weights = np.full((1, users, 1, count), count**-0.5, complex)
             summed = None if gains is None else gains.sum(axis=1)[None] / gains.shape[1] ** 0.5
             return weights, summed
-        if gains is not None and truth.weights is not None:
-            return truth.weights[:, :, None], np.vecdot(truth.weights, gains)
-        turned = derotate(data, -self._turn)
-        return steady_weights(self.settings.combiner, noiseless, turned, truth.noise_variance), None
+        if gains is not None and genie.weights is not None:
+            return genie.weights[:, :, None], np.vecdot(genie.weights, gains)
+        rotated = derotate(data, -self._doppler_left)
+        return steady_weights(
+            self.settings.combiner, noiseless, rotated, genie.noise_variance
+        ), None

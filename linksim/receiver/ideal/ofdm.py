@@ -1,11 +1,13 @@
-"""The ideal receiver under OFDM with echoes or timing offsets: it knows every subcarrier's gain."""
+"""The ideal receiver under OFDM. With echoes or timing offsets, it knows each subcarrier's gain."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
+from channels.base import EffectiveChannel
 from linksim.measurement import measure
-from linksim.receiver.base import Reception
+from linksim.receiver.base import Genie, Reception
 from linksim.receiver.ideal.flat import IdealReceiver
 from linksim.receiver.kernels import gain_control, weigh
 from linksim.receiver.weights import unit_weights
@@ -15,17 +17,21 @@ from linksim.waveform.ofdm.waveform import CpOfdm
 @dataclass(frozen=True)
 class IdealOfdmReceiver(IdealReceiver):
     waveform: CpOfdm
-    path_gain: np.ndarray
-    """[user, subcarrier, snapshot]"""
-    beams: np.ndarray
-    """[snapshot, user, sending user]"""
 
-    def recover(self, branches: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
-        waveform, noise = self.waveform, self.truth.noise_variance[:, None, None]
-        sent, still = waveform.spread(data), np.zeros(len(data))
-        repeats = waveform.first_clock.ofdm_symbols
+    def recover(self, branches: np.ndarray, genie: Genie) -> Reception:
+        if genie.frequency_response is None:
+            return super().recover(branches, genie)
+        waveform, noise = self.waveform, genie.noise_variance[:, None, None]
+        sent, still, noiseless = (
+            waveform.spread(genie.data),
+            np.zeros(len(genie.data)),
+            genie.noiseless,
+        )
+        assert noiseless is not None
+        terms = genie.frequency_response(waveform.first_clock.subcarriers_hz())
         weights, gain = (
-            np.concatenate([part] * repeats, 2) for part in self._combine(noiseless.shape[1])
+            np.concatenate([part] * waveform.first_clock.ofdm_symbols, 2)
+            for part in self._combine(terms, noiseless.shape[1], genie.noise_variance)
         )
         clean = weigh(noiseless[None], weights, still)
         # Hardware, and Doppler left in the FFT, add a factor that no matrix holds.
@@ -45,22 +51,25 @@ class IdealOfdmReceiver(IdealReceiver):
             lambda: waveform.despread(factor * clean),
         )
 
-    def _combine(self, branches: int) -> tuple[np.ndarray, np.ndarray]:
-        """Unit-norm weights [snr, user, subcarrier, copy], and their gain without that axis."""
-        own = self.beams.diagonal(axis1=1, axis2=2).T
-        gains, snapshots = self.path_gain * own[:, None], len(self.beams)
+    def _combine(
+        self, terms: list[EffectiveChannel], branches: int, noise_variance: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Unit-norm weights [snr, user, subcarrier, branch], and their gain without that axis."""
+        path_gains = [term.gain.swapaxes(0, 1) for term in terms]  # [user, subcarrier, snapshot]
+        snapshots, users, streams = terms[0].beams.shape
+        gains = np.zeros(path_gains[0].shape, complex)
+        for gain, term in zip(path_gains, terms, strict=True):
+            gains += gain * term.beams.diagonal(axis1=1, axis2=2).T[:, None]
         if self.settings.sums:
             weights = np.full((1, *gains.shape[:2], branches), branches**-0.5, complex)
             return weights, gains.sum(axis=2)[None] / snapshots**0.5
-        others = (
-            self.beams.transpose(1, 0, 2) * (1 - np.eye(len(own), self.beams.shape[2]))[:, None]
-        )
-        mixing = self.path_gain[..., None] * self.path_gain[..., None, :].conj()
-        covariance = mixing * (others @ others.conj().mT)[:, None]
-        covariance = (
-            covariance
-            + np.multiply.outer(self.truth.noise_variance, np.eye(snapshots))[:, None, None]
-        )
+        others = [
+            term.beams.swapaxes(0, 1) * (1 - np.eye(users, streams))[:, None] for term in terms
+        ]
+        covariance = np.multiply.outer(noise_variance, np.eye(snapshots))[:, None, None]
+        for (left, one), (right, other) in product(zip(path_gains, others, strict=True), repeat=2):
+            mixing = left[..., None] * right[..., None, :].conj()
+            covariance = covariance + mixing * (one @ other.conj().mT)[:, None]
         weights = unit_weights(
             self.settings.combiner, np.broadcast_to(gains, covariance.shape[:-1]), covariance
         )

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from linksim.receiver import decisions
-from linksim.receiver.base import Reception
+from linksim.receiver.base import Genie, Receiver, Reception
 from linksim.receiver.combiners import equal_weights
 from linksim.receiver.ofdm.estimation import Fit, fit_grid
-from linksim.receiver.single_carrier.receiver import SingleCarrierReceiver
 from linksim.waveform.ofdm.waveform import CpOfdm
 from linksim.waveform.pilot_layout import OfdmPilotLayout
 
@@ -18,20 +17,24 @@ _PADDING = 16
 
 
 @dataclass(frozen=True)
-class OfdmReceiver(SingleCarrierReceiver):
+class OfdmReceiver(Receiver):
     waveform: CpOfdm
-    layout: OfdmPilotLayout
+
+    @property
+    def layout(self) -> OfdmPilotLayout:
+        assert isinstance(self.settings.layout, OfdmPilotLayout)
+        return self.settings.layout
 
     @property
     def estimates_doppler_first(self) -> bool:
         return True
 
     def own_doppler(self, samples: np.ndarray) -> np.ndarray:
-        """From the pilots' turn between OFDM symbols, in a first pass that leaves it in."""
+        """From the pilots' phase steps between OFDM symbols, after a first FFT."""
         users, times = len(samples), self.layout.ofdm_symbols
-        heard = self.waveform.demodulate(samples, summed=True)[:, 0, self.layout.pilot_positions]
-        heard = heard / (np.abs(heard).max(axis=1, keepdims=True) + np.float32(1e-37))
-        products = (heard * self.pilots.conj()).reshape(users, times, -1)
+        received = self.waveform.demodulate(samples, summed=True)[:, 0, self.layout.pilot_positions]
+        received = received / (np.abs(received).max(axis=1, keepdims=True) + np.float32(1e-37))
+        products = (received * self.pilots.conj()).reshape(users, times, -1)
         starts = np.arange(0, max(products.shape[2] - _SEGMENT_PILOTS // 2, 1), _SEGMENT_PILOTS)
         cycles = np.fft.fftfreq(_PADDING * times)
         spectra = np.fft.fft(np.add.reduceat(products, starts, axis=2), len(cycles), axis=1)
@@ -50,8 +53,8 @@ class OfdmReceiver(SingleCarrierReceiver):
         period = self.clock.snapshot_s / times * self.clock.symbol_rate_hz
         return (cycles[peak] + shift / len(cycles)) / period
 
-    def recover(self, branches: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
-        snrs = [self._at_snr(snr) for snr in branches]
+    def recover(self, branches: np.ndarray, genie: Genie) -> Reception:
+        snrs = map(self._at_snr, branches)
         symbols, variance, weights = (np.stack(parts) for parts in zip(*snrs, strict=True))
         return Reception(symbols, variance, weights)
 

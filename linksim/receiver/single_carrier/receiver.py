@@ -1,36 +1,29 @@
-"""The receiver that knows only its pilots and its constellation."""
+"""The single-carrier receiver that knows only its pilots and its constellation."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from linksim.modem.modulation import Modulations
-from linksim.receiver.base import Receiver, Reception
+from linksim.receiver.base import Genie, Receiver, Reception
 from linksim.receiver.single_carrier.estimation import estimate
 from linksim.receiver.weights import weight_blocks
-from linksim.waveform.pilot_layout import PilotLayout
 
 
 @dataclass(frozen=True)
 class SingleCarrierReceiver(Receiver):
-    layout: PilotLayout
-    pilots: np.ndarray
-    """[user, pilot]"""
-    modulations: Modulations
-
-    def insert_pilots(self, data: np.ndarray) -> np.ndarray:
-        return self.layout.lay_out(self.waveform.spread(data), self.pilots)
-
-    def recover(self, branches: np.ndarray, noiseless: np.ndarray, data: np.ndarray) -> Reception:
-        settings, (snrs, users, snapshots, _) = self.settings, branches.shape
-        blocks = 1 if settings.sums else weight_blocks(self.layout.symbols)
-        symbols, variance = np.empty((snrs, *data.shape), np.complex64), np.empty((snrs, users))
+    def recover(self, branches: np.ndarray, genie: Genie) -> Reception:
+        settings, layout = self.settings, self.settings.layout
+        assert layout
+        snrs, users, snapshots, _ = branches.shape
+        blocks = 1 if settings.sums else weight_blocks(layout.symbols)
+        symbols = np.empty((snrs, users, settings.data_symbols(layout.symbols)), np.complex64)
+        variance = np.empty((snrs, users))
         weights = np.empty((snrs, users, blocks, snapshots), complex)
         for modulation, some in self.modulations.items():
             points = modulation.points if modulation.bits_per_symbol else None
             known = (
                 self.pilots[some],
-                self.layout,
+                layout,
                 settings.equalizer_taps,
                 points,
                 settings.combiner,

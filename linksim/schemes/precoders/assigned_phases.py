@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from linksim.schemes.precoders.design import Design, turns
+from channels.signatures import phasors
+from linksim.schemes.precoders.design import Design
 from linksim.schemes.precoders.linear import zero_forcing
 from linksim.schemes.schedulers.exchange import exchange
 
@@ -32,12 +33,12 @@ def assigned(channel: np.ndarray, noise_variance: float, search: Callable | None
     gram = channel[:, 0] @ channel[:, 0].conj().T
     gram.flat[:: users + 1] *= 1 + DIAGONAL_LOADING
     cycles = np.arange(ROTATIONS_PER_BIN * snapshots) / (ROTATIONS_PER_BIN * snapshots)
-    signatures = turns(cycles, snapshots) / np.sqrt(snapshots)
+    signatures = phasors(cycles, snapshots) / np.sqrt(snapshots)
     first, slot_of = np.zeros(users, np.int64), np.arange(users) % snapshots
     for slot, members in enumerate(
         exchange(gram, [np.flatnonzero(slot_of == n) for n in range(min(snapshots, users))])
     ):
         first[members] = slot * ROTATIONS_PER_BIN
     chosen = cycles[(search or search_phases)(gram, signatures, first, ROUNDS, BETTER)]
-    rotated = turns(chosen, snapshots)[..., None] * channel[:, :1]
+    rotated = phasors(chosen, snapshots)[..., None] * channel[:, :1]
     return Design(zero_forcing(rotated, 0.0), turn_cycles=chosen)

@@ -1,4 +1,4 @@
-"""A precoder, and the built-in ones by name."""
+"""A precoder, and the built-in linear ones by name."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from linksim.schemes.precoders.design import Design
 from linksim.schemes.precoders.linear import matched, regularised, zero_forcing
 from linksim.schemes.precoders.power_allocation import water_filled, wmmse
 from linksim.schemes.precoders.slnr import Cells, slnr
-from linksim.schemes.precoders.thp import thp, thp_mmse
+from linksim.schemes.precoders.thp import thp
 
 SINGULAR_CONDITION = 1e8
 """Past this condition number of the channel, its Gram matrix is singular in float64."""
@@ -27,14 +27,14 @@ class Precoder:
     design: Callable[..., np.ndarray | Design]
     """(channel [user, snapshot, element], noise variance) → [snapshot, element, user], at any
     scale. User k receives channel[k, l] @ weights[l] in snapshot l, at a transmit power of 1.
-    It gives a `Design` instead if the terminals must help. Further parameters named `drop`,
+    It gives a `Design` instead to ask for THP or assigned phases. Further parameters named `drop`,
     `group`, `generator` or `protected`, with no default, are filled in."""
     space_time: bool = False
     """Whether it spans `stab.repetitions` snapshots rather than one."""
     uses_noise: bool = True
     """If not, the points of a power sweep share their waveforms."""
     one_at_a_time: bool = False
-    """Whether its users take turns."""
+    """Whether each of its users has a time slot alone."""
     modulo: bool = False
     """Whether its `Design` may have a `modulo_order`."""
 
@@ -109,9 +109,6 @@ PRECODERS = {
     "stab-wf": Precoder(water_filled, space_time=True),
     "wmmse": Precoder(wmmse),
     "stab-wmmse": Precoder(wmmse, space_time=True),
-    "thp": Precoder(thp, uses_noise=False, modulo=True),
-    "thp-mmse": Precoder(thp_mmse, modulo=True),
-    "stab-assigned": Precoder(assigned, space_time=True, uses_noise=False),
     "slnr": Precoder(slnr),
     "stab-slnr": Precoder(slnr, space_time=True),
 }

@@ -1,34 +1,34 @@
-"""Schedulers. Each gives groups of candidate indices; the groups take turns, for equal times."""
+"""The built-in schedulers. Each gives groups of candidate indices, one for each time slot."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from channels.signatures import SpaceTimeSignatures
 from linksim.schemes.schedulers.multicell import MulticellSelection
-from linksim.schemes.signatures import Request, Signatures
+from linksim.schemes.schedulers.request import Request
 
-Scheduler = Callable[[Signatures, Request], Sequence[np.ndarray]]
+Scheduler = Callable[[SpaceTimeSignatures, Request], Sequence[np.ndarray]]
 
 
-def first(candidates: Signatures, request: Request) -> list[np.ndarray]:
+def first(candidates: SpaceTimeSignatures, request: Request) -> list[np.ndarray]:
     """No selection: the first `served` candidates."""
     return [np.arange(request.served)]
 
 
-def sds(candidates: Signatures, request: Request) -> list[np.ndarray]:
-    """Semi-orthogonal selection over the precoder's snapshots: the paper's Algorithm 1."""
-    from linksim.schemes.schedulers.semi_orthogonal import select_semi_orthogonal
+def sds(candidates: SpaceTimeSignatures, request: Request) -> list[np.ndarray]:
+    """Space-Doppler selection: semi-orthogonal selection on the space-time signatures."""
+    from linksim.schemes.schedulers.semi_orthogonal import select
 
-    axes = candidates.dirichlet_axes()
-    return [select_semi_orthogonal(*axes, candidates.gain, request.served, float(request.alpha))]
+    return [select([candidates], np.array([request.served]), request.alpha)]
 
 
-def sus(candidates: Signatures, request: Request) -> list[np.ndarray]:
-    """Semi-orthogonal selection that is blind to Doppler."""
+def sus(candidates: SpaceTimeSignatures, request: Request) -> list[np.ndarray]:
+    """Semi-orthogonal user selection on the spatial signatures, which is blind to Doppler."""
     return sds(candidates.spatial(), request)
 
 
-def icibs(candidates: Signatures, request: Request) -> list[np.ndarray]:
+def icibs(candidates: SpaceTimeSignatures, request: Request) -> list[np.ndarray]:
     """Drop the user most correlated with the rest, until `served` remain (Chaves et al.)."""
     correlation = candidates.correlation()
     load = correlation.sum(axis=1)
@@ -39,17 +39,17 @@ def icibs(candidates: Signatures, request: Request) -> list[np.ndarray]:
     return [np.flatnonzero(np.isfinite(load))]
 
 
-def saug(candidates: Signatures, request: Request) -> list[np.ndarray]:
+def saug(candidates: SpaceTimeSignatures, request: Request) -> list[np.ndarray]:
     """Split the first `served` so that no group has two users in one spatial resolution bin."""
     lengths = np.array([candidates.array.nx, candidates.array.ny])
     # An axis with one element resolves nothing, so it has one bin.
     bins = np.floor(candidates.spatial_frequency[: request.served] * lengths) % lengths
     same_bin = np.all(bins[:, None] == bins[None, :], axis=2)
-    turn = np.tril(same_bin, -1).sum(axis=1)
-    return [np.flatnonzero(turn == group) for group in range(turn.max() + 1)]
+    slot = np.tril(same_bin, -1).sum(axis=1)
+    return [np.flatnonzero(slot == group) for group in range(slot.max() + 1)]
 
 
-def slots(candidates: Signatures, request: Request) -> list[np.ndarray]:
+def slots(candidates: SpaceTimeSignatures, request: Request) -> list[np.ndarray]:
     """Fill slots of near-equal size by SUS, each from the candidates not yet served."""
     waiting = np.arange(len(candidates))
     groups = []
@@ -60,12 +60,11 @@ def slots(candidates: Signatures, request: Request) -> list[np.ndarray]:
     return groups
 
 
-def exchange(candidates: Signatures, request: Request) -> list[np.ndarray]:
+def exchange(candidates: SpaceTimeSignatures, request: Request) -> list[np.ndarray]:
     """`slots`, then improved by exchange: the like-for-like rival of stab-assigned."""
     from linksim.schemes.schedulers.exchange import exchange
-    from linksim.schemes.schedulers.semi_orthogonal import correlations
 
-    gram = correlations(*candidates.spatial().dirichlet_axes())
+    gram = candidates.spatial().normalised_gram()
     gram *= np.outer(candidates.gain, candidates.gain) + 1e-150
     return exchange(gram, slots(candidates, request))
 

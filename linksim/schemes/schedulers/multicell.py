@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from channels.geometry.cells import grid_places
-from linksim.schemes.signatures import Request, Signatures
+from channels.signatures import SpaceTimeSignatures
+from linksim.schemes.schedulers.request import Request
 
 
 @dataclass(frozen=True)
@@ -20,22 +21,22 @@ class MulticellSelection:
     slotted: bool
     """Whether it fills slots in turn, by spatial signatures, as +slots does."""
 
-    def __call__(self, candidates: Signatures, request: Request) -> list[np.ndarray]:
+    def __call__(self, candidates: SpaceTimeSignatures, request: Request) -> list[np.ndarray]:
         return self.together([candidates], request)[0]
 
-    def together(self, cells: Sequence[Signatures], request: Request) -> list[list[np.ndarray]]:
+    def together(
+        self, cells: Sequence[SpaceTimeSignatures], request: Request
+    ) -> list[list[np.ndarray]]:
         """Each cell's groups, for ours and then the neighbours in the order of their grid."""
-        from linksim.schemes.schedulers.semi_orthogonal import select_in_cells
+        from linksim.schemes.schedulers.semi_orthogonal import select
 
-        axes = [(one.spatial() if self.slotted else one).dirichlet_axes() for one in cells]
-        frequencies, lengths = np.hstack([along for along, _ in axes]), axes[0][1]
-        gain = np.concatenate([one.gain for one in cells])
+        cells = [one.spatial() if self.slotted else one for one in cells]
         cell = np.repeat(np.arange(len(cells)), [len(one) for one in cells])
         number = np.concatenate([np.arange(len(one)) for one in cells])
-        waiting, groups = np.arange(len(gain)), []
+        waiting, groups = np.arange(len(cell)), []
         for places in self._places(len(cells), request):
-            left = frequencies.take(waiting, axis=1), lengths, gain[waiting], cell[waiting]
-            picked = select_in_cells(*left, places, float(request.alpha))
+            left = [one.take(number[waiting[cell[waiting] == n]]) for n, one in enumerate(cells)]
+            picked = select(left, places, request.alpha)
             groups.append(waiting[picked])
             waiting = np.delete(waiting, picked)
         return [[number[one[cell[one] == n]] for one in groups] for n in range(len(cells))]

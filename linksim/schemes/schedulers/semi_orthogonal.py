@@ -1,78 +1,69 @@
-"""User selection from closed-form correlations.
+"""Semi-orthogonal user selection (Yoo and Goldsmith, 2006), the paper's Algorithm 1.
 
-With the array and the snapshots both centred, the inner product of two signatures is real: a
-product of three Dirichlet kernels. So no vector of length M × L is ever formed.
+Each step takes the user whose signature has the most energy outside the span of those already
+taken. That is a pivoted Cholesky factorisation of the users' Gram matrix.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from channels.arrays.dirichlet import correlate, sine_table
 from channels.kernels.jit import kernel
+from channels.signatures import SpaceTimeSignatures, phasors
 
 _RANK_FLOOR = 1e-12
 """A residual under this share of a user's energy is rounding, not a new direction."""
 
 
-@kernel
-def _sines(frequencies: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """[axis, (sin πf, cos πf, sin πnf, cos πnf), user]"""
-    table = np.empty((3, 4, frequencies.shape[1]))
-    for axis in range(3):
-        for user in range(frequencies.shape[1]):
-            angle = np.pi * frequencies[axis, user]
-            table[axis, 0, user], table[axis, 1, user] = np.sin(angle), np.cos(angle)
-            angle *= lengths[axis]
-            table[axis, 2, user], table[axis, 3, user] = np.sin(angle), np.cos(angle)
-    return table
+def select(cells: Sequence[SpaceTimeSignatures], served: np.ndarray, alpha: float) -> np.ndarray:
+    """Indices into all the cells' users, as they are taken: at most `served` [cell] from each.
+
+    A user whose correlation with one taken from its own cell reaches `alpha` is passed over.
+    """
+    gain = np.concatenate([one.gain for one in cells])
+    cell = np.repeat(np.arange(len(cells)), [len(one) for one in cells])
+    if axes := [along for one in cells if (along := one.dirichlet_axes())]:
+        frequencies = np.concatenate([along for along, _ in axes], axis=1)
+        return select_dirichlet(frequencies, axes[0][1], gain, cell, served, float(alpha))
+    steering = np.concatenate([one.steering for one in cells])
+    in_time = np.concatenate([phasors(one.doppler_cycles, one.snapshots) for one in cells])
+    return select_general(steering, in_time, gain, cell, served, alpha)
 
 
-@kernel
-def _correlate(
-    frequencies: np.ndarray, lengths: np.ndarray, table: np.ndarray, user: int, out: np.ndarray
-) -> None:
-    """Fill `out` [user] with everyone's signed correlation with `user`."""
-    out[:] = 1.0
-    for axis in range(3):
-        n = lengths[axis]
-        if n == 1:
-            continue
-        sin_1, cos_1, sin_n, cos_n = table[axis, 0], table[axis, 1], table[axis, 2], table[axis, 3]
-        for other in range(len(out)):
-            below = sin_1[other] * cos_1[user] - cos_1[other] * sin_1[user]
-            if abs(below) > 1e-3:
-                out[other] *= (sin_n[other] * cos_n[user] - cos_n[other] * sin_n[user]) / (
-                    n * below
-                )
-                continue
-            # The difference formulas cancel near a peak, so measure from the peak instead.
-            difference = frequencies[axis, other] - frequencies[axis, user]
-            peak = np.rint(difference)
-            angle = np.pi * (difference - peak)
-            if angle != 0:
-                out[other] *= np.sin(n * angle) / (n * np.sin(angle))
-            if peak * (n - 1) % 2 == 1:
-                out[other] = -out[other]
-
-
-@kernel
-def correlations(frequencies: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """[user, user], with their signs, from `Signatures.dirichlet_axes`."""
-    table = _sines(frequencies, lengths)
-    out = np.empty((frequencies.shape[1], frequencies.shape[1]))
-    for user in range(len(out)):
-        _correlate(frequencies, lengths, table, user, out[user])
-    return out
-
-
-def select_semi_orthogonal(
-    frequencies: np.ndarray, lengths: np.ndarray, gain: np.ndarray, served: int, alpha: float
+def select_general(
+    steering: np.ndarray,
+    in_time: np.ndarray,
+    gain: np.ndarray,
+    cell: np.ndarray,
+    served: np.ndarray,
+    alpha: float,
 ) -> np.ndarray:
-    """The paper's Algorithm 1, as a pivoted Cholesky factorisation of the correlation matrix."""
-    cell = np.zeros(len(gain), np.int64)
-    return select_in_cells(frequencies, lengths, gain, cell, np.array([served]), alpha)
+    """For signatures with the factors `steering` [user, element] and `in_time` [user, snapshot]."""
+    places, residual, chosen = served.copy(), np.ones(len(gain)), list[int]()
+    factor, eligible = np.zeros((places.sum(), len(gain)), complex), places[cell] > 0
+    # Of users that tie, as at equal ranges, rounding must not choose.
+    energy = gain**2 * (1 - 1e-12 * np.arange(len(gain)))
+    while eligible.any():
+        best = int(np.where(eligible, np.maximum(residual, _RANK_FLOOR) * energy, -1).argmax())
+        row = (steering @ steering[best].conj()) * (in_time @ in_time[best].conj())
+        row /= steering.shape[1] * in_time.shape[1]
+        places[cell[best]] -= 1
+        eligible &= places[cell] > 0
+        eligible[best] = False
+        if alpha < 1:
+            eligible &= (np.abs(row) < alpha) | (cell != cell[best])
+        if residual[best] > _RANK_FLOOR:
+            earlier = factor[: len(chosen)]
+            row = (row - earlier[:, best].conj() @ earlier) / np.sqrt(residual[best])
+            factor[len(chosen)] = row
+            residual -= np.abs(row) ** 2
+        chosen.append(best)
+    return np.array(chosen, np.int64)
 
 
 @kernel
-def select_in_cells(
+def select_dirichlet(
     frequencies: np.ndarray,
     lengths: np.ndarray,
     gain: np.ndarray,
@@ -80,9 +71,9 @@ def select_in_cells(
     served: np.ndarray,
     alpha: float,
 ) -> np.ndarray:
-    """The same over several cells, numbered in `cell` [user], with `served` [cell] in each."""
+    """`select_general` for signatures whose correlations have a closed form."""
     users, places = len(gain), served.copy()
-    table = _sines(frequencies, lengths)
+    table = sine_table(frequencies, lengths)
     residual, open_to = np.ones(users), np.ones(users, np.bool_)
     factor = np.zeros((places.sum(), users))
     chosen = np.empty(len(factor), np.int64)
@@ -97,7 +88,7 @@ def select_in_cells(
         chosen[step], open_to[best] = best, False
         places[cell[best]] -= 1
         row = factor[step]
-        _correlate(frequencies, lengths, table, best, row)
+        correlate(frequencies, lengths, table, best, row)
         for user in range(users):
             if alpha < 1 and abs(row[user]) >= alpha and cell[user] == cell[best]:
                 open_to[user] = False
@@ -113,7 +104,7 @@ def select_in_cells(
 
 
 def select_semi_orthogonal_numpy(channel: np.ndarray, served: int, alpha: float) -> np.ndarray:
-    """The readable twin of `select_semi_orthogonal`, on the vectors [user, dimension]."""
+    """The readable twin of `select` in one cell, on the vectors [user, dimension]."""
     unit = channel / np.linalg.norm(channel, axis=1, keepdims=True)
     residual, pool = channel.copy(), np.arange(len(channel))
     chosen: list[int] = []

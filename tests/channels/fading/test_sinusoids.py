@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from channels.channel import Channel
 from hypothesis import given
 from hypothesis import strategies as st
 
-from channels.channel import Channel
 from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.fading import FADING_MODELS, apply_taps, sinusoid_kernels, snapshot_gains

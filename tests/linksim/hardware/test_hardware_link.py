@@ -75,9 +75,11 @@ def test_calibration_errors_leak_as_predicted(scheme):
     link = probe(point).frame.link
     for drop, sinr in enumerate(measured):
         (group,) = draw_groups(link, [SnrPoint(100)], drop)
-        turn = np.exp(2j * np.pi * np.outer(group.users.true.doppler_cycles, range(link.snapshots)))
+        turn = np.exp(
+            2j * np.pi * np.outer(group.channel.true.doppler_cycles, range(link.snapshots))
+        )
         weights = np.einsum("kl,lmj->kmj", turn, group.precoder)  # as user k combines them
-        wanted = abs(np.einsum("km,kmk->k", group.steering, weights)) ** 2
+        wanted = abs(np.einsum("km,kmk->k", group.channel.steering, weights)) ** 2
         power = np.sum(abs(weights) ** 2, axis=1)
         leakage = variance * (power.sum(axis=1) - power.diagonal())
         ratios.append(np.mean(wanted / leakage / sinr))
@@ -105,12 +107,12 @@ def test_squint_in_the_link_is_an_exact_delay_of_each_antenna():
     found = probe(scenario(base, beam_squint=True, amplifier="rapp", backoff_db=10))
     frame, size = found.frame, 2 * found.frame.clock.samples
     row, column = np.divmod(np.arange(64), 8)
-    lead_s = frame.group.users.true.spatial_frequency @ [column - 3.5, row - 3.5] / 20e9
+    lead_s = frame.group.channel.true.spatial_frequency @ [column - 3.5, row - 3.5] / 20e9
     radio_hz = 20e9 + np.fft.fftfreq(size, 1 / 16e9)
     response = np.exp(2j * np.pi * lead_s[..., None] * radio_hz)
     exact = np.fft.ifft(np.sum(response * np.fft.fft(found.antenna_samples, size), axis=1))
     exact = frame.channel.doppler.apply(
-        exact[:, : size // 2].astype(np.complex64), frame.clock, frame.group.users.true.gain
+        exact[:, : size // 2].astype(np.complex64), frame.clock, frame.group.channel.true.gain
     )
     narrowband = probe(scenario(base, amplifier="rapp", backoff_db=10)).noiseless_samples
     errors = [np.std(x - exact) / np.std(exact) for x in (found.noiseless_samples, narrowband)]
@@ -140,7 +142,7 @@ def test_a_timing_offset_inside_the_prefix_costs_the_ideal_receiver_nothing(form
 def test_a_common_power_limit_costs_exactly_its_back_off():
     point = scenario(SMALL, element_limit_db=0)
     free, limited = probe(scenario(SMALL)), probe(point)
-    hottest = 64 * np.sum(abs(free.frame.payload.precoder) ** 2, axis=2).max()
+    hottest = 64 * np.sum(abs(free.precoder) ** 2, axis=2).max()
     assert hottest > 1.1
     np.testing.assert_allclose(received(limited) * hottest**0.5, received(free), atol=1e-4)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from links import LINE_OF_SIGHT, db, job_of, records
+from linksim.link.routes import Route
 
 import linksim
 from channels import Taps
@@ -14,7 +15,6 @@ from linksim import Scenario, measurement
 from linksim.link import simulate as simulate_module
 from linksim.link.drop import draw_groups
 from linksim.link.frame import Frame
-from linksim.link.routes import Route
 from linksim.probe import probe
 from linksim.waveform.single_carrier.pulse import Pulse
 
@@ -52,7 +52,7 @@ def test_measured_sinr_is_the_gram_formula(nx, ny, snapshots, samples_per_symbol
     # At −5 dB one symbol's estimate has a relative variance of 1 + 2 / SINR = 7.3, so 280 000
     # symbols put 0.1 dB at 4.5 standard errors.
     job = job_of(shape | more | {"geometry.cell_half_width_km": 200, "run.frames_per_drop": 150})
-    users = draw_groups(job.link, job.snrs, 0)[0].users.true
+    users = draw_groups(job.link, job.snrs, 0)[0].channel.true
     wanted_db = np.array([-5, 5, 15, 30])
     rho_db = wanted_db - db(gram_formula(users, nx, ny, snapshots, 1))
     levels = [replace(job.snrs[0], snr_db=value) for value in rho_db]

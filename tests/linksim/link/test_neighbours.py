@@ -14,11 +14,11 @@ from links import (
     records,
     standard_score,
 )
+from linksim.link.neighbours import Neighbours
 
 import linksim
 from linksim import InputError, InputWarning, Precoder
 from linksim.link.drop import draw_groups
-from linksim.link.neighbours import Neighbours
 from linksim.theory import matrix_sinr
 
 ROOT = Path(__file__).parents[3]
@@ -87,8 +87,8 @@ def test_each_cell_has_its_own_users_and_bits_and_ours_stay():
     )
     np.testing.assert_array_equal(alone.precoder, near.precoder[..., :9])
     np.testing.assert_array_equal(near.precoder, far.precoder[..., :81])
-    assert len({cell.users.true.doppler_cycles[0] for cell in far.cells}) == 25
-    cosines = 2 * np.array([cell.users.true.spatial_frequency for cell in far.cells])
+    assert len({cell.channel.true.doppler_cycles[0] for cell in far.cells}) == 25
+    cosines = 2 * np.array([cell.channel.true.spatial_frequency for cell in far.cells])
     ground_km = 600 * cosines / np.sqrt(1 - np.sum(cosines**2, axis=2, keepdims=True))
     places = {tuple(place) for cell in np.rint(ground_km / 150) for place in cell}
     assert places == {(x, y) for x in range(-2, 3) for y in range(-2, 3)}
@@ -100,7 +100,7 @@ def test_our_groups_meet_each_neighbours_in_turn():
     groups = groups_of({"schemes": ["zf+saug"], "users.served": 12}, drop=1)
     wrapped = 0
     for cell in range(1, 9):
-        met = [tuple(group.cells[cell].users.candidates) for group in groups]
+        met = [tuple(group.cells[cell].channel.candidates) for group in groups]
         count = len(set(met))
         assert met == [met[index % count] for index in range(len(groups))]
         wrapped += count < len(groups)

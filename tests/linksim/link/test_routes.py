@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 from links import job_of
+from linksim.link.routes import Route
 
 from linksim import Scenario
 from linksim.link import path
 from linksim.link.drop import draw_groups
 from linksim.link.frame import Frame
 from linksim.link.payload import Payload
-from linksim.link.routes import Route
 
 BASE = Scenario(users={"served": 9}, sweep={"link.tx_power_dbm": [40, 50]})
 LINEAR = {

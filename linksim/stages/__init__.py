@@ -1,9 +1,10 @@
 """The stages of the signal path, each callable alone on NumPy arrays."""
 
+from channels.signatures import Signatures
 from linksim.measurement import Measurement, measure
 from linksim.modem.modulation import Modulation
-from linksim.schemes.scheme import precode, schedule
-from linksim.schemes.signatures import Request, Signatures
+from linksim.schemes.schedulers.request import Request
+from linksim.stages.schemes import precode, schedule
 from linksim.waveform.single_carrier.matched_filter import combine, derotate
 from linksim.waveform.single_carrier.pulse import Pulse
 from linksim.waveform.single_carrier.transmit import transmit

@@ -1,0 +1,30 @@
+"""Where a sweep point's channel comes from: the interface that planning asks."""
+
+from abc import ABC, abstractmethod
+
+from channels.base import ChannelModel
+from channels.clock import FrameClock
+from linksim.link.model import Link
+from linksim.scenario import Scenario
+
+Facts = dict[str, float | str]
+
+
+class ChannelSource(ABC):
+    """It is shared by points that differ only in their SNR, their load or their snapshots."""
+
+    @property
+    @abstractmethod
+    def candidates(self) -> int: ...
+
+    @abstractmethod
+    def cells(self, point: Scenario, clock: FrameClock) -> tuple[ChannelModel, ...]:
+        """The channel model of our cell, then that of each neighbour."""
+
+    @abstractmethod
+    def snr_db(self, point: Scenario) -> float:
+        """The link budget: the SNR from one element, where the channel's gain is 1."""
+
+    @abstractmethod
+    def facts(self, point: Scenario, link: Link) -> Facts:
+        """What `linksim check` shows of it. It warns of keys that are idle or out of range."""

@@ -1,0 +1,97 @@
+"""The built-in channel of a sweep point, from its array, geometry, terminals and fading."""
+
+from dataclasses import dataclass
+
+from channels.arrays.planar import PlanarArray
+from channels.clock import FrameClock
+from channels.csi import CsiErrors
+from channels.downlink import Downlink
+from channels.fading.scattering import FadingModel
+from channels.geometric import GeometricModel
+from linksim.link.model import Link
+from linksim.plan.channel_source import ChannelSource, Facts
+from linksim.plan.idle_keys import warn_of_fading
+from linksim.plan.neighbours import neighbour_cells
+from linksim.plan.ranges import check_ranges
+from linksim.plan.site import Site, link_budget, site_facts, surroundings
+from linksim.scenario import Scenario
+from linksim.theory.regimes import operating_point
+
+
+@dataclass(frozen=True)
+class GeometricSource(ChannelSource):
+    site: Site
+    array: PlanarArray
+    fading_model: FadingModel
+
+    @property
+    def candidates(self) -> int:
+        return self.site.candidates
+
+    def cells(self, point: Scenario, clock: FrameClock) -> tuple[GeometricModel, ...]:
+        site, csi, array = self.site, point.csi, self.array
+        ours = Downlink(
+            site.geometry,
+            site.terminals,
+            array,
+            self.fading_model,
+            surroundings(point),
+            satellite_doppler=True,
+            seed=point.seed,
+            doppler_span_hz=1 / clock.snapshot_s if point.users.doppler == "uniform" else None,
+        )
+        errors = CsiErrors(
+            (csi.angle_error / array.nx, csi.angle_error / array.ny),
+            csi.doppler_error / (clock.snapshots * clock.snapshot_s),
+            csi.ephemeris_error_hz,
+            csi.ephemeris_rate_error_hz_s,
+            csi.age_ms / 1e3,
+            site.reported_geometry,
+        )
+        return tuple(
+            GeometricModel(cell, errors) for cell in (ours, *neighbour_cells(point, site, ours))
+        )
+
+    def snr_db(self, point: Scenario) -> float:
+        return link_budget(point, self.site).snr_db + self._element_gain_dbi
+
+    def facts(self, point: Scenario, link: Link) -> Facts:
+        site, array, clock = self.site, self.array, link.waveform.clock()
+        facts = site_facts(point, site)
+        if point.users.doppler == "uniform":
+            facts["max_doppler_hz"] = 0.5 / clock.snapshot_s
+        warn_of_fading(point)
+        check_ranges(point, site, link, float(facts["max_doppler_hz"]))
+        occupied = site.resolution_bins * (1 if point.users.file else point.users.hotspot_fraction)
+        regime = operating_point(array.nx, array.ny, link.request.served, clock.snapshots, occupied)
+        facts |= {
+            "element_gain_dbi": self._element_gain_dbi,
+            "spatial_regime": regime.spatial_regime,
+            "space_doppler_regime": regime.space_doppler_regime,
+            "users_per_spatial_bin": regime.spatial_load,
+            "users_per_space_doppler_bin": regime.space_doppler_load,
+            "fading_model": point.fading.model,
+        }
+        exponents = {"p": regime.p, "q": regime.q, "r": regime.r, "delta": regime.delta}
+        facts |= {f"exponent_{name}": one for name, one in exponents.items() if one is not None}
+        errors = point.csi.model_dump(exclude={"propagate_orbit"})
+        facts |= self._fading_facts(point)
+        return facts | {f"csi_{name}": value for name, value in errors.items() if value}
+
+    @property
+    def _element_gain_dbi(self) -> float:
+        return float(self.array.element_gain_db(self.site.centre.spatial_frequency)[0])
+
+    def _fading_facts(self, point: Scenario) -> Facts:
+        """Only those that the model uses."""
+        facts: Facts = dict(surroundings(point).facts(float(self.site.centre.elevation_deg[0])))
+        model, drawn = point.fading.model, point.fading.environment is not None
+        if not model.startswith("ntn-tdl"):
+            del facts["delay_spread_ns"]
+        if model in ("none", "ntn-tdl-a", "ntn-tdl-b") or (
+            model.startswith("ntn-tdl") and not drawn
+        ):
+            del facts["k_factor_db"]
+        if not drawn:
+            del facts["shadowing_sigma_db"]
+        return facts
