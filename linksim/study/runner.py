@@ -25,11 +25,11 @@ from linksim.results.rows import Rows
 from linksim.results.store import Store
 from linksim.scenario import Scenario
 from linksim.study import workers
-from linksim.study.assistants import PROCESS_GB
 from linksim.study.cluster import dask_cluster
 from linksim.study.dispatch import dispatch
 from linksim.study.notice import notice
 from linksim.study.replay import ReplayCheck
+from linksim.study.worker_processes import PROCESS_GB
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -143,8 +143,8 @@ class Study:
         threads = int(max(1, min(workers.cores(), *(limit / drop for limit, drop in sizes_gb))))
         room = min(limit - threads * drop for limit, drop in sizes_gb) // PROCESS_GB
         # A user's function may count on sharing its caller's memory.
-        assistants = 0 if any(vars(self.own).values()) else int(max(min(threads - 1, room), 0))
-        return workers.local_threads(threads, assistants)
+        processes = 0 if any(vars(self.own).values()) else int(max(min(threads - 1, room), 0))
+        return workers.local_threads(threads, processes)
 
     def _simulate(
         self, jobs: Sequence["Job"], pool: workers.Pool, store: Store, pending: Rows

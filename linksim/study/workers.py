@@ -20,7 +20,7 @@ from channels.errors import InputError
 from linksim.extensions.failure import FunctionError, summary
 from linksim.extensions.pickling import dumps
 from linksim.results.dataset import versions
-from linksim.study.assistants import Assistants, Call
+from linksim.study.worker_processes import Call, WorkerProcesses
 
 _WORTH_PROCESSES_S = 6.0
 """About twice what a process takes to load TensorFlow."""
@@ -34,25 +34,25 @@ class Pool:
     slots: Callable[[], int]
     """How many calls can run at once just now."""
     remote: bool = True
-    assistants: Assistants = field(default_factory=lambda: Assistants(0))
+    processes: WorkerProcesses = field(default_factory=lambda: WorkerProcesses(0))
     _pickles: dict[int, tuple[Any, bytes]] = field(default_factory=dict)
     """Each with its job, whose id another could take if it were freed."""
 
     def submit(self, job: Any, method: str, *args: Any) -> Future:
         if self.remote:
-            function, arguments = self._packed(job, method, *args)
+            function, arguments = self._pickled_call(job, method, *args)
             return self.executor.submit(function, *arguments)
-        return self.executor.submit(self._call_nearby, job, method, *args)
+        return self.executor.submit(self._call_locally, job, method, *args)
 
     def expect(self, seconds: float, job: Any) -> None:
-        """This much more work is coming, `job` among it."""
-        if seconds > _WORTH_PROCESSES_S and self.assistants.can_start:
-            self.assistants.start(self._packed(job, "simulate", range(1), [0]))
+        """Start the worker processes if `seconds` more work repay it. `job` warms them up."""
+        if seconds > _WORTH_PROCESSES_S and self.processes.can_start:
+            self.processes.start(self._pickled_call(job, "simulate", range(1), [0]))
 
-    def _call_nearby(self, *call: Any) -> tuple[Any, float]:
-        return self.assistants.try_call(lambda: self._packed(*call)) or _call(*call)
+    def _call_locally(self, *call: Any) -> tuple[Any, float]:
+        return self.processes.try_call(lambda: self._pickled_call(*call)) or _call(*call)
 
-    def _packed(self, job: Any, method: str, *args: Any) -> Call:
+    def _pickled_call(self, job: Any, method: str, *args: Any) -> Call:
         if id(job) not in self._pickles:
             self._pickles[id(job)] = job, dumps(job)
         return _call_pickled, (versions().get("linksim"), self._pickles[id(job)][1], method, *args)
@@ -77,12 +77,12 @@ def check_choice(workers: int, threads: int | None, client: Any) -> None:
 
 
 @contextmanager
-def local_threads(count: int, assistants: int = 0) -> Iterator[Pool]:
-    """In a long run, up to `assistants` of the threads hand their work to processes."""
+def local_threads(count: int, processes: int = 0) -> Iterator[Pool]:
+    """In a long run, up to `processes` of the threads hand their work to processes."""
     executor = ThreadPoolExecutor(count, "linksim")
-    with closing(Assistants(assistants)) as processes:
+    with closing(WorkerProcesses(processes)) as started:
         try:
-            yield Pool(executor, lambda: count, False, processes)
+            yield Pool(executor, lambda: count, False, started)
         finally:
             executor.shutdown(cancel_futures=True)
 

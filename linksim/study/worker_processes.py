@@ -1,7 +1,14 @@
-"""Processes that take over from a long run's threads, which share Python's lock.
+"""Worker processes that a long run starts by itself, to take over work from its threads.
 
-Each starts as a plain interpreter, so the caller's script needs no `__main__` guard. The threads
-work on while it loads, and redo whatever it fails to deliver.
+Threads share Python's global interpreter lock. Sampled with py-spy, a drop holds it for 29 % of
+its time in the default scenario, and for 54 % with the `beam` engine and one frame. So by Amdahl's
+law, threads can be at most 3.4 and 1.9 times as fast as one core, however many cores there are.
+On two cores, these processes were measured to make 7000 such `beam` drops 1.2 to 1.3 times as fast.
+The gain on more cores is predicted from those limits, and has not been measured.
+
+Unlike the processes of `workers=N`, each starts as a plain interpreter, so the caller's script
+needs no `__main__` guard. The threads work on while it loads, and redo whatever it fails to
+deliver.
 """
 
 import os
@@ -15,14 +22,16 @@ from contextlib import suppress
 from typing import Any
 
 PROCESS_GB = 0.8
-"""What one holds before its first drop, mostly TensorFlow."""
+"""The memory that a process takes before its first drop, mostly TensorFlow."""
 _PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from {} import serve; serve()"
 
 Call = tuple[Callable, tuple]
 """A function that can be imported by name, and its arguments."""
 
 
-class Assistants:
+class WorkerProcesses:
+    """Up to `count` processes, which take pickled calls over their standard input."""
+
     def __init__(self, count: int) -> None:
         self._count = count
         self._processes: list[subprocess.Popen] = []
@@ -33,7 +42,7 @@ class Assistants:
         return self._count > 0
 
     def start(self, warm_up: Call) -> None:
-        """Each becomes available once it has made the call `warm_up`."""
+        """Start the processes. Each becomes available once it has made the call `warm_up`."""
         count, self._count = self._count, 0
         for _ in range(count):
             with suppress(OSError):

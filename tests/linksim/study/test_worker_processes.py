@@ -8,7 +8,7 @@ import pytest
 from fake_link import run
 
 from linksim import Scenario
-from linksim.study import assistants, workers
+from linksim.study import worker_processes, workers
 
 STUDY = Scenario(schemes=["zf"], users={"served": 2}, run={"drops": 2000})
 
@@ -16,11 +16,13 @@ STUDY = Scenario(schemes=["zf"], users={"served": 2}, run={"drops": 2000})
 @pytest.fixture
 def answers(fake, monkeypatch):
     """What the processes delivered, in a run that takes some seconds."""
-    found, ask = [], assistants.Assistants._ask
+    found, ask = [], worker_processes.WorkerProcesses._ask
     monkeypatch.setattr(workers, "_WORTH_PROCESSES_S", 0)
     monkeypatch.setattr(workers, "cores", lambda: 2)
     monkeypatch.setattr(
-        assistants.Assistants, "_ask", lambda *call: found.append(one := ask(*call)) or one
+        worker_processes.WorkerProcesses,
+        "_ask",
+        lambda *call: found.append(one := ask(*call)) or one,
     )
     return found
 
@@ -54,7 +56,9 @@ def test_a_killed_process_loses_nothing(answers, monkeypatch):
 @pytest.mark.parametrize("options", [{"threads": 2}, {"precoders": {"mine": os.getpid}}])
 def test_chosen_threads_and_own_functions_stay_in_this_process(options, answers, monkeypatch):
     monkeypatch.setenv("FAKE_SECONDS_PER_DROP", "0.001")
-    monkeypatch.setattr(assistants.Assistants, "start", lambda *_: answers.append("started"))
+    monkeypatch.setattr(
+        worker_processes.WorkerProcesses, "start", lambda *_: answers.append("started")
+    )
     run(STUDY, **options)
     assert not answers
     run(STUDY)
