@@ -10,7 +10,8 @@ from linksim.report.runs import Point, Run
 from linksim.results import dataframe
 
 
-class NotebookDataset(dataframe.Dataset):
+# xarray prints the name of the class, so this one and its base must both be called Dataset.
+class Dataset(dataframe.Dataset):
     """The results of a study. A selection without the summary is shown as xarray shows it."""
 
     __slots__ = ()
@@ -35,7 +36,7 @@ class NotebookDataset(dataframe.Dataset):
 
 def displayed(results: xr.Dataset) -> xr.Dataset:
     """Make a dataset show as a table. It is changed in place, so it still closes its own file."""
-    results.__class__ = NotebookDataset
+    results.__class__ = Dataset
     return results
 
 
