@@ -5,7 +5,18 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
-from benchmarks import footprint, grow, limits, neighbours, ofdm, release, speed, stages, targets
+from benchmarks import (
+    footprint,
+    grow,
+    limits,
+    neighbours,
+    ofdm,
+    release,
+    shortcuts,
+    speed,
+    stages,
+    targets,
+)
 from benchmarks.timing import on_cores
 
 # A child's peak memory starts at its parent's, so memory comes before TensorFlow is loaded here.
@@ -23,6 +34,7 @@ PARTS = {
     "release": release.against_release,
     "options": speed.options,
     "grow": grow.grow,
+    "shortcuts": shortcuts.gains,
     "profile": stages.profile,
 }
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
-from linksim.link.users import draw_users
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import Row, median_ms, on_cores, repeated
@@ -86,7 +85,7 @@ def limits() -> Iterator[Row]:
     job = make_plan(Scenario()).drafts[0]
     noise, drops = (
         job.snrs[0].noise_variance(1, 1),
-        [draw_users(job.link, n) for n in range(_DROPS)],
+        [job.link.cells[0].draw(n, job.link.waveform.clock()) for n in range(_DROPS)],
     )
     for name, pair in _PAIRS.items():
         cells = [drop.true if name.startswith("stab") else drop.true.spatial() for drop in drops]

@@ -19,14 +19,14 @@ def first_drop() -> Drop:
     frame = probe(SCENARIO.replace(OFDM)).frame
     group, clock, doppler = frame.group, frame.clock, frame.doppler_cycles_per_symbol
     ones = np.ones((len(doppler), clock.samples), np.complex64)
-    gain = frame.receiver.truth.gains.sum(axis=1, keepdims=True)
+    gain = frame.genie(np.empty(0)).gains.sum(axis=1, keepdims=True)
 
     def in_bodies(turn: np.ndarray) -> np.ndarray:
         bodies = cut_bodies(turn.astype(np.complex64), clock.symbol_edges(), clock.fft_size, 1)
         return bodies.reshape(len(turn), clock.snapshots, -1).swapaxes(0, 1)
 
     arrays = (
-        group.precoder,
+        frame.transmitter.weights,
         group.channel.true.gain[:, None] * group.channel.steering,
         in_bodies(np.exp(2j * np.pi * frame.channel.doppler.phase_cycles(clock.sample_times_s()))),
         in_bodies(frame.receiver.tune(ones, doppler) / gain),

@@ -38,9 +38,9 @@ def first_drop() -> Drop:
     frame = probe(SCENARIO).frame
     group, clock = frame.group, frame.clock
     turn = frame.doppler_cycles_per_symbol[:, None] * np.arange(SYMBOLS)
-    gain = frame.receiver.truth.gains.sum(axis=1, keepdims=True)
+    gain = frame.genie(np.empty(0)).gains.sum(axis=1, keepdims=True)
     arrays = (
-        group.precoder,
+        frame.transmitter.weights,
         group.channel.true.gain[:, None] * group.channel.steering,
         np.exp(2j * np.pi * frame.channel.doppler.phase_cycles(clock.sample_times_s())),
         np.exp(-2j * np.pi * turn) / gain,

@@ -1,4 +1,4 @@
-"""This tree against the first release, taken from git. Each runs in a process of its own."""
+"""This tree against the last release, taken from git. Each runs in a process of its own."""
 
 import json
 import os
@@ -12,13 +12,15 @@ from pathlib import Path
 
 from benchmarks.timing import Contender, Row, median_ms
 
-RELEASE = "f5dbe04"
+RELEASE = "c52da1f"
 ROOT = Path(__file__).parents[1]
 LINKS = {
     "element": ({"run.engine": "element"}, 4, 150),
     "element, a drop for each frame": ({"run.engine": "element"}, 512, 1),
     "beam": ({"run.engine": "beam"}, 4, 600),
     "beam, a drop for each frame": ({"run.engine": "beam"}, 1024, 1),
+    "element, OFDM": ({"run.engine": "element", "waveform.type": "cp-ofdm"}, 4, 100),
+    "beam, OFDM": ({"run.engine": "beam", "waveform.type": "cp-ofdm"}, 4, 300),
 }
 _SERVER = """
 import json, sys, tempfile, linksim

@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.reference_frame import SCENARIO
 from benchmarks.timing import Row, median_ms, on_cores, repeated
+from linksim.link import path
 from linksim.link.drop import draw_groups
 from linksim.link.simulate import simulate
 from linksim.plan import make_plan
@@ -37,11 +38,11 @@ def profile() -> Iterator[Row]:
     stages = {
         "element: precoding": precode,
         "element: pulses on 256 antennas": shape,
-        "element: both, and the sum over the array": partial(element.route.radiate, data),
-        "element: from symbols to the matched filter": partial(
-            element.route.branches, element.frame, data
+        "element: both, and the sum over the array": partial(
+            element.fast.between, path.precode, path.impair, element.frame, data
         ),
-        "beam: from symbols to the matched filter": partial(beam.route.branches, beam.frame, data),
+        "element: from symbols to symbols": partial(element.fast.send, element.frame),
+        "beam: from symbols to symbols": partial(beam.fast.send, beam.frame),
         "both: a drop's users, schedule, precoder": lambda: draw_groups(job.link, [*job.snrs], 0),
     }
     contenders = {name: repeated(call, 50) for name, call in stages.items()} | {

@@ -2,7 +2,6 @@
 
 import re
 import runpy
-import textwrap
 from pathlib import Path
 
 import pytest
@@ -47,11 +46,7 @@ def test_the_architecture_page_shows_the_signal_path_as_it_stands():
     shown = re.findall(
         r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.DOTALL
     )
-    assert (
-        (ROOT / "linksim/link/path.py")
-        .read_text("utf-8")
-        .endswith(textwrap.indent(shown[0], "    "))
-    )
+    assert shown[0] in (ROOT / "linksim/link/path.py").read_text("utf-8")
 
 
 def test_the_manual_has_every_public_name():

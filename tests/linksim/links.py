@@ -22,9 +22,9 @@ def records(changes, drops, base=LINE_OF_SIGHT):
 
 
 def paths_now_and_reported(scenario, drop=0):
-    link = job_of({"users.served": 1}, scenario).link
-    then = link.downlink.earlier_paths(drop, link.csi.geometry, link.csi.age_s)
-    return link.downlink.paths(drop), then
+    model = job_of({"users.served": 1}, scenario).link.cells[0]
+    then = model.downlink.earlier_paths(drop, model.csi.geometry, model.csi.age_s)
+    return model.downlink.paths(drop), then
 
 
 def db(value):

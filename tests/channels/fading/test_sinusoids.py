@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from channels.channel import Channel
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -13,6 +12,7 @@ from channels.doppler import Doppler
 from channels.fading import FADING_MODELS, apply_taps, sinusoid_kernels, snapshot_gains
 from channels.fading.scattering import Scattering, Taps
 from channels.streams import Streams
+from channels.tapped import FadingProcess, TappedDelayLine
 
 SEEDS = st.integers(0, 2**32)
 # Still, just within each length of piece, and too fast for any.
@@ -62,14 +62,14 @@ def test_a_channel_applies_the_taps_that_its_model_gives(name):
     spread_s, fastest_hz = np.array([0, 5e-8, 1e-4]), np.array([16e3, 0, 3e5])
     users = Scattering(np.arange(3), np.full(3, 2.0), spread_s, fastest_hz / 2, fastest_hz)
     still = Doppler(np.zeros(3), np.zeros(3))
-    channel = Channel(Streams(3), FADING_MODELS[name], np.ones(3), users, still)
+    fading = FadingProcess(FADING_MODELS[name], users, Streams(3))
     usual = FrameClock(6e6, 100, 3, 4, 16)
     for clock in usual, replace(usual, frame=7), FrameClock(1e5, 9, 2, 2, 1), FrameClock(1e6, 1, 2):
         taps = FADING_MODELS[name](users, clock, Streams(3))
         assert type(taps) is Taps
-        during = channel.during(clock, np.ones((3, 1)))
+        during = TappedDelayLine(clock, fading.taps(clock), np.ones(3), still)
         samples = noise(np.random.default_rng(0), 3, clock.samples)
         expected = apply_taps(samples.copy(), taps, clock)
-        np.testing.assert_allclose(during.arrive(samples), expected, atol=1e-5)
+        np.testing.assert_allclose(during.propagate(samples), expected, atol=1e-5)
         gains = snapshot_gains(during.taps, clock)
         np.testing.assert_allclose(gains, snapshot_gains(taps, clock), atol=1e-6)

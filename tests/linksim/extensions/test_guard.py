@@ -9,8 +9,8 @@ import linksim
 from channels import Taps
 from linksim.extensions import Extensions
 from linksim.probe import probe
-from linksim.schemes.precoders.base import PRECODERS
 from linksim.schemes.schedulers.builtin import slots
+from linksim.transmitter.registry import PRECODERS
 
 SMALL = linksim.Scenario(
     array={"nx": 4, "ny": 4},

@@ -11,7 +11,7 @@ from xarray.testing import assert_equal
 
 import linksim
 from linksim.extensions.plugins import load_plugins
-from linksim.schemes.precoders.base import PRECODERS
+from linksim.transmitter.registry import PRECODERS
 
 EXAMPLE = Path(__file__).parents[3] / "examples/plugin.py"
 MATCHED = "def f(channel, noise):\n    return channel.transpose(1, 2, 0).conj()\n"

@@ -6,6 +6,7 @@ from scipy.special import erfc
 
 import linksim
 from linksim.hardware import build_hardware
+from linksim.link import path
 from linksim.link.drop import draw_groups
 from linksim.link.model import SnrPoint
 from linksim.measurement import measure
@@ -21,10 +22,12 @@ def scenario(base, **hardware):
     return linksim.Scenario(**base, hardware=hardware)
 
 
-def received(found):
+def received(found, streams=None):
     """[user, symbol], without noise."""
-    signal, _ = found.route.branches(found.frame, found.symbols)
-    return derotate(signal[:, 0], found.frame.doppler_cycles_per_symbol)
+    frame, streams = found.frame, found.symbols if streams is None else streams
+    samples = found.fast.between(path.precode, path.add_noise, frame, streams)
+    signal = frame.link.waveform.demodulate(frame.receiver.tune(samples), summed=True)
+    return derotate(signal[:, 0], frame.doppler_cycles_per_symbol)
 
 
 def assert_mean(values, expected, resolution):
@@ -78,7 +81,9 @@ def test_calibration_errors_leak_as_predicted(scheme):
         turn = np.exp(
             2j * np.pi * np.outer(group.channel.true.doppler_cycles, range(link.snapshots))
         )
-        weights = np.einsum("kl,lmj->kmj", turn, group.precoder)  # as user k combines them
+        weights = np.einsum(
+            "kl,lmj->kmj", turn, group.cells[0].design.weights
+        )  # as user k combines them
         wanted = abs(np.einsum("km,kmk->k", group.channel.steering, weights)) ** 2
         power = np.sum(abs(weights) ** 2, axis=1)
         leakage = variance * (power.sum(axis=1) - power.diagonal())
@@ -92,12 +97,12 @@ def test_phase_noise_reaches_the_samples_and_only_breaks_the_nulls_of_stab():
     for scheme in "zf+sus", "stab+sds":
         clean = probe(scenario(base), scheme)
         noisy = probe(point := scenario(base, satellite_linewidth_hz=100), scheme)
-        key, clock = noisy.frame.group.rng.key("satellite phase"), noisy.frame.clock
+        key, clock = noisy.frame.group.channel.rng.key("satellite phase"), noisy.frame.clock
         phase = build_hardware(point).satellite_oscillator.phase(key, 0, clock.samples)
         expected = clean.noiseless_samples * np.exp(1j * phase)
         np.testing.assert_allclose(noisy.noiseless_samples, expected, atol=1e-4)
         alone = noisy.symbols * (np.arange(4) == 0)[:, None]
-        power = np.mean(abs(noisy.route.branches(noisy.frame, alone)[0][:, 0]) ** 2, 1)
+        power = np.mean(abs(received(noisy, alone)) ** 2, 1)
         leaked[scheme] = power[1:].sum() / power[0]
     assert leaked["zf+sus"] < 1e-10 and leaked["stab+sds"] > 1e-5
 
@@ -133,7 +138,7 @@ def test_a_timing_offset_gives_the_interference_of_a_raised_cosine():
 def test_a_timing_offset_inside_the_prefix_costs_the_ideal_receiver_nothing(form):
     def noiseless(**keys):
         found = probe(scenario(SMALL | {"waveform.type": form, "link.tx_power_dbm": 120}, **keys))
-        return found.route.send(found.frame, found.data).noiseless()
+        return found.fast.send(found.frame).noiseless()
 
     late = noiseless(timing_offset_symbols=1, timing_error_symbols=0.2)
     np.testing.assert_allclose(late, noiseless(), atol=1e-3)

@@ -87,7 +87,7 @@ def test_turn_matches_its_twin(phase):
 def carrier(keys, candidates, frame=0, drop=0):
     ones = np.ones((len(candidates), CLOCK.samples), np.complex64)
     hardware, clock = build_hardware(Scenario(hardware=keys)), replace(CLOCK, frame=frame)
-    turned = hardware.arrive(ones, clock, Streams(0, drop), np.array(candidates))
+    turned = hardware.impair(ones, clock, Streams(0, drop), np.array(candidates))
     assert (ones == 1).all()
     return turned
 

@@ -13,8 +13,8 @@ from channels import FADING_MODELS
 from linksim.scenario.files import PRESETS
 from linksim.scenario.model import setting_keys
 from linksim.scenario.signal import BITS_PER_SYMBOL
-from linksim.schemes.precoders.base import PRECODERS
 from linksim.schemes.schedulers.builtin import SCHEDULERS
+from linksim.transmitter.registry import PRECODERS
 
 ROOT = Path(__file__).parents[3]
 MASKS = ["dvb-s2-typical", "dvb-s2-critical", "3gpp-ka", [[1e3, -60], [1e6, -110]]]

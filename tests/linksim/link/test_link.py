@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from links import LINE_OF_SIGHT, db, job_of, records
-from linksim.link.routes import Route
 
 import linksim
 from channels import Taps
 from channels.clock import FrameClock
 from linksim import Scenario, measurement
+from linksim.link import path
 from linksim.link import simulate as simulate_module
 from linksim.link.drop import draw_groups
 from linksim.link.frame import Frame
@@ -80,7 +80,7 @@ def test_csi_errors_have_the_stated_size():
             "schemes": ["stab-rzf"],
         }
     )
-    users = [draw_groups(job.link, job.snrs, drop)[0].users for drop in range(4)]
+    users = [draw_groups(job.link, job.snrs, drop)[0].channel for drop in range(4)]
     angle = np.vstack([u.reported.spatial_frequency - u.true.spatial_frequency for u in users])
     doppler = np.hstack([u.reported.doppler_cycles - u.true.doppler_cycles for u in users])
     tolerance = 4 / np.sqrt(2 * len(doppler))
@@ -144,15 +144,14 @@ def test_trap_doppler_inside_a_snapshot(monkeypatch):
 
 
 def test_trap_frequency_correction_erases_the_signature(monkeypatch):
-    staged = {"run.engine": "element"}
-    right, usual = records(staged, 8), Route._demodulate
+    def correct_frequency(frame, samples):
+        return (-frame.group.channel.residual_doppler).apply(samples, frame.clock)
 
-    def corrected(self, frame, samples):
-        return usual(self, frame, (-frame.group.users.residual).apply(samples, frame.clock))
-
-    monkeypatch.setattr(Route, "_demodulate", corrected)
+    right, stages = records({}, 8), list(path.STAGES)
+    stages.insert(stages.index(path.add_noise), correct_frequency)
+    monkeypatch.setattr(path, "STAGES", stages)
     monkeypatch.setattr(Frame, "doppler_cycles_per_symbol", np.zeros(32))
-    assert sum_rate(records(staged, 8)) < 0.3 * sum_rate(right)
+    assert sum_rate(records({}, 8)) < 0.3 * sum_rate(right)
 
 
 def test_trap_snapshot_of_a_fraction_of_a_symbol(monkeypatch):

@@ -14,12 +14,12 @@ from links import (
     records,
     standard_score,
 )
-from linksim.link.neighbours import Neighbours
 
 import linksim
 from linksim import InputError, InputWarning, Precoder
 from linksim.link.drop import draw_groups
 from linksim.theory import matrix_sinr
+from linksim.transmitter.multicell import MulticellTransmitter
 
 ROOT = Path(__file__).parents[3]
 REFERENCE = pd.read_csv(ROOT / "tests/data/neighbours.csv", comment="#")
@@ -46,8 +46,8 @@ def test_reference(row):
 
 
 def test_the_check_sees_silent_neighbours(monkeypatch):
-    symbols = Neighbours.symbols
-    monkeypatch.setattr(Neighbours, "symbols", lambda *args: 0.8 * symbols(*args))
+    symbols = MulticellTransmitter._draw
+    monkeypatch.setattr(MulticellTransmitter, "_draw", lambda *args: 0.8 * symbols(*args))
     assert score(next(REFERENCE[2:].itertuples())) > 4
 
 
@@ -158,8 +158,8 @@ def test_with_a_file_the_neighbours_draw_as_many():
     link = job_of(
         LIT | {"users.file": str(ROOT / "examples/terminals.csv"), "users.served": 4}
     ).link
-    assert {len(cell.terminals) for cell in link.cells} == {link.candidates}
-    assert group.precoder.shape[2] == 36
+    assert {cell.candidates for cell in link.cells} == {link.candidates}
+    assert sum(len(cell.csi) for cell in group.cells) == 36
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,14 @@ import pytest
 from channels.errors import InputWarning
 from linksim.extensions import Extensions
 from linksim.plan import make_plan
-from linksim.plan.idle_keys import warn_of_fading_and_pilots
+from linksim.plan.idle_keys import warn_of_fading, warn_of_pilots
 from linksim.scenario import Scenario
+
+
+def warn_of_fading_and_pilots(point, max_doppler_hz):
+    warn_of_fading(point)
+    warn_of_pilots(point, max_doppler_hz)
+
 
 PILOTS = {"receiver.sync": "pilots"}
 

@@ -9,7 +9,8 @@ from links import normal
 from channels.streams import Streams
 from linksim.receiver.combiners import equal_weights, mmse
 from linksim.receiver.single_carrier.estimation import estimate, estimate_numpy
-from linksim.waveform.pilot_layout import PilotLayout, pilot_symbols
+from linksim.transmitter.pilots import pilot_symbols
+from linksim.waveform.pilot_layout import PilotLayout
 
 USERS = 37
 LINKS = st.tuples(
@@ -34,7 +35,7 @@ def link(seed, pilot_count, spacing, taps, side, snapshots, combiner):
         points = (levels[:, None] + 1j * levels).ravel()
         points /= points.std()
         sent = rng.choice(points, sent.shape)
-    pilots = pilot_symbols(layout, np.arange(USERS), Streams(seed), 0)
+    pilots = pilot_symbols(layout.pilots, np.arange(USERS), Streams(seed), 0)
     sent[:, layout.pilot_positions] = pilots
 
     def strength(low, high):

@@ -14,7 +14,8 @@ from linksim.receiver import decisions
 from linksim.receiver.combiners import equal_weights, mmse
 from linksim.receiver.single_carrier import kalman
 from linksim.receiver.single_carrier.estimation import Estimate, estimate, estimate_numpy
-from linksim.waveform.pilot_layout import PilotLayout, pilot_symbols
+from linksim.transmitter.pilots import pilot_symbols
+from linksim.waveform.pilot_layout import PilotLayout
 
 LAYOUT = PilotLayout(312, 12)
 SEEDS = st.integers(0, 2**32)
@@ -69,7 +70,7 @@ def trial(
     noise *= 10 ** (-snr_db / 20)
     points = side and qam(side)
     sent = rng.choice(points, shape) if side else gaussian
-    pilots = pilot_symbols(LAYOUT, np.arange(users), Streams(), 0)
+    pilots = pilot_symbols(LAYOUT.pilots, np.arange(users), Streams(), 0)
     sent[:, LAYOUT.pilot_positions] = pilots
     cycles = rng.uniform(-snapshot_cycles, snapshot_cycles, users) / LAYOUT.symbols
     gain = 10 ** rng.uniform(-6, 6, users) * np.exp(2j * np.pi * rng.random(users))
@@ -175,7 +176,10 @@ def test_the_equaliser_nears_the_linear_mmse_bound(echoes):
 def test_any_input_gives_finite_output(seed, pilot_count, spacing, taps, kind, scale, combining):
     rng = np.random.default_rng(seed)
     layout = PilotLayout(pilot_count * spacing + int(rng.integers(spacing)), spacing)
-    pilots, shape = pilot_symbols(layout, np.arange(3), Streams(seed), 0), (3, layout.symbols)
+    pilots, shape = (
+        pilot_symbols(layout.pilots, np.arange(3), Streams(seed), 0),
+        (3, layout.symbols),
+    )
     clean = rng.choice(qam(2), shape)
     clean[:, layout.pilot_positions] = pilots
     combined = {
@@ -231,8 +235,10 @@ def test_a_layout_splits_the_snapshot_or_names_the_keys(symbols, spacing):
 
 def test_pilots_belong_to_a_candidate_and_are_independent_of_the_others():
     layout = PilotLayout(20_000, 2)
-    pilots = pilot_symbols(layout, np.arange(6), Streams(), 0)
-    np.testing.assert_array_equal(pilot_symbols(layout, np.array([4]), Streams(), 0)[0], pilots[4])
-    both = np.vstack([pilots, pilot_symbols(layout, np.arange(6), Streams(), 1)])
+    pilots = pilot_symbols(layout.pilots, np.arange(6), Streams(), 0)
+    np.testing.assert_array_equal(
+        pilot_symbols(layout.pilots, np.array([4]), Streams(), 0)[0], pilots[4]
+    )
+    both = np.vstack([pilots, pilot_symbols(layout.pilots, np.arange(6), Streams(), 1)])
     correlation = both @ both.conj().T / layout.pilots
     assert np.abs(correlation - np.eye(12)).max() < 4.5 / np.sqrt(layout.pilots)

@@ -56,7 +56,7 @@ def small():
 @pytest.fixture(scope="session")
 def results(small):
     """`results(name)` is the dataset of one of STUDIES."""
-    from linksim.schemes.precoders.base import PRECODERS
+    from linksim.transmitter.registry import PRECODERS
 
     own = {"<img src=x>$^$": PRECODERS["stab"]}
     return functools.cache(lambda name: run(small(STUDIES[name]), threads=1, precoders=own))

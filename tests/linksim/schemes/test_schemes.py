@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 from links import crowd
 
 from linksim import InputError, Precoder, stages, theory
-from linksim.schemes.precoders.base import PRECODERS, is_singular
+from linksim.schemes.precoders.base import is_singular
 from linksim.schemes.schedulers.builtin import SCHEDULERS
 from linksim.schemes.schedulers.semi_orthogonal import select_semi_orthogonal_numpy
 from linksim.stages import Request
+from linksim.transmitter.registry import PRECODERS
 
 seeds = st.integers(0, 10_000)
 

@@ -13,13 +13,14 @@ from channels.geometry.cells import grid_places
 from channels.streams import Streams
 from linksim.modem.modulo import modulo_rate
 from linksim.schemes.precoders import assigned_phases, power_allocation
-from linksim.schemes.precoders.base import PRECODERS, Precoder
+from linksim.schemes.precoders.base import Precoder
 from linksim.schemes.precoders.context import PrecoderContext
 from linksim.schemes.precoders.phase_search import search_phases_numpy
 from linksim.schemes.precoders.slnr import Cells
 from linksim.schemes.schedulers import builtin as schedulers
 from linksim.stages import Request, precode
 from linksim.theory import gram_sinr, matrix_sinr, sum_capacity
+from linksim.transmitter.registry import PRECODERS
 
 quick = settings(max_examples=25)
 seeds, noises = st.integers(0, 999), st.sampled_from([1e-3, 0.1, 3, 100])
@@ -91,7 +92,7 @@ def test_thp_mmse_has_the_sinrs_of_its_dual_uplink(seed, users, noise):
         covariance = others.conj().T @ others + len(served) * noise * np.eye(12)
         expected = rows[user] @ np.linalg.solve(covariance, rows[user].conj())
         assert sinr[user] == pytest.approx(expected.real, rel=1e-6)
-    total = np.where(design.folded, modulo_rate(sinr), np.log2(1 + sinr)).sum()
+    total = np.where(design.has_modulo, modulo_rate(sinr), np.log2(1 + sinr)).sum()
     assert total < sum_capacity(channel, noise) + 1e-6
 
 

@@ -41,7 +41,7 @@ def noise_too_strong(patch):
     def add_more(signal, noise, *rest):
         return add_noise(signal, noise * np.float32(10 ** (0.2 / 20)), *rest)
 
-    patch.setattr("linksim.link.routes.add_noise", add_more)
+    patch.setattr("linksim.link.fast.base.add_noise", add_more)
 
 
 def weights_blind_to_interference(patch):

@@ -1,6 +1,7 @@
 """OFDM's samples, against NR's numerology, Sionna's demodulator and the continuous waveform."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from channels.sionna_adapter import load_sionna
 from linksim import InputError, InputWarning, Scenario
 from linksim.cli import main
 from linksim.inspection import papr_db
+from linksim.link.fast.blockwise import BlockwiseOfdm
 from linksim.probe import probe
 from linksim.waveform.ofdm.waveform import FORMS
 
@@ -73,12 +75,18 @@ def test_symbols_come_back_and_the_fast_transmitter_is_the_plain_one(seed, clock
     )
     summed = branches.sum(axis=1, keepdims=True) / clock.snapshots**0.5
     np.testing.assert_allclose(waveform.demodulate(samples, summed=True), summed, atol=1e-5)
-    np.testing.assert_allclose(waveform.transmit(symbols, precoder), samples, atol=1e-5)
+
+    def transmit(steering=None, drive=None):
+        shortcut = SimpleNamespace(waveform=waveform, weights=precoder, steering=steering)
+        shortcut.payload = SimpleNamespace(drive=drive)
+        return BlockwiseOfdm.__call__(shortcut, None, symbols)
+
+    np.testing.assert_allclose(transmit(), samples, atol=1e-5)
 
     def drive(block):
         block *= abs(block)
 
-    driven = waveform.transmit(symbols, precoder, steering, drive)
+    driven = transmit(steering, drive)
     np.testing.assert_allclose(driven, steering @ (samples * abs(samples)), atol=1e-4)
 
 
