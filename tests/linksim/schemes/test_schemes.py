@@ -58,7 +58,9 @@ def test_every_precoder_sends_unit_power(name):
     assert np.sum(np.abs(precoder) ** 2) == pytest.approx(3)
 
 
-@pytest.mark.parametrize(("name", "help_"), [("thp", "modulo"), ("stab-assigned", "turns")])
+@pytest.mark.parametrize(
+    ("name", "help_"), [("thp", "modulo"), ("stab-assigned", "assigned phases")]
+)
 def test_weights_that_need_the_terminals_help_say_so(name, help_):
     channel = crowd(0, users=5).channel()
     with pytest.warns(UserWarning, match=help_):
