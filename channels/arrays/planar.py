@@ -30,10 +30,10 @@ class PlanarArray:
         `spatial_frequency` is [user, 2], half the direction cosines along x and y.
         """
         positions = sionna_adapter.element_positions(self.nx, self.ny)
-        turn = 4j * np.pi * spatial_frequency
-        along_x = np.exp(turn[:, :1] * positions[0, :, 0])
-        along_y = np.exp(turn[:, 1:] * positions[:, 0, 1])
-        return (along_y[:, :, None] * along_x[:, None, :]).reshape(len(turn), -1)
+        phase = 4j * np.pi * spatial_frequency
+        along_x = np.exp(phase[:, :1] * positions[0, :, 0])
+        along_y = np.exp(phase[:, 1:] * positions[:, 0, 1])
+        return (along_y[:, :, None] * along_x[:, None, :]).reshape(len(phase), -1)
 
     def element_amplitude(self, spatial_frequency: np.ndarray) -> np.ndarray:
         """[user]: one element's field towards each user, against an isotropic element."""

@@ -47,9 +47,9 @@ class Ground:
 
     def place(self, terminals: Terminals, age_s: float) -> tuple[np.ndarray, ...]:
         """Position, vertical and unit direction of travel `age_s` ago, each [xyz, user]."""
-        turn = np.array((terminals.x_m, terminals.y_m)) / self._curvature_radii_m
-        arc = np.hypot(*turn)
-        up = self.axes @ np.vstack((turn * np.sinc(arc / np.pi), np.cos(arc)))
+        angles = np.array((terminals.x_m, terminals.y_m)) / self._curvature_radii_m
+        arc = np.hypot(*angles)
+        up = self.axes @ np.vstack((angles * np.sinc(arc / np.pi), np.cos(arc)))
         position = self._surface_m(up) + terminals.altitude_m * up
 
         longitude = np.arctan2(up[1], up[0])  # defined even at a pole

@@ -12,7 +12,7 @@ SPEED_OF_LIGHT_MPS = 299_792_458.0
 class Paths:
     """The line of sight from the array to each terminal. Every array is [user] unless noted.
 
-    A positive Doppler means that the range is shrinking; samples turn by e^{+j2πνt}.
+    A positive Doppler means that the range is shrinking; samples rotate by e^{+j2πνt}.
     """
 
     spatial_frequency: np.ndarray

@@ -18,7 +18,7 @@ def record(
     ] = None,
     drop: Annotated[int, typer.Option("--drop", metavar="N", help="Drop, from 0.")] = 0,
     group: Annotated[
-        int, typer.Option("--group", metavar="N", help="Which of the groups that take turns.")
+        int, typer.Option("--group", metavar="N", help="Which time slot's group of users.")
     ] = 0,
     overwrite: OverwriteOption = False,
 ) -> None:

@@ -26,15 +26,19 @@ def precoder(design: Callable, channel: np.ndarray, noise_variance: float) -> np
     weights = np.asarray(_numbers(weights, form, (snapshots, elements, users)), complex)
     if not 0 < (energy := np.vdot(weights, weights).real) < np.inf:
         raise Breach(f"returned weights of energy {energy:g}, which cannot be scaled to a power.")
-    return Design(weights, *_help(result, users)) if isinstance(result, Design) else weights
+    return (
+        Design(weights, *_terminal_actions(result, users))
+        if isinstance(result, Design)
+        else weights
+    )
 
 
-def _help(design: Design, users: int) -> tuple[np.ndarray | None, np.ndarray | None]:
-    turns, order = design.turn_cycles, design.modulo_order
-    if turns is not None:
-        turns = _numbers(turns, "turn_cycles [user]", (users,))
-        if np.iscomplexobj(turns):
-            raise Breach("returned complex turn_cycles. Give each user's turn in cycles.")
+def _terminal_actions(design: Design, users: int) -> tuple[np.ndarray | None, np.ndarray | None]:
+    cycles, order = design.turn_cycles, design.modulo_order
+    if cycles is not None:
+        cycles = _numbers(cycles, "turn_cycles [user]", (users,))
+        if np.iscomplexobj(cycles):
+            raise Breach("returned complex turn_cycles. Give each user's phase step in cycles.")
     if order is not None:
         order = _numbers(order, "modulo_order")
         whole = order.ndim == 1 and (order.dtype.kind in "iu" or not order.size)
@@ -43,9 +47,9 @@ def _help(design: Design, users: int) -> tuple[np.ndarray | None, np.ndarray | N
                 f"returned the modulo_order {order.tolist()}. List users from 0 to {users - 1}, "
                 "none twice."
             )
-    return None if turns is None else turns.astype(float), None if order is None else order.astype(
-        int
-    )
+    return None if cycles is None else cycles.astype(
+        float
+    ), None if order is None else order.astype(int)
 
 
 def scheduler(

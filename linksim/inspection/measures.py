@@ -74,10 +74,10 @@ def beam_pattern(
     """The power gain [direction, Doppler] of one user's beam, after the snapshots are combined.
 
     `weights` is [snapshot, element], `steering` is [direction, element], and `doppler_cycles`
-    [Doppler] is the turn per snapshot.
+    [Doppler] is the phase step per snapshot.
     """
-    turn = np.exp(2j * np.pi * np.outer(np.arange(len(weights)), doppler_cycles))
-    return abs(steering @ weights.T @ turn) ** 2 / len(weights)
+    phasors = np.exp(2j * np.pi * np.outer(np.arange(len(weights)), doppler_cycles))
+    return abs(steering @ weights.T @ phasors) ** 2 / len(weights)
 
 
 def _energy_spectrum(samples: np.ndarray, multiple_of: int = 1) -> np.ndarray:

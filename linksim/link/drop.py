@@ -11,7 +11,7 @@ from linksim.modem.modulation import Modulations
 from linksim.schemes.precoders.base import is_singular
 from linksim.schemes.precoders.context import PrecoderContext
 from linksim.schemes.precoders.design import Design
-from linksim.schemes.precoders.slnr import Cells
+from linksim.schemes.precoders.slnr import CoChannelCells
 from linksim.transmitter.base import Transmitter
 from linksim.transmitter.registry import build_transmitter
 
@@ -86,7 +86,7 @@ def design_cells(
     link: Link, channels: Sequence[Channel], csi: Sequence[np.ndarray], variance: float, group: int
 ) -> list[ServedCell]:
     """Each cell's design, from its `csi` [user, snapshot, element]."""
-    together, plan = Cells(csi), link.scheme.precoder.plan
+    together, plan = CoChannelCells(csi), link.scheme.precoder.plan
     return [
         ServedCell(one, plan(told, variance, PrecoderContext(one.rng, group, (together, n))), told)
         for n, (one, told) in enumerate(zip(channels, csi, strict=True))

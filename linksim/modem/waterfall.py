@@ -88,21 +88,21 @@ def _stored() -> dict[tuple[Modulation, Code], Curve]:
     }
 
 
-def _default_link(index: int, decoder_name: str, folded: bool) -> tuple[Modulation, Code]:
+def _default_link(index: int, decoder_name: str, modulo: bool) -> tuple[Modulation, Code]:
     default = CodingKeys()
     name, info_bits, coded_bits = mcs_format(index, default.coded_bits)
     code = Code(info_bits, coded_bits, default.iterations, decoder_name)
-    return (ModuloConstellation if folded else Modulation)(name), code
+    return (ModuloConstellation if modulo else Modulation)(name), code
 
 
 if __name__ == "__main__":
     lines = ["modulo,decoder,mcs,snr_db,bler"]
-    for folded, name, index in itertools.product(
+    for modulo, name, index in itertools.product(
         (False, True), ("sum-product", "min-sum", "layered"), range(len(MCS_TABLE))
     ):
-        curve = simulate_waterfall(*_default_link(index, name, folded), _STORED_DOWN_TO)
+        curve = simulate_waterfall(*_default_link(index, name, modulo), _STORED_DOWN_TO)
         lines.append(
-            f"{folded:d},{name},{index},"
+            f"{modulo:d},{name},{index},"
             + ",".join(" ".join(f"{value:.4g}" for value in part) for part in curve)
         )
     STORED.write_text("\n".join(lines) + "\n", "utf-8")

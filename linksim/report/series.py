@@ -77,12 +77,12 @@ def by_scheme(
     own = series_styles(len(groups) * apart, taken)
     found = {}
     for number, ((run, scheme, place), points) in enumerate(groups.items()):
-        turn = (runs.index(run) if apart else variants.index((run, place))) % len(_FILLS)
+        number = (runs.index(run) if apart else variants.index((run, place))) % len(_FILLS)
         source = run.name * (len(runs) > 1)
         name = f"{source}: " * bool(source) + scheme + f", {place}" * bool(place)
         look = own[number] if apart else schemes[scheme]
         variant = ", ".join(filter(None, (source, place)))
-        series = Series(name, variant, **look, linestyle=_LINES[turn], fillstyle=_FILLS[turn])
+        series = Series(name, variant, **look, linestyle=_LINES[number], fillstyle=_FILLS[number])
         for key in (scheme, source, place, name):
             series = replace(series, **choices.styles.get(key, {}))
         found[series] = points

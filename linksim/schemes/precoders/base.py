@@ -13,7 +13,7 @@ from linksim.schemes.precoders.context import PrecoderContext, asked_for
 from linksim.schemes.precoders.design import Design
 from linksim.schemes.precoders.linear import matched, regularised, zero_forcing
 from linksim.schemes.precoders.power_allocation import water_filled, wmmse
-from linksim.schemes.precoders.slnr import Cells, slnr
+from linksim.schemes.precoders.slnr import CoChannelCells, slnr
 from linksim.schemes.precoders.thp import thp
 
 SINGULAR_CONDITION = 1e8
@@ -49,7 +49,7 @@ class Precoder:
     def alone(self, channel: np.ndarray, noise_variance: float) -> Design:
         """`plan` outside any run."""
         return self.plan(
-            channel, noise_variance, PrecoderContext(Streams(), 0, (Cells([channel]), 0))
+            channel, noise_variance, PrecoderContext(Streams(), 0, (CoChannelCells([channel]), 0))
         )
 
     def plan(self, channel: np.ndarray, noise_variance: float, context: PrecoderContext) -> Design:

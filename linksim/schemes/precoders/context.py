@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from channels.streams import Streams
-from linksim.schemes.precoders.slnr import Cells
+from linksim.schemes.precoders.slnr import CoChannelCells
 
 KEYWORDS = ("drop", "group", "generator", "protected", "among")
 """Each is an attribute of `PrecoderContext`, and is worked out only for a precoder that asks."""
@@ -18,7 +18,7 @@ class PrecoderContext(NamedTuple):
 
     rng: Streams
     group: int
-    among: tuple[Cells, int]
+    among: tuple[CoChannelCells, int]
     """The groups that are on the air, and this one's place among them."""
 
     @property

@@ -10,7 +10,7 @@ from linksim.schemes.precoders.linear import regularised, right_inverse
 _MOST_CONDITION = 1e9
 
 
-class Cells:
+class CoChannelCells:
     """The channels [user, snapshot, element] of the groups that are on the air together."""
 
     def __init__(self, channels: Sequence[np.ndarray]) -> None:
@@ -61,7 +61,9 @@ class Cells:
         return cho_solve(factor, rows.T, check_finite=False).T
 
 
-def slnr(channel: np.ndarray, noise_variance: float, among: tuple[Cells, int]) -> np.ndarray:
+def slnr(
+    channel: np.ndarray, noise_variance: float, among: tuple[CoChannelCells, int]
+) -> np.ndarray:
     """SLNR precoding: wₖ = (Hᴴ H + K σ² I)⁻¹ hₖᴴ (Sadek, Tarighat and Sayed, 2007).
 
     H has a row for each served user of every cell, and K counts this cell's. The beam's direction

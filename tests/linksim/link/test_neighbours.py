@@ -1,4 +1,4 @@
-"""Neighbouring cells, lit through the same array."""
+"""Neighbouring cells, served through the same array."""
 
 from pathlib import Path
 
@@ -23,18 +23,18 @@ from linksim.transmitter.multicell import MulticellTransmitter
 
 ROOT = Path(__file__).parents[3]
 REFERENCE = pd.read_csv(ROOT / "tests/data/neighbours.csv", comment="#")
-LIT = {"neighbours.rings": 1, "users.served": 9, "schemes": ["stab-slnr+sds"]}
+ACTIVE = {"neighbours.rings": 1, "users.served": 9, "schemes": ["stab-slnr+sds"]}
 ROUND = {"geometry.model": "spherical", "geometry.elevation_deg": 60}
 
 
 def score(row, **changes):
     keys = {"schemes": [row.scheme], "neighbours.spacing": row.spacing, "users.served": row.served}
-    rates = drop_rates(LIT | keys | changes, 12 if row.served > 20 else 30)[0]
+    rates = drop_rates(ACTIVE | keys | changes, 12 if row.served > 20 else 30)[0]
     return standard_score(rates, row.sum_rate, row.standard_error)
 
 
 def groups_of(changes, drop=0):
-    job = job_of(LIT | changes)
+    job = job_of(ACTIVE | changes)
     return draw_groups(job.link, job.snrs, drop)
 
 
@@ -65,13 +65,13 @@ def test_the_check_sees_silent_neighbours(monkeypatch):
     ids=str,
 )
 def test_measured_as_predicted(changes):
-    found = records(LIT | changes | {"run.frames_per_drop": 8}, 3)
+    found = records(ACTIVE | changes | {"run.frames_per_drop": 8}, 3)
     assert assert_measured_as_predicted(found) < 0.15
 
 
 @pytest.mark.parametrize("combiner", ["sum", "mmse"])
 def test_the_prediction_is_the_matrix_formula_over_all_cells(combiner):
-    keys = LIT | {"schemes": ["stab+sds"], "receiver.combiner": combiner}
+    keys = ACTIVE | {"schemes": ["stab+sds"], "receiver.combiner": combiner}
     found = linksim.probe.probe(LINE_OF_SIGHT.replace(keys))
     assert found.precoder.shape == (3, 256, 81) and len(found.symbols) == 81
     assert np.sum(abs(found.precoder) ** 2) == pytest.approx(3 * 9)
@@ -92,7 +92,7 @@ def test_each_cell_has_its_own_users_and_bits_and_ours_stay():
     ground_km = 600 * cosines / np.sqrt(1 - np.sum(cosines**2, axis=2, keepdims=True))
     places = {tuple(place) for cell in np.rint(ground_km / 150) for place in cell}
     assert places == {(x, y) for x in range(-2, 3) for y in range(-2, 3)}
-    symbols = linksim.probe.probe(LINE_OF_SIGHT.replace(LIT)).symbols
+    symbols = linksim.probe.probe(LINE_OF_SIGHT.replace(ACTIVE)).symbols
     assert abs(symbols @ symbols.conj().T / 312 - np.eye(81)).max() < 5 / 312**0.5
 
 
@@ -122,7 +122,7 @@ def test_an_own_precoder_can_protect_the_neighbours():
 
 def test_split_powers_tell_the_neighbours_from_the_cell():
     keys = {"schemes": ["stab+sds"], "run.split_powers": True, "run.drops": 3}
-    results = linksim.run(LINE_OF_SIGHT.replace(LIT | keys))
+    results = linksim.run(LINE_OF_SIGHT.replace(ACTIVE | keys))
     signal, inside, outside, noise = (
         results[f"user_{name}_power"].values
         for name in ("signal", "interference", "neighbour", "noise")
@@ -134,18 +134,18 @@ def test_split_powers_tell_the_neighbours_from_the_cell():
 
 def test_amplifiers_are_backed_off_from_the_sum_of_all_cells():
     keys = {"run.engine": "element", "hardware.amplifier": "rapp", "hardware.backoff_db": 3}
-    lone, lit = (
+    lone, active = (
         linksim.probe.probe(
-            LINE_OF_SIGHT.replace(LIT | keys | {"schemes": ["mrt"], "neighbours.rings": rings})
+            LINE_OF_SIGHT.replace(ACTIVE | keys | {"schemes": ["mrt"], "neighbours.rings": rings})
         )
         for rings in (0, 1)
     )
-    power = [np.sum(abs(one.antenna_samples) ** 2, axis=0).mean() for one in (lone, lit)]
+    power = [np.sum(abs(one.antenna_samples) ** 2, axis=0).mean() for one in (lone, active)]
     assert db(power[0]) < -0.8 and db(power[1] / power[0]) == pytest.approx(db(9), abs=0.25)
 
 
 def test_tuning_and_link_adaptation_see_them():
-    keys = LIT | {"schemes": ["slnr+sus"], "tuning.drops": 10}
+    keys = ACTIVE | {"schemes": ["slnr+sus"], "tuning.drops": 10}
     assert job_of(keys | {"users.served": "auto"}).link.request.served == 4
     found = records(
         keys | {"schemes": ["zf+sus"], "coding.mcs": "auto", "run.frames_per_drop": 8}, 3
@@ -156,7 +156,7 @@ def test_tuning_and_link_adaptation_see_them():
 def test_with_a_file_the_neighbours_draw_as_many():
     (group,) = groups_of({"users.file": str(ROOT / "examples/terminals.csv"), "users.served": 4})
     link = job_of(
-        LIT | {"users.file": str(ROOT / "examples/terminals.csv"), "users.served": 4}
+        ACTIVE | {"users.file": str(ROOT / "examples/terminals.csv"), "users.served": 4}
     ).link
     assert {cell.candidates for cell in link.cells} == {link.candidates}
     assert sum(len(cell.csi) for cell in group.cells) == 36
@@ -181,7 +181,7 @@ def test_with_a_file_the_neighbours_draw_as_many():
 )
 def test_refusals(changes, words):
     with pytest.raises(InputError, match=words):
-        job_of(LIT | changes)
+        job_of(ACTIVE | changes)
 
 
 def test_a_spacing_without_rings_gets_a_warning():
@@ -193,6 +193,6 @@ def test_a_silent_slot_costs_its_time_and_spares_the_others():
     keys = {"schemes": ["slnr+joint-slots"], "users.served": 1}
     (group,) = groups_of(keys)
     assert len(group.cells) == 3 and group.time_share == 1 / 3
-    found = records(LIT | keys | {"run.frames_per_drop": 8}, 3)
+    found = records(ACTIVE | keys | {"run.frames_per_drop": 8}, 3)
     assert_measured_as_predicted(found)
     np.testing.assert_allclose(found["rate"], np.log2(1 + found["sinr"]) / 3, rtol=0.01)

@@ -16,7 +16,7 @@ from linksim.schemes.precoders import assigned_phases, power_allocation
 from linksim.schemes.precoders.base import Precoder
 from linksim.schemes.precoders.context import PrecoderContext
 from linksim.schemes.precoders.phase_search import search_phases_numpy
-from linksim.schemes.precoders.slnr import Cells
+from linksim.schemes.precoders.slnr import CoChannelCells
 from linksim.schemes.schedulers import builtin as schedulers
 from linksim.stages import Request, precode
 from linksim.theory import gram_sinr, matrix_sinr, sum_capacity
@@ -28,7 +28,7 @@ seeds, noises = st.integers(0, 999), st.sampled_from([1e-3, 0.1, 3, 100])
 
 def plan(name, channel, noise, others=()):
     return PRECODERS[name].plan(
-        channel, noise, PrecoderContext(Streams(), 0, (Cells([channel, *others]), 0))
+        channel, noise, PrecoderContext(Streams(), 0, (CoChannelCells([channel, *others]), 0))
     )
 
 
