@@ -36,6 +36,15 @@ def maximum_ratio(gains, covariance):
     return gains
 
 
+def least_squares(branches, pilots):
+    """Add the snapshots, and divide by one gain that is fitted to the pilots."""
+    summed = branches.sum(axis=1)
+    gain = np.mean(summed[:, pilots.positions] * pilots.symbols.conj(), axis=1, keepdims=True)
+    equalised = summed / gain
+    variance = np.mean(np.abs(equalised[:, pilots.positions] - pilots.symbols) ** 2, axis=1)
+    return pilots.despread(equalised[:, pilots.data_positions]), variance
+
+
 def tanh_gain(power):
     """An amplifier whose output amplitude is the tanh of its input amplitude."""
     amplitude = np.sqrt(power)
@@ -46,4 +55,5 @@ PRECODERS = {"equal": linksim.Precoder(equal_power_zf, space_time=True, uses_noi
 SCHEDULERS = {"spread": spread_in_doppler}
 FADING_MODELS = {"jitter": phase_jitter}
 COMBINERS = {"mrc": maximum_ratio}
+RECEIVERS = {"ls": least_squares}
 AMPLIFIERS = {"tanh": tanh_gain}

@@ -36,6 +36,7 @@ def run(
     schedulers: Mapping[str, Callable] | None = None,
     fading_models: Mapping[str, Callable] | None = None,
     combiners: Mapping[str, Callable] | None = None,
+    receivers: Mapping[str, Callable] | None = None,
     amplifiers: Mapping[str, Callable] | None = None,
 ) -> "xr.Dataset":
     """Simulate every scheme at every sweep point of a scenario, a TOML file or a preset.
@@ -50,8 +51,8 @@ def run(
     on the Dask cluster of `client`, a Client or an address. The numbers are the same on all.
     A terminal or a notebook shows a progress bar, unless `progress` is False or a function:
     `progress(done, total)` counts drops over all points; a stopping rule makes `total` a guess.
-    `precoders`, `schedulers`, `fading_models`, `combiners` and `amplifiers` add your own
-    functions, by name. What one of them raises comes back as an `InputError` of that type too.
+    `precoders`, `schedulers`, `fading_models`, `combiners`, `receivers` and `amplifiers` add your
+    own functions, by name. What one of them raises comes back as an `InputError` of that type too.
     With one in use, `overwrite` always starts afresh, and a few stored drops are run again to
     see that it is unchanged and gives one answer to one question.
     """
@@ -73,6 +74,7 @@ def run(
         schedulers=schedulers,
         fading_models=fading_models,
         combiners=combiners,
+        receivers=receivers,
         amplifiers=amplifiers,
     )
     folder = None if out is None else Path(out).expanduser()

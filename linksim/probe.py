@@ -21,6 +21,7 @@ def probe(
     schedulers: Mapping[str, Callable] | None = None,
     fading_models: Mapping[str, Callable] | None = None,
     combiners: Mapping[str, Callable] | None = None,
+    receivers: Mapping[str, Callable] | None = None,
     amplifiers: Mapping[str, Callable] | None = None,
 ) -> Probe:
     """The first frame of a drop, for a scenario with one point. `scheme` defaults to its first.
@@ -38,6 +39,7 @@ def probe(
         schedulers=schedulers,
         fading_models=fading_models,
         combiners=combiners,
+        receivers=receivers,
         amplifiers=amplifiers,
     )
     (job,) = make_plan(point.replace({"schemes": [scheme or point.schemes[0]]}), own).jobs()

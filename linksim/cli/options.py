@@ -22,8 +22,8 @@ PluginOption = Annotated[
     typer.Option(
         "--plugin",
         metavar="FILE.py",
-        help="Run this file for your own PRECODERS, SCHEDULERS, FADING_MODELS, COMBINERS and "
-        "AMPLIFIERS. May be repeated.",
+        help="Run this file for your own PRECODERS, SCHEDULERS, FADING_MODELS, COMBINERS, "
+        "RECEIVERS and AMPLIFIERS. May be repeated.",
     ),
 ]
 OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder to write.")]

@@ -10,8 +10,12 @@ from channels.fading.apply import MOST_LOST_ECHO, lost_echo_share
 from channels.fading.scattering import Scattering, Taps
 from channels.signatures import SpaceTimeSignatures
 from channels.streams import Streams
+from linksim.receiver.own import Pilots
 from linksim.schemes.precoders.design import Design
 from linksim.schemes.schedulers.request import Request
+
+_LARGEST = 1e12
+"""A receiver's results are kept within this, so that their squares and sums fit in float32."""
 
 
 class Breach(Exception):
@@ -108,6 +112,51 @@ def combiner(combine: Callable, gains: np.ndarray, covariance: np.ndarray) -> np
         combine(gains.copy(), covariance.copy()), "weights [row, snapshot]", gains.shape
     )
     return np.asarray(weights, complex)
+
+
+def receiver(
+    receive: Callable, branches: np.ndarray, pilots: Pilots, llr_clash: str
+) -> tuple[np.ndarray, np.ndarray] | np.ndarray:
+    """Symbols and their noise variance, both [user, data symbol], or else LLRs [user, bit]."""
+    shape = len(branches), len(pilots.data_positions)
+    result = receive(branches, pilots)
+    if isinstance(result, tuple):
+        return _symbols(result, shape)
+    pair = "the tuple (symbols, noise_variance)"
+    llrs = _numbers(result, f"LLRs, or {pair}")
+    if np.iscomplexobj(llrs):
+        raise Breach(f"returned one complex array. Return {pair}, or real LLRs.")
+    if llr_clash:
+        raise Breach(f"returned LLRs, but {llr_clash}. Return {pair}, or change that setting.")
+    if llrs.dtype.kind in "bu":
+        raise Breach("returned bits. Return LLRs, which are positive for a 1 and negative for a 0.")
+    points = pilots.constellations[0]
+    assert points is not None
+    bits = len(points).bit_length() - 1
+    flat = shape[0], shape[1] * bits
+    if llrs.shape not in (flat, (*shape, bits)):
+        raise Breach(
+            f"returned shape {llrs.shape}. Return LLRs [user, bit] of shape {flat}, or {pair}."
+        )
+    return np.clip(llrs.reshape(flat).astype(float), -_LARGEST, _LARGEST).astype(np.float32)
+
+
+def _symbols(result: tuple, shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+    if len(result) != 2:
+        raise Breach(f"returned a tuple of {len(result)}. Return (symbols, noise_variance).")
+    symbols = _numbers(result[0], "symbols [user, data symbol]", shape)
+    if np.abs(symbols).max() > _LARGEST:
+        raise Breach(f"returned symbols as large as {np.abs(symbols).max():g}. Give unit gain.")
+    variance = _numbers(result[1], "noise variances")
+    if variance.shape not in (shape[:1], (shape[0], 1), shape):
+        raise Breach(
+            f"returned a noise variance of shape {variance.shape}. Give one for each user, "
+            f"{shape[:1]}, or for each data symbol, {shape}."
+        )
+    if np.iscomplexobj(variance) or not (variance > 0).all():
+        raise Breach("returned a noise variance that is not a positive real number.")
+    variance = np.broadcast_to(variance.reshape(shape[0], -1), shape)
+    return symbols.astype(np.complex64, "C"), variance.astype(float, "C")
 
 
 def amplifier(curve: Callable, power: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The five kinds of function, and what makes an entry in a table of them usable."""
+"""The kinds of function, and what makes an entry in a table of them usable."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -52,6 +52,7 @@ KINDS = {
     "fading_models": Kind("fading model", "fading.model", FADING_MODELS, contracts.fading_model),
     "amplifiers": Kind("amplifier", "hardware.amplifier", AMPLIFIERS, contracts.amplifier),
     "combiners": Kind("combiner", "receiver.combiner", COMBINERS, contracts.combiner),
+    "receivers": Kind("receiver", "receiver.model", {}, contracts.receiver),
 }
 
 

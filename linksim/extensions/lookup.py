@@ -27,6 +27,7 @@ class Extensions:
     fading_models: Mapping[str, Callable] = field(default_factory=dict)
     combiners: Mapping[str, Callable] = field(default_factory=dict)
     amplifiers: Mapping[str, Callable] = field(default_factory=dict)
+    receivers: Mapping[str, Callable] = field(default_factory=dict)
 
     @classmethod
     def of(cls, **tables: Mapping[str, Callable] | None) -> "Extensions":
@@ -58,6 +59,9 @@ class Extensions:
 
     def combiner(self, name: str) -> Combiner:
         return self._find("combiners", name)
+
+    def receiver(self, name: str) -> Callable:
+        return self._find("receivers", name)
 
     def amplifier(self, name: str) -> CurveMaker:
         found = self._find("amplifiers", name)

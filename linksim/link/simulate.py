@@ -66,7 +66,7 @@ def _serve(link: Link, group: Group, modem: Modem, rows: np.ndarray) -> None:
 def _measure(path: FastPath, traffic: Traffic, frame: Frame) -> dict[str, np.ndarray]:
     """Send one frame, and give its figures, [snr, user] each."""
     reception = path.send(frame)
-    traffic.receive(reception.symbols, reception.noise_variance)
+    traffic.receive(reception.symbols, reception.noise_variance, reception.llrs)
     measured = measure(reception.measurable, frame.data)
     found = {"sinr": measured.sinr, "evm": measured.error_power}
     found["sinr_analytic"] = prediction.analytic_sinr(frame)

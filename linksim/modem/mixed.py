@@ -58,7 +58,10 @@ class MixedTraffic(Traffic):
                 self.labels[users] = part.labels
         return symbols
 
-    def receive(self, symbols: np.ndarray, noise_variance: np.ndarray) -> None:
+    def receive(
+        self, symbols: np.ndarray, noise_variance: np.ndarray, llrs: np.ndarray | None = None
+    ) -> None:
+        assert llrs is None, "LLRs are refused under THP and link adaptation"
         for users, part in self._parts:
             part.receive(symbols.take(users, axis=1), noise_variance.take(users, axis=1))
 

@@ -100,8 +100,13 @@ class Traffic:
         key = self.allocation.rng.key("data", frame, *self.allocation.indices)
         return bitless_symbols(self.modulations, key, (self.users, self.allocation.symbols))
 
-    def receive(self, symbols: np.ndarray, noise_variance: np.ndarray) -> None:
-        """Take the last frame: [snr, user, symbol] at unit gain, with its noise variance."""
+    def receive(
+        self, symbols: np.ndarray, noise_variance: np.ndarray, llrs: np.ndarray | None = None
+    ) -> None:
+        """Take the last frame: [snr, user, symbol] at unit gain, with its noise variance.
+
+        Any `llrs` [snr, user, bit], positive for a 1, are used instead.
+        """
 
 
 class UncodedTraffic(Traffic):
@@ -116,7 +121,9 @@ class UncodedTraffic(Traffic):
         generator = allocation.rng.generator("data", frame, *allocation.indices)
         return random_labels(self.modulation, generator, (self.users, allocation.symbols))
 
-    def receive(self, symbols: np.ndarray, noise_variance: np.ndarray) -> None:
+    def receive(
+        self, symbols: np.ndarray, noise_variance: np.ndarray, llrs: np.ndarray | None = None
+    ) -> None:
         sent = self.labels
 
         def count(decided: np.ndarray) -> None:
@@ -126,13 +133,17 @@ class UncodedTraffic(Traffic):
                 bits = sent.shape[1] * self.modulation.bits_per_symbol
                 self.counts.add(bits=bits, bit_errors=bit_errors)
 
-        self.modem.detections(self.modulation).submit(symbols.reshape(-1), count)
+        if llrs is None:
+            self.modem.detections(self.modulation).submit(symbols.reshape(-1), count)
+        else:
+            count(self.modulation.labels(llrs > 0))
 
 
 class CodedTraffic(UncodedTraffic):
     """Codewords run on from frame to frame. The drop ends with filler, which is not counted."""
 
     counts_bits = False
+    _has_demapped = False
 
     def __init__(
         self,
@@ -171,8 +182,16 @@ class CodedTraffic(UncodedTraffic):
         coded = code.encode(information.reshape(-1, code.info_bits), self._bits)
         return list(coded.reshape(count, self.users, -1))
 
-    def receive(self, symbols: np.ndarray, noise_variance: np.ndarray) -> None:
-        super().receive(symbols, noise_variance)
+    def receive(
+        self, symbols: np.ndarray, noise_variance: np.ndarray, llrs: np.ndarray | None = None
+    ) -> None:
+        super().receive(symbols, noise_variance, llrs)
+        if llrs is not None:
+            if self._has_demapped:  # earlier frames may still wait there, and must come first
+                self.modem.demappings(self.modulation).flush()
+            self._gather(llrs)
+            return
+        self._has_demapped = True
         rows = with_variance(
             symbols.reshape(-1, symbols.shape[2]),
             noise_variance.reshape(-1, noise_variance.shape[2]),

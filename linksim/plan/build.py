@@ -17,7 +17,7 @@ from linksim.plan.neighbours import warn_if_unprotected
 from linksim.plan.site import build_site
 from linksim.plan.waveform import build_waveform
 from linksim.receiver.combiners import equal_weights
-from linksim.receiver.settings import ReceiverSettings
+from linksim.receiver.settings import OwnReceiverSettings, ReceiverSettings
 from linksim.scenario import Scenario
 from linksim.schemes.schedulers.request import Request
 from linksim.schemes.scheme import Scheme
@@ -53,7 +53,8 @@ def build_link(
     combiner = extensions.combiner(point.receiver.combiner)
     if snapshots == 1:  # nothing to weight
         combiner = equal_weights
-    receiver = ReceiverSettings(combiner, layout, point.receiver.equalizer_taps, bool(code))
+    own = _own_receiver(point, scheme, extensions)
+    receiver = ReceiverSettings(combiner, layout, point.receiver.equalizer_taps, bool(code), own)
     hardware = build_hardware(point, extensions.amplifier(point.hardware.amplifier))
     _refuse_clashes(point, scheme, nonlinear=bool(hardware and hardware.drive))
     frames = point.run.frames_per_drop
@@ -105,6 +106,29 @@ def build_snr(point: Scenario, source: ChannelSource, link: Link) -> SnrPoint:
             )
         return SnrPoint(point.link.ebn0_db + 10 * math.log10(bits), per_user=True)
     return SnrPoint(budget_db)
+
+
+def _own_receiver(
+    point: Scenario, scheme: Scheme, extensions: Extensions
+) -> OwnReceiverSettings | None:
+    if point.receiver.model is None:
+        return None
+    function = extensions.receiver(point.receiver.model)
+    for key in ("split_powers", "semi_analytic"):
+        if getattr(point.run, key):
+            raise InputError(
+                f"run.{key} needs the receiver's weights, which the function of receiver.model "
+                "does not give. Turn it off."
+            )
+    # Only a call shows whether the function returns LLRs, so its contract refuses these.
+    clash = ""
+    if point.waveform.modulation == "gaussian":
+        clash = 'waveform.modulation = "gaussian" carries no bits'
+    elif point.coding.mcs == "auto":
+        clash = 'coding.mcs = "auto" chooses by the SINR that is measured on symbols'
+    elif scheme.precoder.modulo:
+        clash = f"the THP modulo of {scheme.name} is taken of symbols"
+    return OwnReceiverSettings(function, point.receiver.sync == "ideal", clash)
 
 
 def _served(point: Scenario, source: ChannelSource) -> int:

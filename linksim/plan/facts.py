@@ -45,6 +45,8 @@ def link_facts(
         "receiver": point.receiver.sync,
         "receiver_combiner": point.receiver.combiner,
     }
+    if point.receiver.model is not None:
+        facts["receiver_model"] = point.receiver.model
     if link.scheme.group_size(link.request) is None and not snr.per_user:
         del facts["orthogonal_snr_db"]
     return facts | (link.hardware.facts() if link.hardware else {})

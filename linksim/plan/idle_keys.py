@@ -51,6 +51,11 @@ def warn_of_fading(point: Scenario) -> None:
 
 def warn_of_pilots(point: Scenario, max_doppler_hz: float) -> None:
     """`max_doppler_hz` is the largest Doppler that a terminal's own motion can give."""
+    if point.receiver.model is not None:
+        warn_unused(point.receiver, "with receiver.model", "equalizer_taps")
+        warn_unused(point.receiver, "with receiver.model, except on predictions", "combiner")
+        if point.receiver.sync == "ideal":
+            return
     if point.receiver.sync != "pilots":
         when = 'without receiver.sync = "pilots"'
         warn_unused(point.receiver, when, "pilot_spacing", "equalizer_taps")

@@ -16,7 +16,7 @@ MIN_SNAPSHOT_SYMBOLS = 8
 
 def build_waveform(point: Scenario, snapshots: int) -> tuple[Waveform, PilotLayout | None]:
     keys, clock = point.waveform, point.clock(snapshots)
-    spacing = point.receiver.pilot_spacing if point.receiver.sync == "pilots" else 0
+    spacing = point.receiver.pilot_spacing if point.receiver.has_pilots else 0
     if isinstance(clock, OfdmClock):
         layout = OfdmPilotLayout(clock.symbols, spacing, clock.subcarriers) if spacing else None
         return FORMS[keys.type](clock, point.ofdm.derotate == "before-fft"), layout

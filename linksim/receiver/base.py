@@ -46,11 +46,14 @@ class Reception:
     noise_variance: np.ndarray
     """[snr, user, data symbol or 1]: the noise and interference that the demapper assumes."""
     weights: np.ndarray
-    """[snr, user, block, snapshot]: the combiner's, at any scale."""
+    """[snr, user, block, snapshot]: the combiner's, at any scale. NaN if they are unknown."""
     noiseless: Callable[[], np.ndarray] | None = None
     """Gives `symbols` without their noise, if the receiver is linear."""
     unwrapped: np.ndarray | None = None
     """Under THP: the symbols before the terminal's modulo, less the periods the encoder added."""
+    llrs: np.ndarray | None = None
+    """[snr, user, bit], positive for a 1, from a receiver that demaps for itself. It gives no
+    symbols, so they are NaN, and so is every figure that is measured on them."""
 
     @property
     def measurable(self) -> np.ndarray:

@@ -49,6 +49,7 @@ def record(
     schedulers: Mapping[str, Callable] | None = None,
     fading_models: Mapping[str, Callable] | None = None,
     combiners: Mapping[str, Callable] | None = None,
+    receivers: Mapping[str, Callable] | None = None,
     amplifiers: Mapping[str, Callable] | None = None,
 ) -> list[Path]:
     """Write the first frame of a drop into the folder `out`; give the users' metadata files.
@@ -70,6 +71,7 @@ def record(
         schedulers=schedulers,
         fading_models=fading_models,
         combiners=combiners,
+        receivers=receivers,
         amplifiers=amplifiers,
     )
     if isinstance(seen.frame.receiver, ReceiverWrapper):
@@ -77,6 +79,11 @@ def record(
             f"{seen.frame.link.scheme.name} needs the terminals' help, and a recording has no "
             "field for their modulo or their turns. Record another scheme, or take the samples "
             "from linksim.probe."
+        )
+    if seen.frame.link.receiver.own:
+        raise InputError(
+            "linksim measure has only the built-in receivers, so a recording cannot be made for "
+            'receiver.model. Unset it, and set receiver.sync = "pilots" to send the same pilots.'
         )
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -74,7 +74,7 @@ def kinds(runs: Sequence[Run]) -> list[str]:
     found = [kind for kind, some in SWEEPS.items() if any(q.in_use(points) for q in some)]
     if not any(map(_flies, runs)):
         found = [kind for kind in found if kind != "pass"]
-    if any("user_sinr" in point.run.dataset and point["drops"] for point in points):
+    if any("user_sinr" in point.run.dataset and point.has_sinr for point in points):
         found += ["user_sinr", "user_rates"]
     if all("example_time_us" in run.dataset for run in runs):
         found += ["doppler_phase", "constellations"]
@@ -97,7 +97,7 @@ def draw(runs: Sequence[Run], kind: str, sheet: Sheet, choices: Choices) -> Figu
     curves = by_scheme(runs, choices)
     if kind == "constellations":
         return examples.constellation_figure(sheet, curves)
-    curves = {key: found for key, found in curves.items() if any(p["drops"] for p in found)}
+    curves = {key: found for key, found in curves.items() if any(p.has_sinr for p in found)}
     recorded = {key: found for key, found in curves.items() if "user_sinr" in found[0].run.dataset}
     return (users.sinr_figure if kind == "user_sinr" else users.rate_figure)(sheet, recorded)
 

@@ -71,7 +71,7 @@ class Run:
         """Where the schemes' sum rates add up highest."""
         rates: dict[tuple, list[float]] = defaultdict(list)
         for point in self.points:
-            rates[tuple(point.where.items())] += [point["sum_rate"]] * bool(point["drops"])
+            rates[tuple(point.where.items())] += [point["sum_rate"]] * point.has_sinr
         return dict(max(rates, key=lambda place: (len(rates[place]), sum(rates[place]))))
 
     @property
@@ -114,6 +114,11 @@ class Point:
         implied = any(self.setting(f"coding.{key}") is not None for key in ("rate", "mcs"))
         return (self.setting("coding.code") or ("ldpc" if implied else "none")) == "ldpc"
 
+    @property
+    def has_sinr(self) -> bool:
+        """Whether an SINR was measured, and with it the EVM and the Shannon rate."""
+        return bool(self["drops"]) and not math.isnan(self["sum_rate"])
+
     def users(self, fields: Sequence[str], limit: int) -> np.ndarray:
         """[field, served user] of the first drops: at most `limit` users, or one drop."""
         dataset = self.run.dataset
@@ -144,6 +149,16 @@ def capacity_note(points: Iterable[Point]) -> str:
         point["sum_capacity"] >= 0 and point.setting("neighbours.rings") for point in points
     )
     return "The capacity is that of a lone cell." * has_neighbours
+
+
+def llr_note(points: Iterable[Point]) -> str:
+    """Why some figures are blank, if a user's own receiver gave no symbols."""
+    blank = (point for point in points if point["drops"] and not point.has_sinr)
+    names = dict.fromkeys(f'"{name}"' for p in blank if (name := p.setting("receiver.model")))
+    return (
+        f"SINR, EVM and Shannon rate are not measured with the receiver {' or '.join(names)}, "
+        "which returns LLRs and no symbols."
+    ) * bool(names)
 
 
 def all_points(runs: Iterable[Run]) -> list[Point]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from linksim.report import wording
-from linksim.report.runs import Point, capacity_note, partial_note
+from linksim.report.runs import Point, capacity_note, llr_note, partial_note
 from linksim.report.wording import BLANK, SMALLEST_RATE, fixed, interval
 
 MOST_ROWS = 500
@@ -45,7 +45,7 @@ def tabulate(points: Sequence[Point], contents: Contents, note: str) -> ResultsT
         notes.append(f"These are the first {MOST_ROWS} of {len(points)} rows. See summary.csv.")
     if any(point["singular_share"] > 0 for point in shown):
         notes.append(SINGULAR_NOTE)
-    notes += filter(None, [capacity_note(shown)])
+    notes += filter(None, [capacity_note(shown), llr_note(shown)])
     keys = [ColumnGroup("", {"scheme": [wording.label(point.scheme) for point in shown]})]
     if len({point.run for point in points}) > 1:
         keys.insert(0, ColumnGroup("", {"run": [wording.label(point.run.name) for point in shown]}))

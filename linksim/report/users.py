@@ -73,7 +73,7 @@ def rate_figure(sheet: Sheet, curves: Mapping[Series, list[Point]]) -> Figure:
 
 def _sinr_sample(points: list[Point]) -> np.ndarray:
     """[measured | predicted | floor, user] in dB, from points all over the sweep."""
-    chosen, parts = spread([point for point in points if point["drops"]], _SCATTER_POINTS), []
+    chosen, parts = spread([point for point in points if point.has_sinr], _SCATTER_POINTS), []
     for point in chosen:
         pairs = point.users(("sinr", "sinr_analytic"), _SCATTER_USERS // len(chosen))
         floor = detectable(point["fact_sinr_floor"], point["fact_frames_per_drop"])

@@ -74,3 +74,9 @@ class ReceiverKeys(Section):
     """One symbol in this many is a pilot (pilots)."""
     equalizer_taps: Int = Field(15, ge=1, le=63)
     """Most taps that the equaliser may use; 1 corrects gain and phase only (pilots)."""
+    model: Annotated[str, AnyCase] | None = None
+    """The name of your own receiver function, which always gets pilots; unset, a built-in one."""
+
+    @property
+    def has_pilots(self) -> bool:
+        return self.sync == "pilots" or self.model is not None

@@ -39,27 +39,29 @@ def summarise(
         ErrorCounts(),
         ErrorCounts(),
     )
+    users = 0
     for records in chunks():
-        served = records["candidate"] >= 0
+        users += int(np.count_nonzero(records["candidate"] >= 0))
+        measured = _measured(records)
         for name, terms in _terms(records, point, sinr_floor, frames).items():
             means[name].add(*terms)
         tally.add(records)
-        rates.add(records["rate"][served])
-        evms.add(records["evm"][served])
-        in_outage = served & (records["sinr"] < 10 ** (point.run.outage_sinr_db / 10))
-        outage.add(in_outage.sum(axis=1), served.sum(axis=1))
+        rates.add(records["rate"][measured])
+        evms.add(records["evm"][measured])
+        in_outage = measured & (records["sinr"] < 10 ** (point.run.outage_sinr_db / 10))
+        outage.add(in_outage.sum(axis=1), measured.sum(axis=1))
         singular.add(records["singular"].any(axis=1).astype(int), np.ones(len(records), int))
     edge_bin, median_bin = rates.bin_at(_EDGE), evms.bin_at(0.5)
     for records in chunks():
-        served = records["candidate"] >= 0
+        measured = _measured(records)
         for name, terms in _terms(records, point, sinr_floor, frames).items():
             means[name].revisit(*terms)
-        under = served & (rates.bins(records["rate"]) <= edge_bin)
-        under_edge.add(under.sum(axis=1), served.sum(axis=1))
-        under = served & (evms.bins(records["evm"]) <= median_bin)
-        under_median.add(under.sum(axis=1), served.sum(axis=1))
+        under = measured & (rates.bins(records["rate"]) <= edge_bin)
+        under_edge.add(under.sum(axis=1), measured.sum(axis=1))
+        under = measured & (evms.bins(records["evm"]) <= median_bin)
+        under_median.add(under.sum(axis=1), measured.sum(axis=1))
 
-    row: dict[str, Any] = {"drops": singular.drops, "users_served": outage.trials / singular.drops}
+    row: dict[str, Any] = {"drops": singular.drops, "users_served": users / singular.drops}
     for name in ("sum_rate_analytic", "sum_rate_ideal", "sum_capacity", "ber_analytic"):
         row[name] = means[name].value
     row["mcs_mean"] = means["mcs"].value
@@ -91,6 +93,11 @@ def summarise(
 def drop_sums(records: np.ndarray, field: str) -> np.ndarray:
     """[drop]: the sum of a field over each drop's served users."""
     return np.where(records["candidate"] >= 0, records[field], 0).sum(axis=1, dtype=float)
+
+
+def _measured(records: np.ndarray) -> np.ndarray:
+    """[drop, user]: who is served and has a measured SINR. A receiver of LLRs leaves none."""
+    return (records["candidate"] >= 0) & ~np.isnan(records["sinr"])
 
 
 def _terms(
@@ -133,6 +140,8 @@ def _terms(
 
 
 def _sinr_db(sinr: Mean, floor: float, frames: int) -> np.ndarray:
+    if not sinr.weight:
+        return np.full(3, np.nan)
     value, low, high = sinr.estimate()
     limit = detectable(floor, sinr.weight * frames)
     if value > limit:

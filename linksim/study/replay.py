@@ -36,6 +36,7 @@ _ADVICE = {
     "schedulers": "In a scheduler, use request.drop and request.generator.",
     "fading_models": "In a fading model, use streams.drop, clock.frame and streams.generator().",
     "combiners": "A combiner must depend on its arguments alone.",
+    "receivers": "A receiver must depend on its arguments alone.",
     "amplifiers": "An amplifier is tabulated once, and must depend on the power alone.",
 }
 """By kind of function, how to make it deterministic. A kind need not have an entry."""
