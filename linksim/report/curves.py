@@ -12,7 +12,7 @@ from linksim.report import bounds, capacity, scales
 from linksim.report.arrange import Panel
 from linksim.report.canvas import PANEL_IN
 from linksim.report.quantity import Quantity
-from linksim.report.runs import Point, capacity_note, spread
+from linksim.report.runs import Point, capacity_note, llr_note, spread
 from linksim.report.series import Series, entries
 from linksim.report.sheet import Legend, Sheet
 from linksim.report.style import GREY, MEASURED, PREDICTED
@@ -34,6 +34,8 @@ def sweep_figure(
         notes.append("Some predictions lie below the axis.")
     if any(quantity.limit for quantity in quantities):
         notes += filter(None, [capacity_note(points)])
+    if any(quantity.measured in ("sum_rate", "sinr_db") for quantity in quantities):
+        notes += filter(None, [llr_note(points)])
     legend = entries(curves) if shown[0].axis or any(s.variant for s in curves) else {}
     if not any(np.isfinite(q.estimates(points, q.predicted)).any() for q in quantities):
         legend = {name: look | {"linestyle": "none"} for name, look in legend.items()}

@@ -10,6 +10,8 @@ from pathlib import Path
 from tempfile import gettempdir
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from channels.errors import InputWarning
 from linksim.extensions import Extensions
 from linksim.records import USER_DTYPE
@@ -178,7 +180,7 @@ def _best_place(rows: Mapping[Index, Mapping[str, Any]]) -> Index:
     """The sweep point where the schemes' sum rates add up highest: there is most to see."""
     totals: dict[Index, float] = defaultdict(float)
     for index in sorted(rows):
-        totals[index[1:]] += rows[index]["sum_rate"]
+        totals[index[1:]] += np.nan_to_num(rows[index]["sum_rate"])  # LLRs leave none
     return max(totals, key=totals.__getitem__)
 
 
