@@ -26,6 +26,10 @@ META, DATA = ".sigmf-meta", ".sigmf-data"
 Content = Literal["user", "symbols", "antennas", "originals"]
 _Index = Annotated[int, Field(ge=0)]
 _Hertz = Annotated[float, Field(ge=-1e12, le=1e12)]
+_Cycles = Annotated[float, Field(ge=-1, le=1)]
+
+TERMINAL_VERSION = 3
+"""The format of either waveform when the terminals have a modulo or assigned phases."""
 
 
 class UserFields(BaseModel):
@@ -55,6 +59,14 @@ class UserFields(BaseModel):
     originals_sha512: str
     originals_channels: int = Field(ge=1)
     originals_channel: _Index
+    modulo_period: float | None = Field(None, ge=1, le=100)
+    """Under THP. The symbols file then holds points of the extended constellation."""
+    rotation_cycles: list[_Cycles] | None = None
+    """[snapshot]: the terminal multiplies each snapshot by e^{j2π rotation_cycles}."""
+    fitted_gain_db: float | None = Field(None, ge=-300, le=300)
+    """The gain that a fit to the original finds, over the one that the ideal receiver is told."""
+    fitted_phase_cycles: _Cycles | None = None
+    """The phase of that ratio."""
 
     @abstractmethod
     def build_waveform(self) -> Waveform: ...
@@ -66,6 +78,8 @@ class UserFields(BaseModel):
         """A field that does not go with the others, and why."""
         if self.originals_channel >= self.originals_channels:
             return "originals_channel", "there is no such channel"
+        if self.rotation_cycles is not None and len(self.rotation_cycles) != self.snapshots:
+            return "rotation_cycles", "it needs one value for each snapshot"
         try:
             if self.pilot_spacing != 1:
                 self.build_layout()
@@ -77,6 +91,11 @@ class UserFields(BaseModel):
     @property
     def clock(self) -> FrameClock:
         return self.build_waveform().clock()
+
+    @property
+    def fitted_gain(self) -> complex:
+        phasor = np.exp(2j * np.pi * (self.fitted_phase_cycles or 0))
+        return complex(10 ** ((self.fitted_gain_db or 0) / 20) * phasor)
 
     @property
     def ephemeris(self) -> Doppler:
@@ -136,7 +155,9 @@ class OfdmFields(UserFields):
         return super().fault()
 
 
-_FORMATS: dict[int, type[UserFields]] = {1: CarrierFields, 2: OfdmFields}
+def _format(version: int, given: dict[str, Any]) -> type[UserFields]:
+    is_ofdm = "waveform" in given if version == TERMINAL_VERSION else version == 2
+    return OfdmFields if is_ofdm else CarrierFields
 
 
 def namespaced(fields: dict[str, Any]) -> dict[str, Any]:
@@ -150,10 +171,10 @@ def content(header: dict[str, Any], source: str) -> str | None:
     version = header.get(VERSION_KEY)
     if type(version) is not int or version < 1:
         raise InputError(f"{source} has no valid {VERSION_KEY}. Restore it, or record again.")
-    if version not in _FORMATS:
+    if version > TERMINAL_VERSION:
         raise InputError(
             f"{source} has format version {version}, and this linksim reads up to "
-            f"{max(_FORMATS)}. Upgrade it: pip install --upgrade stab-linksim"
+            f"{TERMINAL_VERSION}. Upgrade it: pip install --upgrade stab-linksim"
         )
     return str(header.get(CONTENT_KEY, "user"))
 
@@ -179,7 +200,7 @@ def user_fields(header: dict[str, Any], source: str) -> UserFields:
     prefix = f"{NAMESPACE}:"
     given = {key.removeprefix(prefix): header[key] for key in header if key.startswith(prefix)}
     try:
-        fields = _FORMATS[header[VERSION_KEY]](**given)
+        fields = _format(header[VERSION_KEY], given)(**given)
     except ValidationError as error:
         name, reason = error.errors()[0]["loc"][0], error.errors()[0]["msg"].lower()
     else:

@@ -8,6 +8,7 @@ from channels.errors import InputError
 from linksim.extensions import Extensions
 from linksim.measurement import measure
 from linksim.modem.modulation import Modulation, Modulations
+from linksim.modem.modulo import wrap
 from linksim.receiver.base import Genie, Receiver
 from linksim.receiver.combiners import Combiner, equal_weights
 from linksim.receiver.registry import receiver_class
@@ -16,6 +17,7 @@ from linksim.recording.fields import CarrierFields, OfdmFields, UserFields
 from linksim.recording.finding import Found
 from linksim.recording.search import Search, extract
 from linksim.recording.subcarriers import DataAidedReceiver
+from linksim.recording.terminal import matched
 from linksim.waveform.base import Waveform
 from linksim.waveform.single_carrier.waveform import SingleCarrier
 
@@ -72,8 +74,11 @@ def read_capture(found: Found, extensions: Extensions) -> Reading:
         combiner = extensions.combiner(fields.combiner) if fields.snapshots > 1 else equal_weights
     except InputError as error:
         raise InputError(f"{comparison.source}: {error}") from None
-    received, data = _receive(extract(capture, lock, fields.clock.samples), sent, fields, combiner)
-    measured = measure(received, data)
+    frame = extract(capture, lock, fields.clock.samples)
+    received, reference = _receive(frame, sent, fields, combiner)
+    data = _modulo(reference, fields)
+    # As in a run, the error is measured whole, before a modulo cuts it short.
+    measured = measure(received - (reference - data), data)
     sinr, symbols = float(measured.sinr[0]), measured.symbols
     # The best of many trials always shows some signal. Believe only what chance cannot give.
     if max(lock.match, sinr / (1 + abs(sinr))) < comparison.chance_match:
@@ -87,7 +92,8 @@ def read_capture(found: Found, extensions: Extensions) -> Reading:
     if (strength := max(symbols * sinr + 1, 0)) > _FLOOR:
         sinr_db, evm = float(10 * np.log10(sinr)), float(np.sqrt(measured.error_power[0]))
         if modulation.bits_per_symbol:
-            errors = int(np.count_nonzero(modulation.detect(received) != modulation.detect(data)))
+            decided = modulation.detect(_modulo(received, fields))
+            errors = int(np.count_nonzero(decided != modulation.detect(data)))
     else:
         bound_db = float(10 * np.log10((np.sqrt(strength) + _NOISE_AMPLITUDE_95) ** 2 / symbols))
     return Reading(
@@ -108,10 +114,17 @@ def read_capture(found: Found, extensions: Extensions) -> Reading:
     )
 
 
+def _modulo(symbols: np.ndarray, fields: UserFields) -> np.ndarray:
+    return wrap(symbols, fields.modulo_period) if fields.modulo_period else symbols
+
+
 def _receive(
     frame: np.ndarray, sent: np.ndarray, fields: UserFields, combiner: Combiner
 ) -> tuple[np.ndarray, ...]:
-    """From [sample] and [symbol] to the data, received at unit gain and as sent: [1, symbol]."""
+    """From [sample] and [symbol] to the data, received at unit gain and as sent: [1, symbol].
+
+    Under THP, both are in the extended constellation.
+    """
     sent, receiver = sent[None], _receiver(fields, sent[None], combiner)
     rms = np.sqrt(np.mean(np.abs(frame).astype(float) ** 2)) or 1
     samples = receiver.tune((frame / rms).astype(np.complex64)[None])
@@ -119,8 +132,8 @@ def _receive(
     layout = receiver.settings.layout
     data = receiver.waveform.despread(sent[:, layout.data_positions] if layout else sent)
     # A capture has no noiseless twin, so the ideal receiver takes its gain from the capture itself.
-    genie = Genie(data, np.array([1e-12]), noiseless=branches)
-    return receiver.recover(branches[None], genie).symbols[0], data
+    genie = Genie(data, np.array([1e-12]), noiseless=branches / fields.fitted_gain)
+    return receiver.recover(branches[None], genie).measurable[0], data
 
 
 def _receiver(fields: UserFields, sent: np.ndarray, combiner: Combiner) -> Receiver:
@@ -135,7 +148,8 @@ def _receiver(fields: UserFields, sent: np.ndarray, combiner: Combiner) -> Recei
     )
     pilots = sent[:, layout.pilot_positions if layout else slice(0)]
     modulations: Modulations = {Modulation(fields.modulation): slice(None)}
-    return kind(settings, waveform, fields.clock, fields.ephemeris, doppler, pilots, modulations)
+    inner = kind(settings, waveform, fields.clock, fields.ephemeris, doppler, pilots, modulations)
+    return matched(inner, fields)
 
 
 def _band_filter(waveform: Waveform) -> np.ndarray:

@@ -14,17 +14,18 @@ from sigmf import SigMFFile
 from channels.errors import InputError
 from channels.ofdm_clock import OfdmClock
 from linksim.probe import Probe, probe
-from linksim.receiver.base import ReceiverWrapper
 from linksim.recording.fields import (
     DATA,
     META,
     NAMESPACE,
+    TERMINAL_VERSION,
     CarrierFields,
     Content,
     OfdmFields,
     UserFields,
     namespaced,
 )
+from linksim.recording.terminal import terminal_fields
 from linksim.scenario import Scenario, to_toml
 
 _OUR_NAMES = re.compile(r"(antennas|originals|user-\d{2,}(-symbols)?)\.sigmf-(meta|data)")
@@ -74,22 +75,18 @@ def record(
         receivers=receivers,
         amplifiers=amplifiers,
     )
-    if isinstance(seen.frame.receiver, ReceiverWrapper):
-        raise InputError(
-            f"{seen.frame.link.scheme.name} needs the terminals' help, and a recording has no "
-            "field for their modulo or their turns. Record another scheme, or take the samples "
-            "from linksim.probe."
-        )
     if seen.frame.link.receiver.own:
         raise InputError(
             "linksim measure has only the built-in receivers, so a recording cannot be made for "
             'receiver.model. Unset it, and set receiver.sync = "pilots" to send the same pilots.'
         )
+    terminals = terminal_fields(seen)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # An earlier recording goes only once the whole of the new one is on the disk.
         with tempfile.TemporaryDirectory(prefix=".recording-", dir=folder) as staging:
-            names = _write_frame(_Writer(Path(staging), seen, scenario, drop), seen, scenario)
+            writer = _Writer(Path(staging), seen, scenario, drop, any(terminals))
+            names = _write_frame(writer, seen, scenario, terminals)
             for path in earlier:
                 path.unlink()
             for path in list(Path(staging).iterdir()):
@@ -117,12 +114,16 @@ def _earlier_files(folder: Path, overwrite: bool) -> list[Path]:
 class _Writer:
     """Writes the recordings of one frame, with the metadata that they share."""
 
-    def __init__(self, folder: Path, seen: Probe, scenario: Scenario, drop: int) -> None:
+    def __init__(
+        self, folder: Path, seen: Probe, scenario: Scenario, drop: int, has_terminal_fields: bool
+    ) -> None:
         _, point = next(scenario.points())
         self._folder, self._clock = folder, seen.frame.clock
         self._carrier_hz = point.link.carrier_ghz * 1e9
         self._snapshot_starts = seen.clock.snapshot_starts().tolist()
         self._version = _waveform_fields(seen, point)[0].format_version
+        if has_terminal_fields:
+            self._version = TERMINAL_VERSION
         self._origin = {
             "format_version": self._version,
             "scheme": seen.frame.link.scheme.name,
@@ -178,7 +179,9 @@ def _waveform_fields(seen: Probe, point: Scenario) -> tuple[type[UserFields], di
     }
 
 
-def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
+def _write_frame(
+    writer: _Writer, seen: Probe, scenario: Scenario, terminals: list[dict[str, Any]]
+) -> list[str]:
     frame, link, users = seen.frame, seen.frame.link, seen.frame.group.channel
     clock, first, names = frame.clock, frame.group.first, []
     _, point = next(scenario.points())
@@ -186,6 +189,7 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
     modulations = np.empty(len(users.true), object)
     for modulation, some in frame.transmitter.modulations.items():
         modulations[some] = modulation.name
+    reference = frame.transmitter.reference(frame.data, frame.pilots)
     about = "What leaves each antenna element; x runs fastest"
     shape, toml = [point.array.nx, point.array.ny], to_toml(scenario)
     writer.write("antennas", "antennas", seen.antenna_samples, about, array=shape, scenario=toml)
@@ -195,7 +199,7 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
         user, one = first + row, slice(row, row + 1)
         names.append(name := f"user-{user:02}")
         about = f"The symbols sent to user {user} in every snapshot, with any pilots"
-        symbols_sha512 = writer.write(f"{name}-symbols", "symbols", seen.symbols[one], about)
+        symbols_sha512 = writer.write(f"{name}-symbols", "symbols", reference[one], about)
         fields = describe(
             user=user,
             candidate=int(candidate),
@@ -215,6 +219,7 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
             originals_channels=len(users.true),
             originals_channel=row,
             **of_waveform,
+            **terminals[row],
         )
         writer.write(
             name,
@@ -223,6 +228,6 @@ def _write_frame(writer: _Writer, seen: Probe, scenario: Scenario) -> list[str]:
             f"What reaches the antenna of user {user}, with Doppler, interference and noise",
             noise_power=float(frame.group.noise_variance[0]) * clock.oversampling,
             spatial_frequency=users.true.spatial_frequency[row].tolist(),
-            **fields.model_dump(),
+            **fields.model_dump(exclude_none=True),
         )
     return names

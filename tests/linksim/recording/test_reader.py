@@ -148,7 +148,7 @@ FAULTS = [
     ("no recording or folder", lambda b: b.meta.unlink()),
     ("not valid JSON", lambda b: b.meta.write_text(b.meta.read_text()[:-9])),
     ("not SigMF", lambda b: b.meta.write_text("[]")),
-    ("Upgrade", lambda b: b.edit(linksim__format_version=3)),
+    ("Upgrade", lambda b: b.edit(linksim__format_version=4)),
     ("no combiner", lambda b: b.edit(linksim__combiner="mine")),
     ("linksim:rolloff", lambda b: b.edit(linksim__rolloff=None)),
     ("another size", lambda b: b.edit(linksim__snapshots=2)),
