@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from channels.errors import InputError
 from channels.kernels.jit import brief, widest_vectors
 
 MIN_SYMBOLS = 4
@@ -11,7 +12,13 @@ MIN_SYMBOLS = 4
 
 @dataclass(frozen=True)
 class Measurement:
-    """One block's measurement. Each array has the shape of the input, less its symbol axis."""
+    """What `measure` gives: SINR, gain and error vector magnitude (EVM), each [..., user].
+
+    >>> sent = np.array([[1, -1, 1j, -1j]])
+    >>> found = measure(0.5 * sent, sent)
+    >>> found.gain.tolist(), found.error_power.tolist()
+    ([(0.5+0j)], [0.25])
+    """
 
     sinr: np.ndarray
     """Linear and unbiased, so it is slightly negative at times. Average it before clipping."""
@@ -35,13 +42,19 @@ def unbiased_rate(sinr: np.ndarray, symbols: int) -> np.ndarray:
 
 
 def measure(received: np.ndarray, sent: np.ndarray) -> Measurement:
-    """Compare `received` [..., user, symbol] with `sent` [user, symbol].
+    """Data-aided SINR estimation, from `received` [..., user, symbol] and `sent` [user, symbol].
 
-    Whatever one complex gain per user does not explain counts as noise and interference.
+    Whatever one complex gain per user does not explain counts as noise and interference. For N
+    symbols y and s, the least-squares gain is g = sᴴy / ‖s‖², and the unbiased estimate is
+    SINR = (N − 2) |g|² / ‖y − g s‖² − 1 / ‖s‖².
+
+    >>> sent = np.ones((1, 1000))
+    >>> measure(sent + 0.1 * (-1) ** np.arange(1000), sent).sinr.round(1).tolist()
+    [99.8]
     """
-    symbols = sent.shape[-1]
+    symbols = sent.shape[-1] if sent.ndim == 2 else 0
     if received.shape[-2:] != sent.shape or symbols < MIN_SYMBOLS:
-        raise ValueError(
+        raise InputError(
             f"received {received.shape} and sent {sent.shape} must end in the same [user, symbol] "
             f"axes, with at least {MIN_SYMBOLS} symbols."
         )

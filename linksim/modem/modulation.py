@@ -29,7 +29,16 @@ _RINGS: dict[str, list[tuple[float, float, list[int]]]] = {
 
 @dataclass(frozen=True)
 class Modulation:
-    """A constellation of unit mean power. A label is a symbol's bits, the first one highest."""
+    """A constellation of unit mean power, with its mapper and its minimum-distance detector.
+
+    QPSK and QAM have the Gray labels of 3GPP TS 38.211, 5.1. 8PSK and APSK are those of DVB-S2
+    (ETSI EN 302 307-1, 5.4). A label is a symbol's bits, the first one highest. `map` takes
+    [..., bit] to [..., symbol], and `detect` takes them back.
+
+    >>> qam = Modulation("16qam")
+    >>> qam.detect(qam.map(np.array([0, 1, 1, 0])) + 0.1).tolist()
+    [0, 1, 1, 0]
+    """
 
     name: str = "qpsk"
 

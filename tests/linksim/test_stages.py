@@ -1,18 +1,74 @@
 """The public stages, against their NumPy twins and under misuse."""
 
+import doctest
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from links import normal
 
+import linksim
 from channels.arrays.planar import PlanarArray
+from channels.errors import InputError
 from linksim import stages
 from linksim.measurement import sinr_numpy
 from linksim.modem import labels
+from linksim.probe import probe
 from linksim.stages import Pulse
 
 seeds = st.integers(0, 10_000)
+
+
+@pytest.mark.parametrize("name", stages.__all__)
+def test_every_name_has_an_example_that_works(name):
+    names = vars(stages) | {"np": np, "PlanarArray": PlanarArray}
+    test = doctest.DocTestParser().get_doctest(getattr(stages, name).__doc__, names, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(test)
+    assert attempted and not failed
+
+
+@pytest.mark.parametrize(
+    "scheme, form",
+    [
+        ("stab", "cp-ofdm"),
+        ("thp", "dft-s-ofdm"),
+        ("thp-mmse", "cp-ofdm"),
+        ("stab-assigned", "cp-ofdm"),
+    ],
+)
+def test_a_composed_link_gives_the_symbols_of_a_run(scheme, form):
+    keys = {
+        "schemes": [scheme],
+        "seed": 3,
+        "array": {"nx": 4, "ny": 4},
+        "users": {"candidates": 3, "served": 3},
+        "link": {"esn0_db": 25},
+        "waveform": {"type": form, "modulation": "16qam"},
+        "ofdm": {"resource_blocks": 4, "subcarrier_spacing_khz": 120},
+        "receiver": {"sync": "pilots"},
+        "hardware": {"amplifier": "rapp", "backoff_db": 5},
+    }
+    seen = probe(linksim.Scenario(**keys))
+    timing = seen.clock.ofdm_symbols, seen.clock.snapshots
+    waveform = stages.ofdm(4, 120, *timing, oversampling=4, dft_spread=form != "cp-ofdm")
+    sending = scheme, seen.reported.channel(), waveform, stages.Modulation("16qam")
+    variance = seen.frame.noise_variance[0]
+    transmitter = stages.OfdmTransmitter(*sending, noise_variance=variance, seed=3)
+    streams = transmitter.encode(seen.data)
+    np.testing.assert_allclose(streams, seen.symbols, atol=1e-5)
+    samples = stages.amplifier("rapp", 5, 1 / 16)(waveform.modulate(transmitter.precode(streams)))
+    np.testing.assert_allclose(samples, seen.antenna_samples, atol=1e-4)
+
+    receiver, run = stages.PilotReceiver(transmitter), seen.fast.send(seen.frame)
+    symbols, variance = receiver.recover(waveform.demodulate(receiver.tune(seen.user_samples)))
+    np.testing.assert_allclose(symbols, run.symbols[0], atol=2e-3)
+    np.testing.assert_allclose(variance, run.noise_variance[0], rtol=1e-2)
+
+
+def transmitter(precoder="thp", channel=((1, 0), (1, 1)), **keywords):
+    sending = stages.ofdm(1), stages.Modulation()
+    return stages.OfdmTransmitter(precoder, np.array(channel)[:, None], *sending, **keywords)
 
 
 @pytest.mark.parametrize(
@@ -25,13 +81,37 @@ seeds = st.integers(0, 10_000)
         lambda: stages.measure(np.ones((2, 9)), np.ones((3, 9))),
         lambda: stages.Modulation().map(np.array([1, -1])),
         lambda: Pulse(span_symbols=31),
-        lambda: Pulse().taps.fill(0),
         lambda: PlanarArray(element="dipole"),
+        lambda: stages.measure(np.ones(9), np.ones(9)),
+        lambda: stages.precode("zf", np.ones((2, 4))),
+        lambda: stages.LdpcCode(512, 512),
+        lambda: stages.LdpcCode(512, 1024).encode(np.ones((1, 500))),
+        lambda: stages.LdpcCode(512, 1024).encode(np.full((1, 512), -1)),
+        lambda: stages.LdpcCode(512, 1024).decode(np.full((1, 1024), np.nan)),
+        lambda: stages.ofdm(0),
+        lambda: stages.ofdm(1, 100),
+        lambda: stages.ofdm(1).modulate(np.ones((1, 2, 12))),
+        lambda: stages.ofdm(1).demodulate(np.ones((2, 12))),
+        lambda: stages.amplifier("tube", 3, 1),
+        lambda: stages.amplifier("rapp", 3, 0),
+        lambda: transmitter(pilot_spacing=1),
+        lambda: transmitter(channel=[[np.nan, 1]]),
+        lambda: transmitter(channel=[[1], [2], [3]]),
+        lambda: transmitter("stab-assigned", channel=[[1], [2], [3]]),
+        lambda: transmitter().encode(np.ones((1, 154))),
+        lambda: stages.PilotReceiver(transmitter()).tune(np.ones((2, 9))),
+        lambda: stages.PilotReceiver(transmitter()).recover(np.ones((2, 168))),
+        lambda: stages.PilotReceiver(transmitter()).demap(np.ones((2, 154)), 0.1),
     ],
 )
 def test_misuse_is_refused_before_a_kernel_sees_it(misuse):
-    with pytest.raises(ValueError):
+    with pytest.raises(InputError):
         misuse()
+
+
+def test_shared_taps_cannot_be_changed():
+    with pytest.raises(ValueError):
+        Pulse().taps.fill(0)
 
 
 @given(seeds, st.integers(1, 70), st.integers(1, 8))

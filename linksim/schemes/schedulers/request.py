@@ -10,7 +10,11 @@ from channels.streams import Streams
 
 @dataclass(frozen=True)
 class Request:
-    """What a scheduler is asked for."""
+    """What a scheduler is asked for: how many users to serve, and over how many time slots.
+
+    >>> Request(served=8, slots=3).slot_sizes()
+    [3, 3, 2]
+    """
 
     served: int = 32
     alpha: float = 1.0

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from channels.errors import InputError
 from channels.ofdm_clock import OfdmClock
 from linksim.waveform.base import Band, Waveform
 
@@ -36,7 +37,13 @@ class CpOfdm(Waveform):
     def modulate(self, symbols: np.ndarray) -> np.ndarray:
         from channels.kernels.cyclic import add_prefixes
 
-        return add_prefixes(self.bodies(np.hstack(list(symbols))), self.first_clock.symbol_edges())
+        clock, shape = self.first_clock, np.shape(symbols)
+        if len(shape) != 3 or shape[::2] != (clock.snapshots, clock.symbols) or not shape[1]:
+            raise InputError(
+                f"symbols has the shape {shape}. Give [snapshot ({clock.snapshots}), element, "
+                f"symbol ({clock.symbols})]."
+            )
+        return add_prefixes(self.bodies(np.hstack(list(symbols))), clock.symbol_edges())
 
     def derotate(self, samples: np.ndarray, doppler_cycles_per_symbol: np.ndarray) -> np.ndarray:
         from linksim.waveform.ofdm.doppler import derotate_samples, derotate_symbols
@@ -50,6 +57,10 @@ class CpOfdm(Waveform):
         from channels.kernels.cyclic import cut_bodies
 
         clock, added = self.first_clock, self.first_clock.snapshots if summed else 1
+        if (samples := np.asarray(samples)).shape[-1:] != (clock.samples,):
+            raise InputError(
+                f"samples has the shape {samples.shape}. Give [user, sample ({clock.samples})]."
+            )
         rows = np.ascontiguousarray(samples.reshape(-1, samples.shape[-1]), np.complex64)
         bodies = cut_bodies(rows, clock.symbol_edges(), clock.fft_size, added)
         return self.read_bodies(bodies, added).reshape(*samples.shape[:-1], -1, clock.symbols)

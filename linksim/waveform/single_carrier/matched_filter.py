@@ -14,6 +14,12 @@ def combine(samples: np.ndarray, pulse: Pulse, snapshots: int = 1) -> np.ndarray
     """Match-filter a frame [user, sample] and give the sum of its snapshots / √L: [user, symbol].
 
     The snapshots are summed first, which gives the same symbols for 1/L of the filtering.
+    The matched filter correlates with the pulse, and is sampled once in each symbol period. The
+    sum of L equal snapshots gains √L in amplitude, and leaves the noise variance as it was:
+
+    >>> samples = transmit(np.ones((1, 50)), np.ones((4, 1, 1)), Pulse())
+    >>> np.allclose(combine(samples, Pulse(), snapshots=4), 2, atol=0.01)
+    True
     """
     if samples.ndim != 2 or snapshots < 1:
         raise InputError(f"Give [user, sample], not {samples.shape}, and 1 or more snapshots.")
@@ -39,6 +45,9 @@ def derotate(symbols: np.ndarray, doppler_cycles_per_symbol: np.ndarray) -> np.n
     Symbol n is multiplied by exp(−j2πνn), for ν in cycles per symbol. That is the same in every
     snapshot, so it can be done after they are summed. The phase rotation from one snapshot to the
     next is the user's Doppler signature, and stays.
+
+    >>> np.allclose(derotate(np.array([[1, 1j, -1, -1j]]), np.array([0.25])), 1, atol=1e-5)
+    True
     """
     return rotate(np.array(symbols, np.complex64), -np.asarray(doppler_cycles_per_symbol))
 

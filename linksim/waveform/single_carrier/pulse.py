@@ -12,7 +12,15 @@ from linksim import sionna_adapter
 
 @dataclass(frozen=True)
 class Pulse:
-    """A root-raised-cosine pulse. At one sample per symbol there is no shaping."""
+    """A root-raised-cosine pulse, cut to `span_symbols` (Proakis, Digital Communications, 9.2).
+
+    It takes a band of (1 + `rolloff`) × the symbol rate. With its matched filter it meets the
+    Nyquist criterion, but for the cut. At one sample per symbol there is no shaping.
+
+    >>> pulse = Pulse(samples_per_symbol=4, rolloff=0.2, span_symbols=32)
+    >>> len(pulse.taps), pulse.tail_symbols, pulse.sinr_ceiling_db > 50
+    (129, 16, True)
+    """
 
     samples_per_symbol: int = 4
     rolloff: float = 0.2

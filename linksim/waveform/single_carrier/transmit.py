@@ -35,6 +35,12 @@ def transmit(
     complex64 [element, sample], with the pulses' tails at both ends. Given `steering`
     [user, element], it is the sum over the array towards each user instead: [user, sample].
     `drive` changes antenna samples in place, one at a time, as an amplifier does.
+
+    This is linear modulation: the antennas send x(t) = Σ precoder[l] @ symbols[:, n] p(t − (lN +
+    n)T), over the snapshots l and the N symbols n, for the pulse p and the symbol period T.
+
+    >>> transmit(np.ones((2, 100)), np.ones((3, 16, 2)), Pulse()).shape  # 4 × (3 × 100 + 32)
+    (16, 1328)
     """
     if not (
         precoder.ndim == 3
