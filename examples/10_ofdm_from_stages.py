@@ -33,6 +33,7 @@ for precoder, backoff_db in [("zf", 9), ("thp", 9), ("thp", 0)]:
 
     branches = waveform.demodulate(receiver.tune(arrived + noise))
     llrs = receiver.demap(*receiver.recover(branches))
+    # THP gives its users unequal SINRs, so the weakest can fail at a code rate that suits ZF.
     before, after = np.mean((llrs > 0) != coded), np.mean(code.decode(llrs) != bits)
     print(
         f"{precoder:>3} at {backoff_db} dB of back-off: the bit error rate is {before:.4f} before "
