@@ -90,6 +90,7 @@ def send(frame: Frame, signal: np.ndarray, stages: Sequence[Stage] = STAGES) -> 
 _IN_MATRIX_MODEL = frozenset(
     (encode, precode, modulate, amplify, radiate, impair, propagate, add_noise, tune, demodulate)
 ) | {recover}
+"""The stages whose effect on the gain the predictions know. A new stage does not belong here."""
 
 
 def genie(frame: Frame, noiseless: np.ndarray) -> Genie:

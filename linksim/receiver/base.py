@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self, final
 
 import numpy as np
@@ -19,11 +19,11 @@ from linksim.waveform.base import Waveform
 class Genie:
     """What only a simulation knows of a frame. A genie-aided (ideal) receiver may use it.
 
-    A receiver with pilots does not look at it.
+    A receiver with pilots does not look at it, but a wrapper may, for what it is signalled.
     """
 
     data: np.ndarray
-    """[user, data symbol], as it was sent."""
+    """[user, data symbol]: what this receiver would find if there were no errors."""
     noise_variance: np.ndarray
     """[snr]"""
     noiseless: np.ndarray | None = None
@@ -59,6 +59,16 @@ class Reception:
     def measurable(self) -> np.ndarray:
         """The data plus the whole error, which a modulo would cut short."""
         return self.symbols if self.unwrapped is None else self.unwrapped
+
+    def transformed(self, change: Callable[[np.ndarray], np.ndarray]) -> "Reception":
+        """With `change` applied to the symbols, with and without their noise and modulo."""
+        noiseless, unwrapped = self.noiseless, self.unwrapped
+        return replace(
+            self,
+            symbols=change(self.symbols),
+            noiseless=noiseless and (lambda: change(noiseless())),
+            unwrapped=None if unwrapped is None else change(unwrapped),
+        )
 
 
 @dataclass(frozen=True)

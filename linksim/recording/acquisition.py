@@ -58,10 +58,10 @@ class Acquisition:
                 lock = self._across_retuning(samples, lock)
             fits = {t: self._fit(tuned, lock, t) for t in self._spanned(lock)[:MAX_TUNINGS]}
             dc = {tuning: offset for tuning, (_, offset) in fits.items() if offset}
-            turns = {t: np.exp(-1j * np.angle(gain)) for t, (gain, _) in fits.items()}
+            phasors = {t: np.exp(-1j * np.angle(gain)) for t, (gain, _) in fits.items()}
             if not dc and len(fits) < 2 and samples is tuned:
                 break
-            samples = self.stream.at_carrier(self.tunings, dc, turns if len(fits) > 1 else None)
+            samples = self.stream.at_carrier(self.tunings, dc, phasors if len(fits) > 1 else None)
             lock = self.search.refine(samples, self.original, lock)
             power = np.mean(np.abs(extract(samples, lock, len(self.original))) ** 2, dtype=float)
             worst = max(map(abs, dc.values()), default=0)
@@ -89,16 +89,16 @@ class Acquisition:
         start = max(tuning.start, whole)
         stop = max(min(tuning.stop, whole + length), start)
         frame = extract(self.original, Lock(whole - lock.delay_samples, 0, 0), length)
-        turn = np.exp(2j * np.pi * lock.offset_cycles * np.arange(start, stop))
+        phasor = np.exp(2j * np.pi * lock.offset_cycles * np.arange(start, stop))
         held = self.stream.held[start:stop]
-        return slice(start, stop), frame[start - whole : stop - whole] * turn * held
+        return slice(start, stop), frame[start - whole : stop - whole] * phasor * held
 
     def _fit(self, tuned: np.ndarray, lock: Lock, tuning: Tuning) -> tuple[complex, complex]:
         """The gain, and the DC offset if it stands out from the spectrum beside it, or else 0."""
         span, expected = self._expected(lock, tuning)
         found = tuned[span].astype(complex)
         if len(found) >= _MIN_SAMPLES:
-            tone = tuning.turn(span.start, span.stop) * self.stream.held[span]
+            tone = tuning.phasor(span.start, span.stop) * self.stream.held[span]
             (gain, dc), *_ = np.linalg.lstsq(np.stack([expected, tone], axis=1), found)
             rest = np.abs(fft.fft((found - gain * expected - dc * tone) * tone.conj())) ** 2
             # Snapshots repeat, so what is left may fill only one bin in every `snapshots`.

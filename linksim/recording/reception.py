@@ -61,8 +61,8 @@ def frame_search(fields: UserFields, max_offset_hz: float | None) -> Search:
     if max_offset_hz is None:
         max_offset_hz = min(0.02 * clock.symbol_rate_hz, 16 / (clock.snapshots * clock.snapshot_s))
     centre = (fields.ephemeris_doppler_hz + fields.residual_doppler_hz) / clock.sample_rate_hz
-    turn = np.exp(2j * np.pi * centre * (np.arange(len(taps)) - len(taps) // 2))
-    return Search(taps * turn / taps.sum(), min(max_offset_hz / clock.sample_rate_hz, 0.5))
+    phasor = np.exp(2j * np.pi * centre * (np.arange(len(taps)) - len(taps) // 2))
+    return Search(taps * phasor / taps.sum(), min(max_offset_hz / clock.sample_rate_hz, 0.5))
 
 
 def read_capture(found: Found, extensions: Extensions) -> Reading:

@@ -25,7 +25,7 @@ class Tuning:
     def hears_carrier(self) -> bool:
         return abs(self.shift_cycles) < 0.5
 
-    def turn(self, start: int, stop: int) -> np.ndarray:
+    def phasor(self, start: int, stop: int) -> np.ndarray:
         """What brings these samples of the stream to the frame's carrier."""
         return np.exp(2j * np.pi * self.shift_cycles * np.arange(start, stop))
 
@@ -74,21 +74,21 @@ class Stream:
         self,
         tunings: list[Tuning],
         dc: Mapping[Tuning, complex | np.ndarray] | None = None,
-        turns: Mapping[Tuning, complex] | None = None,
+        phasors: Mapping[Tuning, complex] | None = None,
     ) -> np.ndarray:
-        """[sample]: each stretch less its `dc`, moved to the carrier and turned by its `turns`."""
-        dc, turns = dc or {}, turns or {}
-        if not (dc or turns or any(tuning.shift_cycles for tuning in tunings)):
+        """[sample]: each stretch less its `dc`, moved to the carrier and rotated by its `phasors`."""
+        dc, phasors = dc or {}, phasors or {}
+        if not (dc or phasors or any(tuning.shift_cycles for tuning in tunings)):
             return self.samples
         samples = self.samples.copy()
         for tuning in tunings:
             part = samples[tuning.start : tuning.stop]
             part -= dc.get(tuning, 0)
-            part *= turns.get(tuning, 1) * tuning.hears_carrier
+            part *= phasors.get(tuning, 1) * tuning.hears_carrier
             if tuning.shift_cycles and tuning.hears_carrier:
                 for start in range(tuning.start, tuning.stop, _CHUNK_SAMPLES):
                     stop = min(start + _CHUNK_SAMPLES, tuning.stop)
-                    samples[start:stop] *= tuning.turn(start, stop)
+                    samples[start:stop] *= tuning.phasor(start, stop)
         samples *= self.held
         return samples
 

@@ -55,7 +55,7 @@ def record(
 ) -> list[Path]:
     """Write the first frame of a drop into the folder `out`; give the users' metadata files.
 
-    `scheme` defaults to the scenario's first. `group` picks among groups that take turns. The
+    `scheme` defaults to the scenario's first. `group` picks among the groups of the time slots. The
     dicts add your own functions, as in `linksim.run`.
     """
     folder = Path(out)

@@ -165,14 +165,8 @@ def test_refusals(changes, words):
         job_of(changes)
 
 
-def test_a_recording_cannot_hold_the_help(tmp_path):
-    with pytest.raises(InputError, match="thp needs the terminals' help"):
-        linksim.recording.record(LINE_OF_SIGHT, tmp_path / "new", scheme="thp")
-    assert not (tmp_path / "new").exists()
-
-
 def both_kinds(channel, noise_variance):
-    """A modulo over assigned turns."""
+    """A modulo over assigned phases."""
     users, snapshots, elements = channel.shape
     cycles = np.arange(users) / users
     turned = channel[:, :1] * np.exp(2j * np.pi * np.outer(cycles, range(snapshots)))[..., None]

@@ -1,6 +1,7 @@
 """What every transmitter must do, checked through a plain matrix channel."""
 
-from dataclasses import dataclass, replace
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,9 +13,6 @@ from channels.signatures import phasors
 from linksim.link.drop import draw_groups
 from linksim.link.frame import Frame
 from linksim.link.payload import Payload
-from linksim.receiver.base import ReceiverWrapper
-from linksim.schemes.precoders.design import Design
-from linksim.schemes.precoders.linear import zero_forcing
 from linksim.transmitter import registry
 from linksim.transmitter.base import DesignedTransmitter, Transmitter
 
@@ -92,41 +90,21 @@ def test_the_rate_rises_with_the_sinr_and_stays_under_shannons(name):
     np.testing.assert_allclose(transmitter.rate(sinr, measured_on=10**9), rate, atol=1e-4)
 
 
-class Reversed(Design):
-    pass
-
-
-@dataclass(frozen=True)
-class ReversingTransmitter(DesignedTransmitter):
-    @staticmethod
-    def applies(design):
-        return isinstance(design, Reversed)
-
-    def encode(self, data, pilots, frame=0):
-        return self.inner.encode(data[:, ::-1], pilots, frame)
-
-    def match(self, receiver, doppler):
-        return ReversingReceiver.around(self.inner.match(receiver, doppler))
-
-
-@dataclass(frozen=True)
-class ReversingReceiver(ReceiverWrapper):
-    def recover(self, branches, genie):
-        found = self.inner.recover(branches, replace(genie, data=genie.data[:, ::-1].copy()))
-        return replace(found, symbols=found.symbols[..., ::-1].copy())
-
-
 @pytest.mark.parametrize("engine", ["element", "beam"])
-def test_a_new_kind_needs_only_the_registry(engine, monkeypatch):
-    precoder = linksim.Precoder(lambda *given: Reversed(zero_forcing(*given)), space_time=True)
-    monkeypatch.setitem(registry.PRECODERS, "reversed", precoder)
-    monkeypatch.setattr(registry, "KINDS", [*registry.KINDS, ReversingTransmitter])
+def test_the_architecture_pages_new_kind_needs_only_the_registry(engine, monkeypatch):
+    page = (Path(__file__).parents[3] / "docs/architecture.md").read_text("utf-8")
+    (code,) = re.findall(r"```python\n(from dataclasses.*?)```", page, re.DOTALL)
+    exec(code, shown := {"__name__": "builtins"})
+    kind = shown["ScramblingTransmitter"]
+    precoder = linksim.Precoder(shown["scrambled"], space_time=True, uses_noise=False)
+    monkeypatch.setitem(registry.PRECODERS, "scrambled", precoder)
+    monkeypatch.setattr(registry, "KINDS", [*registry.KINDS, kind])
 
-    def errors():
-        job = job_of(SMALL | {"schemes": ["reversed+sds"], "run.engine": engine})
-        found = job.simulate(range(1), [0])
-        return found["bit_errors"].sum() / found["bits"].sum()
+    def error_rates():
+        keys = {"schemes": ["scrambled+sds"], "run.engine": engine, "run.semi_analytic": True}
+        found = job_of(SMALL | keys).simulate(range(1), [0])
+        return found["bit_errors"].sum() / found["bits"].sum(), found["ber_semi_analytic"].mean()
 
-    assert errors() == 0
-    monkeypatch.setattr(ReversingTransmitter, "match", DesignedTransmitter.match)
-    assert errors() > 0.4
+    assert max(error_rates()) < 1e-6
+    monkeypatch.setattr(kind, "match", DesignedTransmitter.match)
+    assert min(error_rates()) > 0.2
