@@ -76,7 +76,7 @@ class Stream:
         dc: Mapping[Tuning, complex | np.ndarray] | None = None,
         phasors: Mapping[Tuning, complex] | None = None,
     ) -> np.ndarray:
-        """[sample]: each stretch less its `dc`, moved to the carrier and rotated by its `phasors`."""
+        """[sample]: each stretch less its `dc`, moved to the carrier, times its `phasors`."""
         dc, phasors = dc or {}, phasors or {}
         if not (dc or phasors or any(tuning.shift_cycles for tuning in tunings)):
             return self.samples

@@ -83,7 +83,7 @@ LINEAR = {
         "neighbours.spacing": 3,
         "waveform.modulation": "16qam",
     },
-    "mixed mcs": MIXED | {"receiver.sync": "pilots", "link.tx_power_dbm": 17},
+    "mixed mcs": MIXED | {"receiver.sync": "pilots", "link.tx_power_dbm": 19},
     "mixed mcs, thp and ofdm": MIXED | {"schemes": ["thp-mmse+sus"], "waveform.type": "cp-ofdm"},
     "coded": {"coding.code": "ldpc"},
 }
