@@ -1,5 +1,7 @@
 """Power limits, calibration errors, squint and timing."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,6 +13,11 @@ from linksim.hardware import build_hardware
 from linksim.scenario import Scenario
 
 CLOCK = FrameClock(6e6, 100, samples_per_symbol=4, tail_symbols=16)
+
+
+def channel(steering, spatial_frequency, rng):
+    true = SimpleNamespace(spatial_frequency=spatial_frequency)
+    return SimpleNamespace(steering=steering, true=true, rng=rng)
 
 
 def hardware(tables=None, **keys):
@@ -33,7 +40,7 @@ def zero_forcing(users=6):
 def test_a_common_limit_keeps_nulls_and_a_limit_on_each_keeps_power():
     _, steering, precoder = zero_forcing()
     common, each = (
-        hardware(element_limit_db=0, element_limit_mode=mode).limit(precoder[None])[0]
+        hardware(element_limit_db=0, element_limit_mode=mode).power_limit(precoder[None])[0]
         for mode in ("common", "each")
     )
     for limited in common, each:
@@ -42,7 +49,9 @@ def test_a_common_limit_keeps_nulls_and_a_limit_on_each_keeps_power():
     assert abs(steering @ common)[off_diagonal].max() < 1e-12
     assert abs(steering @ each)[off_diagonal].max() > 1e-3
     assert np.linalg.norm(common) < np.linalg.norm(each) < 1
-    np.testing.assert_array_equal(hardware(element_limit_db=30).limit(precoder[None])[0], precoder)
+    np.testing.assert_array_equal(
+        hardware(element_limit_db=30).power_limit(precoder[None])[0], precoder
+    )
 
 
 @pytest.mark.parametrize(
@@ -58,7 +67,7 @@ def test_errors_fill_the_nulls_as_predicted(keys, variance):
     frequency, steering, precoder = zero_forcing()
     parts, off_diagonal = hardware(**keys), ~np.eye(6, dtype=bool)
     gains = np.array(
-        [parts.steering(steering, frequency, Streams(0, d)) @ precoder for d in range(500)]
+        [parts.steering(channel(steering, frequency, Streams(0, d))) @ precoder for d in range(500)]
     )
     leakage = np.sum(abs(gains[:, off_diagonal]) ** 2, 1)
     # Each beam leaks its own power × the variance into each of the other five users.
@@ -85,12 +94,12 @@ def test_squint_is_an_exact_delay_for_each_element(nx, ny, rate_mhz, seed):
     lead = cycles(frequency, nx, ny)
     steering, time = np.exp(2j * np.pi * lead), np.arange(CLOCK.samples)
     weights = np.exp(2j * np.pi * random.random(nx * ny)) / np.sqrt(nx * ny)
-    rows = parts.steering(steering, frequency, Streams())
+    rows = parts.steering(channel(steering, frequency, Streams()))
     received = np.outer(rows @ weights, tones(time)).astype(np.complex64)
     advanced = tones(time + lead[..., None] * 4 * rate_mhz / 2000)
     exact = np.einsum("km,m,kmn->kn", steering, weights, advanced)
     np.testing.assert_allclose(
-        parts.arrive(received, CLOCK, Streams(), np.arange(3)), exact, atol=3e-5
+        parts.impair(received, CLOCK, Streams(), np.arange(3)), exact, atol=3e-5
     )
 
 
@@ -100,8 +109,8 @@ def test_a_beam_squints_towards_broadside_above_the_carrier():
     frequency = np.stack([np.linspace(0.35, 0.45, 101), np.zeros(101)], axis=1)
     steering = np.exp(2j * np.pi * cycles(frequency, 32, 1))
     tone = np.exp(2j * np.pi * np.arange(CLOCK.samples) / 8)  # 1 GHz above 20 GHz
-    rows = parts.steering(steering, frequency, Streams()) @ steering[50].conj()
-    received = parts.arrive(np.outer(rows, tone).astype("c8"), CLOCK, Streams(), np.arange(101))
+    rows = parts.steering(channel(steering, frequency, Streams())) @ steering[50].conj()
+    received = parts.impair(np.outer(rows, tone).astype("c8"), CLOCK, Streams(), np.arange(101))
     assert frequency[abs(received[:, 264]).argmax(), 0] == pytest.approx(0.4 * 20 / 21, abs=1e-3)
 
 
@@ -110,5 +119,5 @@ def test_timing_delays_each_terminal_by_its_own_offset():
     late = parts.timing.delays_symbols(Streams(), np.arange(4000))
     assert (late.mean(), late.std()) == pytest.approx((0.2, 0.1), abs=4 * 0.1 / 4000**0.5)
     time, candidates = np.arange(CLOCK.samples), np.array([40, 2])
-    received = parts.arrive(np.tile(tones(time), (2, 1)).astype("c8"), CLOCK, Streams(), candidates)
+    received = parts.impair(np.tile(tones(time), (2, 1)).astype("c8"), CLOCK, Streams(), candidates)
     np.testing.assert_allclose(received, tones(time - 4 * late[candidates, None]), atol=1e-3)

@@ -33,6 +33,10 @@ def score(row, **changes):
     return standard_score(rates, row.sum_rate, row.standard_error)
 
 
+def weights(group):
+    return np.concatenate([cell.design.weights for cell in group.cells], axis=2)
+
+
 def groups_of(changes, drop=0):
     job = job_of(ACTIVE | changes)
     return draw_groups(job.link, job.snrs, drop)
@@ -85,8 +89,8 @@ def test_each_cell_has_its_own_users_and_bits_and_ours_stay():
     (alone,), (near,), (far,) = (
         groups_of({"neighbours.rings": rings, "schemes": ["stab"]}) for rings in (0, 1, 2)
     )
-    np.testing.assert_array_equal(alone.precoder, near.precoder[..., :9])
-    np.testing.assert_array_equal(near.precoder, far.precoder[..., :81])
+    np.testing.assert_array_equal(weights(alone), weights(near)[..., :9])
+    np.testing.assert_array_equal(weights(near), weights(far)[..., :81])
     assert len({cell.channel.true.doppler_cycles[0] for cell in far.cells}) == 25
     cosines = 2 * np.array([cell.channel.true.spatial_frequency for cell in far.cells])
     ground_km = 600 * cosines / np.sqrt(1 - np.sum(cosines**2, axis=2, keepdims=True))
