@@ -58,9 +58,9 @@ for _name in (
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
+        from linksim.provenance import code_name, this_code
 
-        print(f"linksim {version('stab-linksim')}")
+        print(code_name(this_code()))
         raise typer.Exit
 
 

@@ -3,7 +3,6 @@
 import re
 import tempfile
 from collections.abc import Callable, Mapping
-from importlib.metadata import version
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ from sigmf import SigMFFile
 from channels.errors import InputError
 from channels.ofdm_clock import OfdmClock
 from linksim.probe import Probe, probe
+from linksim.provenance import code_name, this_code
 from linksim.recording.fields import (
     DATA,
     META,
@@ -147,7 +147,7 @@ class _Writer:
             "core:sample_rate": clock.symbol_rate_hz if held == "symbols" else clock.sample_rate_hz,
             "core:num_channels": len(rows),
             "core:description": about,
-            "core:recorder": f"linksim {version('stab-linksim')}",
+            "core:recorder": code_name(this_code()),
             "core:extensions": [extension],
         }
         recording = SigMFFile(data_file=data, global_info=core | namespaced(fields))

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _EDGE_DEG = 0.05  # the times of rise and set are rounded
+_EARTH_KM, _GM_KM3_S2 = 6371.0, 398_600.0
 _SHANNON, _DECODED = "Shannon rate", "decoded goodput"
 _NOTES = {
     _SHANNON: 'Shannon rate: what an ideal code gives. For decoded data: coding.mcs = "auto".',
@@ -44,7 +46,8 @@ def pass_table(results: "xr.Dataset") -> "pd.DataFrame":
 
     `data_gbit` is over all users, with a 95 % interval. Its `basis` is "decoded goodput" with a
     code, and otherwise "Shannon rate", which no real code reaches. `coarse_gbit` is the same
-    integral from every second time: if it is far off, sweep more times.
+    integral from every second time: if it is far off, sweep more times. Several whole passes
+    are added up, without the time between them.
     """
     import pandas as pd
 
@@ -53,7 +56,8 @@ def pass_table(results: "xr.Dataset") -> "pd.DataFrame":
     if not (passes := _passes([Run(results)])):
         raise InputError(
             "pass_table needs results from rise to set, at geometry.min_elevation_deg. Sweep "
-            f'"{PASS_KEY}" = {{ pass = 21 }}, and keep every time in a selection.'
+            f'"{PASS_KEY}" = {{ pass = 21 }}, let every point finish, and keep every time in a '
+            "selection."
         )
     return pd.DataFrame(
         [
@@ -81,12 +85,13 @@ def pass_summary(runs: Sequence[Run]) -> ResultsTable | None:
         "seconds": [wording.fixed(row.duration_s, 1) for row in rows],
         "from": [row.basis for row in rows],
     }
+    several = any(len(_split(one)) > 1 for one in passes)
     return ResultsTable(
         [
             ColumnGroup("", {name: list(map(wording.label, values))})
             for name, values in keys.items()
         ],
-        [ColumnGroup("Data over the pass, to all users", columns)],
+        [ColumnGroup(f"Data over the pass{'es' * several}, to all users", columns)],
         [
             *(_NOTES[basis] for basis in dict.fromkeys(columns["from"])),
             "[a, b]: 95 % interval.  coarse: from every second time; if far off, sweep more.",
@@ -99,19 +104,54 @@ def _elsewhere(point: Point) -> dict[str, object]:
 
 
 def _passes(runs: Iterable[Run]) -> list[list[Point]]:
-    """The points of each whole pass, in the order of time."""
+    """The points of each sweep that is made of whole passes, in the order of time."""
     groups = defaultdict(list)
     for point in (point for run in runs if PASS_KEY in run.axes for point in run.points):
         groups[point.run, point.scheme, *_elsewhere(point).values()].append(point)
     ordered = [sorted(one, key=lambda point: point.where[PASS_KEY]) for one in groups.values()]
-    return list(filter(_is_whole, ordered))
+    return [one for one in ordered if all(map(_is_whole, _split(one)))]
+
+
+def _above_deg(point: Point) -> float:
+    return point["fact_elevation_deg"] - point.setting("geometry.min_elevation_deg")
+
+
+def _split(points: Sequence[Point]) -> list[list[Point]]:
+    """The points, cut wherever the satellite has set between two of them."""
+    passes, risen = [[points[0]]], False
+    for last, point in pairwise(points):
+        step_s = point.where[PASS_KEY] - last.where[PASS_KEY]
+        so_far_s = last.where[PASS_KEY] - passes[-1][0].where[PASS_KEY]
+        risen = risen or _above_deg(last) >= _EDGE_DEG
+        # Fine steps can put several times of one setting at the edge.
+        set_and_rise = max(map(_above_deg, (last, point))) < _EDGE_DEG and step_s > so_far_s / 20
+        if (risen and set_and_rise) or step_s > max(map(_period_s, (last, point))) / 2:
+            passes.append([])
+            risen = False
+        passes[-1].append(point)
+    return passes
+
+
+def _period_s(point: Point) -> float:
+    """Of a circular orbit through the satellite's place, by Kepler's third law."""
+    range_km, elevation = point["fact_slant_range_km"], math.radians(point["fact_elevation_deg"])
+    radius_km = math.hypot(
+        _EARTH_KM + range_km * math.sin(elevation), range_km * math.cos(elevation)
+    )
+    return 2 * math.pi * math.sqrt(radius_km**3 / _GM_KM3_S2)
 
 
 def _is_whole(points: Sequence[Point]) -> bool:
-    least_deg = points[0].setting("geometry.min_elevation_deg")
-    above_deg = np.array([point["fact_elevation_deg"] - least_deg for point in points])
+    """Whether they run from rise to set, with every time of the study between, all finished."""
+    above_deg = np.array([_above_deg(point) for point in points])
+    times_s = [point.where[PASS_KEY] for point in points]
+    swept = {
+        time_s for time_s in points[0].run.sweep[PASS_KEY] if times_s[0] <= time_s <= times_s[-1]
+    }
     return (
         len(points) >= 3
+        and swept <= set(times_s)
+        and all(point["drops"] > 0 and point["stopped_by"] != "unfinished" for point in points)
         and points[0].setting("geometry.model") != "paper"
         and above_deg.min() > -_EDGE_DEG
         and above_deg[[0, -1]].max() < _EDGE_DEG
@@ -119,17 +159,27 @@ def _is_whole(points: Sequence[Point]) -> bool:
 
 
 def _delivery(points: Sequence[Point]) -> Delivery:
-    times_s, coded = np.array([p.where[PASS_KEY] for p in points]), points[0].coded
+    coded = points[0].coded
+    passes_s = [np.array([point.where[PASS_KEY] for point in one]) for one in _split(points)]
     estimates = np.array([point.estimate("goodput" if coded else "sum_rate") for point in points])
     gigabaud = points[0]["fact_symbol_rate_mhz"] / 1e3  # less OFDM's prefixes
     drops = _drops(points, "goodput" if coded else "rate")
-    fewer = np.unique([*range(0, len(points), 2), len(points) - 1])
+    weights_s = np.concatenate([trapezoid_weights(times_s) for times_s in passes_s])
+    coarse_s = np.concatenate([_coarse_weights(times_s) for times_s in passes_s])
     return Delivery(
         _DECODED if coded else _SHANNON,
-        round(float(times_s[-1] - times_s[0]), 9),
-        *integral(gigabaud * trapezoid_weights(times_s), estimates, drops),
-        float(gigabaud * trapezoid_weights(times_s[fewer]) @ estimates[fewer, 0]),
+        round(float(sum(times_s[-1] - times_s[0] for times_s in passes_s)), 9),
+        *integral(gigabaud * weights_s, estimates, drops),
+        float(gigabaud * coarse_s @ estimates[:, 0]),
     )
+
+
+def _coarse_weights(times_s: np.ndarray) -> np.ndarray:
+    """The trapezoids' weights from every second time, and the last."""
+    fewer = np.unique([*range(0, len(times_s), 2), len(times_s) - 1])
+    weights_s = np.zeros(len(times_s))
+    weights_s[fewer] = trapezoid_weights(times_s[fewer])
+    return weights_s
 
 
 def _drops(points: Sequence[Point], field: str) -> list[np.ndarray] | None:

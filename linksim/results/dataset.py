@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from linksim.provenance import this_code
 from linksim.records import USER_FIELDS, Example, blank_records
 from linksim.results.columns import COLUMNS, DROP_SUMS, RATE
 from linksim.results.grid import Index
@@ -48,10 +49,10 @@ class DropVariable(NamedTuple):
 @cache
 def versions() -> dict[str, str]:
     """The software that decides the numbers."""
-    found = {"python": platform.python_version()}
-    for package in ("stab-linksim", *_PACKAGES):
+    found = {"python": platform.python_version()} | this_code()
+    for package in _PACKAGES:
         try:
-            found[package.removeprefix("stab-")] = metadata.version(package)
+            found[package] = metadata.version(package)
         except metadata.PackageNotFoundError:
             continue
     return found

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from channels.errors import InputError, InputWarning
+from linksim.provenance import code_name
 from linksim.results import journal, layout, netcdf
 from linksim.results.changes import NEW_NAME, changed_settings
 from linksim.results.faults import Unreadable, reading, reason
@@ -137,12 +138,25 @@ class Folder:
             found.append("it has other points")
         if found:
             raise self._refusal(found, fix)
-        now = json.loads(self._header["versions"]).get("linksim")
-        grids = {old, *(series.grid for series in inventory.reused.values())}
-        for was in {json.loads(grid.header["versions"]).get("linksim") for grid in grids} - {now}:
-            message = f"{self.path} holds drops from linksim {was}; new ones come from {now}."
-            warnings.warn(message, InputWarning, stacklevel=2)
+        self._note_earlier_versions(inventory)
         return inventory
+
+    def _note_earlier_versions(self, inventory: Inventory) -> None:
+        """Record the other software that made the drops to be reused, and warn of other code."""
+        now, earlier = json.loads(self._header["versions"]), []
+        for grid in dict.fromkeys(series.grid for series in inventory.reused.values()):
+            before = json.loads(grid.header.get("earlier_versions", "[]"))
+            for was in (*before, json.loads(grid.header["versions"])):
+                if was != now and was not in earlier:
+                    earlier.append(was)
+        if earlier:
+            for header in (self._header, inventory.wanted.header):
+                header["earlier_versions"] = json.dumps(earlier)
+        keys = ("linksim", "linksim_source")  # a commit may have changed only the manual
+        others = (was for was in earlier if any(was.get(key) != now.get(key) for key in keys))
+        if names := " and ".join(dict.fromkeys(map(code_name, others))):
+            message = f"{self.path} holds drops from {names}; new ones come from {code_name(now)}."
+            warnings.warn(message, InputWarning, stacklevel=2)
 
     def _refusal(self, found: list[str], fix: str = "") -> InputError:
         way_out = f"{fix} Or c{WAY_OUT[1:]}" if fix else WAY_OUT

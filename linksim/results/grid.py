@@ -16,6 +16,7 @@ from linksim.extensions.kinds import names_in_use
 from linksim.scenario import Scenario
 from linksim.scenario.files import FILE_KEYS, to_tables
 from linksim.scenario.keys import flatten
+from linksim.scenario.rounding import as_typed, rounded
 
 Index = tuple[int, ...]
 # These decide how many drops are reported, and how; no drop's records depend on them.
@@ -38,6 +39,8 @@ class Grid:
 
     def __init__(self, header: Mapping[str, Any]) -> None:
         self.header = {name: header[name] for name in ("scenario", "functions", "versions")}
+        if "earlier_versions" in header:
+            self.header["earlier_versions"] = header["earlier_versions"]
         self.functions: dict[str, str] = json.loads(header["functions"])
         self.scenario, self.places = _parse(header["scenario"])
         shape = len(self.scenario.schemes), *map(len, self.scenario.axes.values())
@@ -69,13 +72,17 @@ def comparable(key: str, value: Any) -> Hashable:
     """A setting's value; for a file, the digest of its content."""
     if key in FILE_KEYS and value is not None:
         return value.partition("-")[0]
-    return repr(value) if isinstance(value, list) else value
+    return repr(rounded(value)) if isinstance(value, list) else rounded(value)
 
 
 @lru_cache(maxsize=4)
 def _parse(text: str) -> tuple[Scenario, dict[Index, Place]]:
     # Through Scenario, so that a key added by a later release takes its default.
-    scenario, places = Scenario(**tomllib.loads(text)), {}
+    tables, places = tomllib.loads(text), {}
+    # The sweep stays as it was stored: release 0.1 kept values that differ only by rounding apart.
+    sweep = {key: as_typed(values) for key, values in flatten(tables.pop("sweep", {})).items()}
+    firsts = {key: values[:1] for key, values in sweep.items()}
+    scenario = Scenario(**tables, sweep=firsts).model_copy(update={"sweep": sweep})
     for index, point in scenario.points():
         keys = flatten(to_tables(point))
         settings = {k: v for k, v in keys.items() if k not in _REPORTING and k not in _NO_EFFECT}

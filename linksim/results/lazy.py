@@ -3,17 +3,18 @@
 import shutil
 import tempfile
 import weakref
-from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from xarray.backends import BackendArray
+from xarray.backends import BackendArray, CachingFileManager
 from xarray.core import indexing
 
 from channels.errors import InputError
 from linksim.results.faults import reading
+from linksim.results.netcdf import StoredRecords, fingerprint
 
 
 class Scratch:
@@ -30,24 +31,30 @@ class Scratch:
 class BackingFile:
     """The file that a dataset reads its variables from.
 
-    After a close, xarray reopens the file by name, so this checks that it was not replaced.
+    xarray opens it again by name after a close, a pickle, or the loading of many other files. So
+    every opening checks that it still holds the same results.
     """
 
-    def __init__(self, path: Path, close: Callable[[], None], scratch: Scratch | None) -> None:
-        self._scratch = scratch
-        self.path, self._close, self._closed = path, close, False
-        self._stamp = self._current_stamp()
+    def __init__(self, path: Path, scratch: Scratch | None) -> None:
+        self.path, self._scratch = path.resolve(), scratch
+        with closing(StoredRecords(path)) as stored:  # refuses a newer format
+            mark, options = stored.fingerprint(), stored.options
+        self.manager = CachingFileManager(_open_same, self.path, mark, mode="r", kwargs=options)
 
-    def close(self) -> None:
-        self._closed = True
-        self._close()
 
-    def require_unchanged(self) -> None:
-        if self._closed and self._current_stamp() != self._stamp:
-            raise InputError(f"{self.path} was replaced after it was closed. Load it again.")
+def _open_same(path: Path, mark: str, mode: str, **options: bool) -> Any:
+    import h5netcdf
 
-    def _current_stamp(self) -> int | None:
-        return self.path.stat().st_mtime_ns if self.path.exists() else None
+    try:
+        file = h5netcdf.File(path, mode, decode_vlen_strings=True, **options)
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(
+            f"{path} was moved or deleted after it was loaded. Load it again from where it is now."
+        ) from None
+    if fingerprint(file) != mark:
+        file.close()
+        raise InputError(f"{path} was replaced after it was loaded. Load it again.")
+    return file
 
 
 class _Guarded(BackendArray):
@@ -55,12 +62,14 @@ class _Guarded(BackendArray):
         self.shape, self.dtype = variable.shape, variable.dtype
         self._variable, self._source = variable, source
 
+    def __deepcopy__(self, memo: dict) -> "_Guarded":
+        return self  # it is only read, and a copy keeps the open file
+
     def __getitem__(self, key: Any) -> np.ndarray:
         support = indexing.IndexingSupport.OUTER
         return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
 
     def _read(self, key: tuple) -> np.ndarray:
-        self._source.require_unchanged()
         with reading(self._source.path):
             return self._variable[key].values
 

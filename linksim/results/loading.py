@@ -68,29 +68,21 @@ def _so_far(folder: Path) -> "xr.Dataset | None":
 def _open(path: Path, scratch: "Scratch | None" = None) -> "xr.Dataset":
     import xarray as xr
 
-    from linksim.results import netcdf
     from linksim.results.dataframe import Dataset
     from linksim.results.faults import reading
     from linksim.results.lazy import BackingFile, guarded
 
-    stored = netcdf.StoredRecords(path)  # refuses a newer format before xarray trips over it
-    stored.close()
+    source = BackingFile(path, scratch)
     with reading(path):
-        dataset = xr.open_dataset(
-            path,
-            engine="h5netcdf",
-            cache=False,
-            decode_times=False,
-            decode_timedelta=False,
-            driver_kwds=stored.options,
-        )
+        store = xr.backends.H5NetCDFStore(source.manager, mode="r")
+        dataset = xr.open_dataset(store, cache=False, decode_times=False, decode_timedelta=False)
         large = [name for name, array in dataset.data_vars.items() if "drop" in array.dims]
         for name in dataset.variables.keys() - set(large):
             dataset.variables[name].load()
-        source, encoding = BackingFile(path, dataset.close, scratch), dataset.encoding
+        encoding = dataset.encoding | {"source": str(path.absolute())}
         dataset = Dataset(dataset.data_vars, dataset.coords, dataset.attrs)
         dataset.encoding = encoding
         dataset.update({name: guarded(dataset.variables[name], source) for name in large})
-        dataset.set_close(source.close)
+        dataset.set_close(source.manager.close)
         dataset.attrs["format_version"] = int(dataset.attrs["format_version"])
     return dataset

@@ -1,5 +1,6 @@
 """results.nc: opening it, and reading its records back to extend a study."""
 
+import hashlib
 import json
 from collections.abc import Iterator
 from functools import cached_property
@@ -36,6 +37,18 @@ def require_format(version: int, path: Path, newest: int = FORMAT_VERSION) -> No
         )
 
 
+def fingerprint(file: Any) -> str:
+    """A digest that tells results apart, from an open file of h5py or h5netcdf.
+
+    It is of the content, because a file's time and inode change when it is copied or restored.
+    """
+    digest = hashlib.sha256(f"{file.attrs['scenario']}{file.attrs['functions']}".encode())
+    for name in ("drops", "sum_rate", "sum_rate_analytic", "evm", "bit_errors", "goodput"):
+        if name in file:
+            digest.update(file[name][...].tobytes())
+    return digest.hexdigest()
+
+
 class StoredRecords:
     """The records in a finished results.nc."""
 
@@ -62,6 +75,10 @@ class StoredRecords:
 
     def close(self) -> None:
         self._file.close()
+
+    def fingerprint(self) -> str:
+        with reading(self.path):
+            return fingerprint(self._file)
 
     @property
     def aside_ledger(self) -> list[dict[str, Any]]:

@@ -17,6 +17,7 @@ from linksim.scenario.hardware import HardwareKeys
 from linksim.scenario.keys import flatten, nest, plain
 from linksim.scenario.messages import explain, require_known
 from linksim.scenario.place import CsiKeys, GeometryKeys, LinkKeys, NeighboursKeys, UsersKeys
+from linksim.scenario.rounding import as_typed
 from linksim.scenario.running import RunKeys, TuningKeys
 from linksim.scenario.signal import (
     ArrayKeys,
@@ -26,7 +27,7 @@ from linksim.scenario.signal import (
     StabKeys,
     WaveformKeys,
 )
-from linksim.scenario.sweeps import MAX_POINTS, PASS_KEY, grid_size
+from linksim.scenario.sweeps import MAX_POINTS, PASS_KEY, distinct, grid_size
 from linksim.scenario.tables import separate
 from linksim.scenario.timing import carrier_clock, ofdm_clock
 
@@ -78,9 +79,8 @@ class Scenario(Section):
                 continue
             # Store values as their key reads them, so that "QPSK" and "qpsk" are one point.
             probe = {name: value for name, value in settings.items() if name != key}
-            self.sweep[key] = [Scenario(**probe, **{key: value}).get(key) for value in values]
-            if len(set(map(str, self.sweep[key]))) < len(values):
-                raise InputError(f"sweep.{key} repeats a value. List each once.")
+            read = [Scenario(**probe, **{key: value}).get(key) for value in as_typed(values)]
+            self.sweep[key] = distinct(key, values, read)
         for name, changes in cases.items():
             try:
                 Scenario(**(settings | changes))

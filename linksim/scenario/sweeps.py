@@ -2,11 +2,13 @@
 
 import math
 import re
+import warnings
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from channels.errors import InputError
+from channels.errors import InputError, InputWarning
+from linksim.scenario.rounding import as_typed, rounded
 from linksim.scenario.units import QUANTITY, in_key_units, unit_of
 
 MAX_POINTS = 10_000
@@ -38,7 +40,7 @@ def single_value(key: str, value: Any) -> Any:
             f"the sweep: set sweep.{key}."
         )
     _refuse_colons(key, value)
-    return in_key_units(key, value)
+    return as_typed([in_key_units(key, value)])[0]
 
 
 def swept_values(key: str, given: Any) -> list[Any] | dict[str, int]:
@@ -55,6 +57,20 @@ def swept_values(key: str, given: Any) -> list[Any] | dict[str, int]:
     if any(isinstance(value, dict) for value in given):
         raise InputError(f"sweep.{key}: a range stands alone, without [ ]: {RANGE_FORM}.")
     return given
+
+
+def distinct(key: str, given: list[Any], read: list[Any]) -> list[Any]:
+    """The values as their key has `read` them, with those that differ only by rounding as one."""
+    groups: dict[str, list[int]] = {}
+    for place, value in enumerate(read):
+        groups.setdefault(str(rounded(value)), []).append(place)
+    for places in (places for places in groups.values() if len(places) > 1):
+        same = [given[place] for place in places]
+        if not all(type(v) in (int, float) for v in same) or len(set(same)) < len(same):
+            raise InputError(f"sweep.{key} repeats a value. List each once.")
+        message = f"sweep.{key}: {same[0]} and {same[1]} differ only by rounding, so they run once."
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return [read[places[0]] for places in groups.values()]
 
 
 def grid_size(sweep: Mapping[str, Any], cases: Mapping[str, Any]) -> int:
@@ -135,4 +151,4 @@ def _exact(key: str, part: str, value: Any) -> Fraction:
     """The decimal that was typed, so that three steps of 0.1 give 0.3."""
     if type(value) not in (int, float) or not abs(value) < 1e300:
         raise InputError(f"sweep.{key}: {part} = {value!r} must be a number, as in {RANGE_FORM}.")
-    return Fraction(value if isinstance(value, int) else f"{value:.15g}")
+    return Fraction(value if isinstance(value, int) else f"{as_typed([value])[0]:.15g}")
