@@ -5,6 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from linksim.provenance import code_name
 from linksim.report import wording
 from linksim.report.compact import compact_table
 from linksim.report.fact_sheet import fact_tables, span
@@ -54,6 +55,7 @@ def _about(run: Run) -> dict[str, Any]:
         for point in run.points
     ]
     drops = run.arrays["drops"]
+    earlier = json.loads(run.dataset.attrs.get("earlier_versions", "[]"))
     return {
         "name": run.name,
         "outline": {
@@ -65,5 +67,6 @@ def _about(run: Run) -> dict[str, Any]:
         "facts": fact_tables(points),
         "scenario": run.dataset.attrs["scenario"],
         "versions": json.loads(run.dataset.attrs.get("versions", "{}"))
+        | ({"earlier drops": " and ".join(map(code_name, earlier))} if earlier else {})
         | json.loads(run.dataset.attrs.get("functions", "{}")),
     }

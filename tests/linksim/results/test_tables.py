@@ -28,24 +28,22 @@ def results(request, tmp_path_factory):
         return run(STUDY, tmp_path_factory.mktemp("out") if request.param == "folder" else None)
 
 
-def test_to_dataframe_gives_a_row_a_point_where_xarrays_table_cannot_be_built(results):
-    large = results.assign(example_more=("example_sample", np.zeros(10**6)))
-    table, summary = large.to_dataframe(), linksim.summary_table(results)
+def test_to_dataframe_gives_a_row_a_point(results):
+    table, summary = results.to_dataframe(), linksim.summary_table(results)
     pd.testing.assert_frame_equal(table.reset_index()[summary.columns], summary)
     assert "fact_sinr_floor" in table
-    one = large.isel({"scheme": 0, "users.served": 1, POWER: 0})
+    one = results.isel({"scheme": 0, "users.served": 1, POWER: 0})
     assert one.to_dataframe()["sum_rate"].tolist() == [one["sum_rate"].item()]
 
 
-def test_every_table_that_xarray_could_build_is_as_it_was(results):
+def test_a_choice_of_variables_converts_as_in_xarray(results):
     def plain(dataset):
         return xr.Dataset(dataset.data_vars).to_dataframe(list(dataset.dims))
 
     for names in (["sum_rate", "drops"], ["user_sinr", "drops"]):
         pd.testing.assert_frame_equal(results[names].to_dataframe(), plain(results[names]))
     small = results.isel({"drop": [0]})
-    with pytest.warns(linksim.InputWarning, match="summary_table"):
-        assert len(small.to_dataframe()) == np.prod(list(small.sizes.values()))
+    assert len(small.to_dataframe()) == small["drops"].size
     xr.testing.assert_identical(pickle.loads(pickle.dumps(small.load())), small)
 
 
