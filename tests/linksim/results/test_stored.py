@@ -33,13 +33,13 @@ def require_own_drops(results):
 
 def test_a_dataset_never_mixes_two_versions_of_its_file(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    live = linksim.run(SMALL, "study")
+    live = linksim.run(SMALL, "study", plots=False)
     saved, copied = pickle.dumps(live), copy.deepcopy(live)
     monkeypatch.chdir(tmp_path.parent)
     os.utime(tmp_path / "study/results.nc", (0, 0))
     live.close()
     require_own_drops(live)
-    linksim.run(SMALL.replace({"schemes": ["mrt", "stab", "zf"]}), tmp_path / "study")
+    linksim.run(SMALL.replace({"schemes": ["mrt", "stab", "zf"]}), tmp_path / "study", plots=False)
     require_own_drops(copied)
     with xr.set_options(file_cache_maxsize=1):
         grown = linksim.load(tmp_path / "study")
@@ -89,10 +89,10 @@ def test_values_that_an_earlier_release_stored_keep_their_places():
 def test_a_folder_grown_by_two_versions_says_both(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(dataset, "versions", lambda: {"linksim": "0.1.0"})
-        linksim.run(SMALL, tmp_path)
+        linksim.run(SMALL, tmp_path, plots=False)
     for drops in (5, 6):
         with pytest.warns(InputWarning, match=r"from linksim 0\.1\.0; new .*source"):
-            results = linksim.run(SMALL.replace({"run.drops": drops}), tmp_path)
+            results = linksim.run(SMALL.replace({"run.drops": drops}), tmp_path, plots=False)
         assert json.loads(results.attrs["earlier_versions"]) == [{"linksim": "0.1.0"}]
     assert provenance.this_code().items() <= json.loads(results.attrs["versions"]).items()
 
