@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from channels.sionna_adapter import load_sionna
+from channels.sionna_adapter import load_sionna, refuse_fork
 
 _TRACE_LOCK = threading.Lock()
 
@@ -39,7 +39,12 @@ def _compile(body: Callable[[Any], Any], shape: tuple[int, ...], dtype: type) ->
     with _TRACE_LOCK:
         traced = tf.function(body, jit_compile=True, autograph=False)
         concrete = traced.get_concrete_function(tf.TensorSpec(shape, dtype))
-    return Compiled(lambda batch: concrete(tf.constant(batch)).numpy(), shape, dtype)
+
+    def call(batch: np.ndarray) -> np.ndarray:
+        refuse_fork()
+        return concrete(tf.constant(batch)).numpy()
+
+    return Compiled(call, shape, dtype)
 
 
 def root_raised_cosine(span_symbols: int, samples_per_symbol: int, rolloff: float) -> np.ndarray:

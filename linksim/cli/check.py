@@ -34,10 +34,12 @@ def check(
     from linksim.extensions import Extensions
     from linksim.extensions.plugins import load_plugins
     from linksim.plan import make_plan
+    from linksim.plan.cost import warn_of_long_drops
     from linksim.scenario import load_scenario
 
     loaded = load_scenario(scenario, overrides or ())
     plan = make_plan(loaded, Extensions(**load_plugins(plugins, [loaded])))
+    warn_of_long_drops((job.link, len(job.snrs)) for job in plan.drafts)
     points, totals = _points(plan), _totals(plan)
     if as_json:
         print(json.dumps(points[0] | totals | {"points": points}, indent=2, default=float))

@@ -13,6 +13,7 @@ import typer
 from typer.core import TyperCommand
 
 from channels.errors import InputError, InputWarning
+from channels.kernels.compiler import require_compiler
 
 BAD_INPUT = 2
 
@@ -88,13 +89,21 @@ def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         _print_input_warnings_once()
         try:
-            app(arguments, prog_name="linksim")
+            _run(arguments)
         except InputError as error:
             print(f"Error: {error}", file=sys.stderr)
             sys.exit(BAD_INPUT)
         except MemoryError:
             print("Error: out of memory. Use a smaller scenario or fewer threads.", file=sys.stderr)
             sys.exit(BAD_INPUT)
+
+
+def _run(arguments: list[str] | None) -> None:
+    try:
+        app(arguments, prog_name="linksim")
+    except NotImplementedError:  # what a kernel's vector instructions raise if not compiled
+        require_compiler()
+        raise
 
 
 def _print_input_warnings_once() -> None:

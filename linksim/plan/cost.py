@@ -1,14 +1,23 @@
 """What a link costs in memory and arithmetic, estimated before any work starts."""
 
 import math
+import warnings
+from collections.abc import Iterable
 
 from channels.clock import FrameClock
-from channels.errors import InputError
+from channels.errors import InputError, InputWarning
 from channels.ofdm_clock import OfdmClock
 from linksim.link.model import Link
 from linksim.schemes.precoders.slnr import slnr
 from linksim.schemes.schedulers.builtin import exchange, icibs
 from linksim.schemes.schedulers.multicell import MulticellSelection
+
+# Round figures for one core. They need only tell minutes from hours.
+_GFLOP_PER_S = 50.0
+_DETECTED_SYMBOLS_PER_S = 30e6
+_DECODED_BITS_PER_S = 30e6
+_SIONNA_DECODED_BITS_PER_S = 1e6
+_LONG_DROP_S = 3600.0
 
 
 def memory_gb(link: Link, snrs: int = 1) -> float:
@@ -56,6 +65,32 @@ def _waveform_flop(clock: FrameClock, users: int, antennas: int) -> float:
     taps = 2 * clock.tail_symbols * clock.samples_per_symbol + 1
     filters = 4 * taps * (antennas * symbols + 2 * users * clock.symbols)
     return 8 * antennas * users * symbols + filters
+
+
+def drop_seconds(link: Link, snrs: int = 1) -> float:
+    """A rough prediction of one drop's time, with detection and decoding at each SNR point."""
+    symbols = snrs * link.request.served * link.data_symbols
+    frame_s = frame_gflop(link) / _GFLOP_PER_S + symbols / _DETECTED_SYMBOLS_PER_S
+    if link.code or link.adaptation:
+        slow = link.code and link.code.decoder_name == "sionna"
+        bits = symbols * (4 if link.adaptation else link.modulation.bits_per_symbol)
+        frame_s += bits / (_SIONNA_DECODED_BITS_PER_S if slow else _DECODED_BITS_PER_S)
+    return link.frames * frame_s
+
+
+def warn_of_long_drops(links: Iterable[tuple[Link, int]]) -> None:
+    """Announce the longest drop, if it is long. Each link comes with its number of SNR points."""
+    link, snrs = max(links, key=lambda pair: drop_seconds(*pair))
+    if (seconds := drop_seconds(link, snrs)) > _LONG_DROP_S:
+        frames = max(int(link.frames * 60 / seconds), 1)
+        warnings.warn(
+            f"One drop of {link.scheme.name} is predicted to take roughly {seconds / 3600:,.1f} "
+            "hours. A drop runs on one core, and an interrupted drop cannot be resumed. To split "
+            f"it into drops of about a minute, set run.frames_per_drop = {frames} and "
+            f"multiply run.drops by {math.ceil(link.frames / frames)}. Each has its own channel.",
+            InputWarning,
+            stacklevel=2,
+        )
 
 
 def require_within_memory(link: Link, limit_gb: float) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from channels.errors import InputError
+from channels.kernels.compiler import require_compiler
 from linksim.extensions import Extensions
 from linksim.link.model import Link, SnrPoint
 from linksim.plan.build import SNR_KEYS, build_link, build_snr, build_source
@@ -102,6 +103,7 @@ class Plan:
     def jobs(self) -> list[Job]:
         """The work to do. The first call tunes the "auto" settings, which can take seconds."""
         if self._jobs is None:
+            require_compiler()
             self._jobs = [job for draft in self.drafts for job in self._tuned(draft)]
         return self._jobs
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from channels.errors import InputWarning
 from linksim.extensions import Extensions
+from linksim.plan.cost import warn_of_long_drops
 from linksim.records import USER_DTYPE
 from linksim.results import dataset
 from linksim.results.faults import writing
@@ -31,7 +32,7 @@ from linksim.study.cluster import dask_cluster
 from linksim.study.dispatch import dispatch
 from linksim.study.notice import notice
 from linksim.study.replay import ReplayCheck
-from linksim.study.worker_processes import PROCESS_GB
+from linksim.study.sizing import default_counts, warn_unless_fitting
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -131,22 +132,21 @@ class Study:
             self.plan.known_facts = known
 
     def _pool(self, jobs: Sequence["Job"]) -> AbstractContextManager[workers.Pool]:
+        warn_of_long_drops((job.link, len(job.snrs)) for job in jobs)
         if self.client is not None:
             return dask_cluster(self.client)
-        if self.processes > 1:
-            return workers.local_processes(self.processes)
-        if self.threads:
-            return workers.local_threads(self.threads)
-        # Unasked, start no more threads and processes than fit in the memory limit together.
-        configurations = _configurations(jobs)
         sizes_gb = [
-            (c.point.run.memory_limit_gb, float(c.facts["drop_memory_gb"])) for c in configurations
+            (c.point.run.memory_limit_gb, float(c.facts["drop_memory_gb"]))
+            for c in _configurations(jobs)
         ]
-        threads = int(max(1, min(workers.cores(), *(limit / drop for limit, drop in sizes_gb))))
-        room = min(limit - threads * drop for limit, drop in sizes_gb) // PROCESS_GB
+        drop_gb = max(drop for _, drop in sizes_gb)
+        if self.processes > 1:
+            warn_unless_fitting("workers", self.processes, drop_gb)
+            return workers.local_processes(self.processes)
+        threads, processes = (self.threads, 0) if self.threads else default_counts(sizes_gb)
+        warn_unless_fitting("threads", threads, drop_gb)
         # A user's function may count on sharing its caller's memory.
-        processes = 0 if any(vars(self.own).values()) else int(max(min(threads - 1, room), 0))
-        return workers.local_threads(threads, processes)
+        return workers.local_threads(threads, 0 if any(vars(self.own).values()) else processes)
 
     def _simulate(
         self, jobs: Sequence["Job"], pool: workers.Pool, store: Store, pending: Rows

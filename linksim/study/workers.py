@@ -63,11 +63,6 @@ def one_blas_thread() -> AbstractContextManager:
     return _controller().limit(limits=1, user_api="blas")
 
 
-def cores() -> int:
-    """The cores that this process may run on, which under SLURM is fewer than the node has."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def check_choice(workers: int, threads: int | None, client: Any) -> None:
     for name, count in (("workers", workers), ("threads", 1 if threads is None else threads)):
         if not hasattr(count, "__index__") or not 1 <= count <= 1024:
@@ -91,6 +86,11 @@ def local_threads(count: int, processes: int = 0) -> Iterator[Pool]:
 def local_processes(count: int) -> Iterator[Pool]:
     import linksim.measurement  # noqa: F401 (a kernel, so that a missing cache is reported here)
 
+    if multiprocessing.current_process().daemon:
+        raise InputError(
+            "A process of a multiprocessing.Pool cannot start workers. Use either the pool or "
+            "workers, not both."
+        )
     # Spawned, since a fork of a process that has loaded TensorFlow hangs.
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)

@@ -18,7 +18,7 @@ def answers(fake, monkeypatch):
     """What the processes delivered, in a run that takes some seconds."""
     found, ask = [], worker_processes.WorkerProcesses._ask
     monkeypatch.setattr(workers, "_WORTH_PROCESSES_S", 0)
-    monkeypatch.setattr(workers, "cores", lambda: 2)
+    monkeypatch.setattr("channels.machine.cores", lambda: 2)
     monkeypatch.setattr(
         worker_processes.WorkerProcesses,
         "_ask",
