@@ -13,7 +13,7 @@ from linksim.extensions import Extensions
 from linksim.link.model import Link, SnrPoint
 from linksim.plan.build import SNR_KEYS, build_link, build_snr, build_source
 from linksim.plan.channel_source import Facts
-from linksim.plan.cost import memory_gb
+from linksim.plan.cost import memory_gb, warn_of_long_drops
 from linksim.plan.facts import link_facts
 from linksim.records import Example
 from linksim.scenario import Scenario
@@ -105,6 +105,7 @@ class Plan:
         if self._jobs is None:
             require_compiler()
             self._jobs = [job for draft in self.drafts for job in self._tuned(draft)]
+            warn_of_long_drops((job.link, len(job.snrs)) for job in self._jobs)
         return self._jobs
 
     def _tuned(self, draft: Job) -> list[Job]:

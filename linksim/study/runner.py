@@ -14,7 +14,6 @@ import numpy as np
 
 from channels.errors import InputWarning
 from linksim.extensions import Extensions
-from linksim.plan.cost import warn_of_long_drops
 from linksim.records import USER_DTYPE
 from linksim.results import dataset
 from linksim.results.faults import writing
@@ -132,7 +131,6 @@ class Study:
             self.plan.known_facts = known
 
     def _pool(self, jobs: Sequence["Job"]) -> AbstractContextManager[workers.Pool]:
-        warn_of_long_drops((job.link, len(job.snrs)) for job in jobs)
         if self.client is not None:
             return dask_cluster(self.client)
         sizes_gb = [
