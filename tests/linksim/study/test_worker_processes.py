@@ -19,6 +19,7 @@ def answers(fake, monkeypatch):
     found, ask = [], worker_processes.WorkerProcesses._ask
     monkeypatch.setattr(workers, "_WORTH_PROCESSES_S", 0)
     monkeypatch.setattr("channels.machine.cores", lambda: 2)
+    monkeypatch.setattr("channels.machine.free_memory_gb", lambda: 16)
     monkeypatch.setattr(
         worker_processes.WorkerProcesses,
         "_ask",
