@@ -149,7 +149,8 @@ def figure(
 
     Without `ax` it is a new figure in linksim's style. With `ax`, which is Matplotlib axes or a
     list of them with one for each panel, it is drawn there under your rcParams. Labels and limits
-    that you have set stay.
+    that you have set stay. A new figure is pyplot's too: `.show()` or `plt.show()` shows it, and
+    `plt.close(figure)` frees it.
 
     `x` is a swept key, "scheme", or a variable such as "sinr_db". `curves` names the swept keys
     that make curves, as the schemes do. The other keys make panels, or curves in a single `ax`.

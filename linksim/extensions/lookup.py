@@ -13,6 +13,7 @@ from linksim.hardware.curves import Formula
 from linksim.hardware.registry import CurveMaker
 from linksim.receiver.combiners import Combiner
 from linksim.scenario import Scenario
+from linksim.scenario.near_misses import name_hint
 from linksim.schemes.precoders.base import Precoder
 from linksim.schemes.schedulers.builtin import first
 from linksim.schemes.scheme import Scheme
@@ -92,7 +93,7 @@ class Extensions:
         if name not in kind.built_in:
             raise InputError(
                 f'{where or kind.key}: there is no {kind.noun} "{name}". '
-                f"{suggest(name, kind.built_in | own)} "
+                f"{name_hint(kind.noun, name) or suggest(name, kind.built_in | own)} "
                 f"If it is your own, add --plugin FILE.py ({argument}=...)."
             )
         return kind.built_in[name]

@@ -15,7 +15,7 @@ from linksim.plan.geometric_source import GeometricSource
 from linksim.plan.modem import build_modem
 from linksim.plan.neighbours import warn_if_unprotected
 from linksim.plan.site import build_site
-from linksim.plan.waveform import build_waveform
+from linksim.plan.waveform import build_waveform, data_share
 from linksim.receiver.combiners import equal_weights
 from linksim.receiver.settings import OwnReceiverSettings, ReceiverSettings
 from linksim.scenario import Scenario
@@ -28,6 +28,7 @@ SNR_KEYS = tuple(
     for name in (
         *("tx_power_dbm", "rx_gain_dbi", "extra_loss_db", "esn0_db", "ebn0_db"),
         *("noise_density_dbm_hz", "g_over_t_db_k", "noise_figure_db", "antenna_temperature_k"),
+        "ebn0_counts_overhead",
     )
 )
 """Keys that reach the samples only through a SnrPoint."""
@@ -104,6 +105,8 @@ def build_snr(point: Scenario, source: ChannelSource, link: Link) -> SnrPoint:
             raise InputError(
                 "link.ebn0_db needs bits, and Gaussian symbols have none. Use esn0_db."
             )
+        if point.link.ebn0_counts_overhead:
+            bits *= data_share(link)
         return SnrPoint(point.link.ebn0_db + 10 * math.log10(bits), per_user=True)
     return SnrPoint(budget_db)
 

@@ -6,7 +6,7 @@ from linksim.link.model import Link, SnrPoint
 from linksim.plan.channel_source import ChannelSource, Facts
 from linksim.plan.cost import frame_gflop, memory_gb
 from linksim.plan.idle_keys import warn_of_idle_choices, warn_of_pilots
-from linksim.plan.waveform import waveform_facts
+from linksim.plan.waveform import data_share, waveform_facts
 from linksim.scenario import Scenario
 
 _BUDGET = ("tx_power_dbm", "rx_gain_dbi", "noise_dbm", "extra_loss_db", "snr_db")
@@ -22,9 +22,19 @@ def link_facts(
     warn_of_pilots(point, float(facts["max_doppler_hz"]))
     if snr.per_user:  # the budget is not used
         facts |= dict.fromkeys(_BUDGET, math.nan)
+    else:
+        facts |= _terminal_facts(point)
+    if point.link.ebn0_db is not None and (share := data_share(link)) < 1 - 1e-9:
+        counted = point.link.ebn0_counts_overhead
+        facts["ebn0_overhead_db"] = -10 * math.log10(share)
+        facts["ebn0_overhead"] = "counted" if counted else "not counted"
+    if point.hardware.amplifier != "none":
+        saturated = point.hardware.power_reference == "saturated"
+        facts["power_reference"] = "at saturation" if saturated else "before compression"
     if link.neighbours:
         all_dbm = float(facts["tx_power_dbm"]) + 10 * math.log10(point.cells)
         facts |= {"cells": point.cells, "all_cells_power_dbm": all_dbm}
+        facts["reuse_factor"] = point.neighbours.spacing**2
     together = link.scheme.group_size(link.request) or served
     facts |= {
         "orthogonal_snr_db": snr.orthogonal_snr_db(together, link.elements * clock.snapshots),
@@ -50,3 +60,16 @@ def link_facts(
     if link.scheme.group_size(link.request) is None and not snr.per_user:
         del facts["orthogonal_snr_db"]
     return facts | (link.hardware.facts() if link.hardware else {})
+
+
+def _terminal_facts(point: Scenario) -> Facts:
+    """The keys that set the noise. G/T gives only the ratio of gain to noise, and neither alone."""
+    keys = point.link
+    if keys.g_over_t_db_k is not None:
+        return {"g_over_t_db_k": keys.g_over_t_db_k, "rx_gain_dbi": math.nan, "noise_dbm": math.nan}
+    if keys.noise_figure_db is not None:
+        return {
+            "noise_figure_db": keys.noise_figure_db,
+            "antenna_temperature_k": keys.antenna_temperature_k,
+        }
+    return {}

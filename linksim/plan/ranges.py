@@ -127,6 +127,13 @@ def _assumptions(point: Scenario, site: Site, link: Link, max_doppler_hz: float)
             f'geometry.model = "spherical" flies at orbital speed, which nothing does at '
             f'geometry.altitude_km = {point.geometry.altitude_km:g}. "paper" stands still.'
         )
+    if array.element == "3gpp" and array.nx * array.ny > 1:
+        # An area A has a gain of at most 4πA/λ², which is π for a square of half a wavelength.
+        yield (
+            'array.element = "3gpp" has 8 dBi, but elements half a wavelength apart have room '
+            "for 5 dBi each, so the array's peak gain is up to 3 dB too high. To allow for it in "
+            "a link budget, add 3 to link.extra_loss_db."
+        )
     if max_doppler_hz > clock.sample_rate_hz / 2:
         yield (
             f"A terminal's Doppler of {max_doppler_hz:,.0f} Hz is over half the sample rate, and "

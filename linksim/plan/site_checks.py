@@ -111,6 +111,8 @@ def warn_of_unused_link_keys(link: LinkKeys) -> None:
     """Warn of gain and noise keys that other keys leave without effect."""
     for key in changed(link, "esn0_db", "ebn0_db"):
         warn_unused(link, f"with link.{key}, which replaces the budget", *_BUDGET_KEYS)
+    if link.ebn0_db is None:
+        warn_unused(link, "without link.ebn0_db", "ebn0_counts_overhead")
     if link.noise_figure_db is None:
         warn_unused(link, "without link.noise_figure_db", "antenna_temperature_k")
     if link.g_over_t_db_k is not None:

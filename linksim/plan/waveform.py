@@ -3,6 +3,7 @@
 from channels.clock import FrameClock
 from channels.errors import InputError
 from channels.ofdm_clock import HALF_SUBFRAME_S, OfdmClock
+from linksim.link.model import Link
 from linksim.scenario import Scenario
 from linksim.waveform.base import Waveform
 from linksim.waveform.ofdm.waveform import FORMS
@@ -34,6 +35,12 @@ def build_waveform(point: Scenario, snapshots: int) -> tuple[Waveform, PilotLayo
         )
     pulse = Pulse(keys.samples_per_symbol, keys.rolloff, keys.span_symbols)
     return SingleCarrier(pulse, clock), PilotLayout(clock.symbols, spacing) if spacing else None
+
+
+def data_share(link: Link) -> float:
+    """The share of a snapshot's energy that is in its data, not in pilots or the normal prefix."""
+    clock = link.waveform.clock()
+    return link.data_symbols / (clock.snapshot_s * clock.symbol_rate_hz)
 
 
 def waveform_facts(clock: FrameClock) -> dict[str, float | str]:

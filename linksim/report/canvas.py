@@ -57,7 +57,7 @@ def lay_out(
     entries.update(legend or {})
     outside: list[Any] = [_legend(figure, entries, side)] if entries else []
     if note:
-        outside.append(figure.supxlabel(_wrapped(note, width), size=7, color=GREY))
+        outside.append(figure.supxlabel(_wrapped(note, width, 16), size=7, color=GREY))
     height += sum(part.get_window_extent().height / DPI + 2 * _PAD_IN for part in outside)
     figure.set_figheight(height)
     # Run once and not attached, or every file that is saved would pay for it again.
@@ -93,7 +93,7 @@ def _legend(figure: Figure, entries: Mapping[str, Any], side: str) -> Legend:
         columns = min(columns - 1, math.ceil(columns / excess))
 
 
-def _wrapped(text: str, width_in: float) -> str:
+def _wrapped(text: str, width_in: float, most_lines: int = 4) -> str:
     """Matplotlib's own wrapping knows only the page's edge, and never breaks a word."""
 
     def fits(line: str) -> bool:
@@ -105,6 +105,8 @@ def _wrapped(text: str, width_in: float) -> str:
     font, lines = FontProperties(), []
     for part in text.split("\n", 1):  # ours: a title may be broken once
         widths = range(int(24 * width_in), 0, -2)  # in characters, from more than can fit
-        tries = (textwrap.wrap(part, width, max_lines=4, placeholder="…") for width in widths)
+        tries = (
+            textwrap.wrap(part, width, max_lines=most_lines, placeholder="…") for width in widths
+        )
         lines += next(filter(lambda tried: all(map(fits, tried)), tries))
     return "\n".join(map(plain, lines))

@@ -11,8 +11,8 @@ NOTE = '±: covers the 95 % interval.  pred.: predicted.  "<": upper bound.'
 _SINGULAR = "Some drops have users that the precoder cannot tell apart: see singular_share."
 # From left to right, by each group's title or else its first heading.
 _ORDER = (
-    *("Shannon sum rate", "Capacity", "SINR", "Throughput", "BLER", "BER", "Semi-analytic"),
-    *(tables.POWERS[0], tables.TUNED[0], "drops"),
+    *("Shannon sum rate", tables.SYSTEM, "Capacity", "SINR", "Throughput", "BLER", "BER"),
+    *("Semi-analytic", tables.BACKOFF[0], tables.POWERS[0], tables.TUNED[0], "drops"),
 )
 
 
@@ -49,6 +49,7 @@ def _by_importance(points: Sequence[Point]) -> Contents:
             "pred.": lambda p: fixed(p["sum_rate_analytic"], 2),
         },
     )
+    yield tables.SYSTEM, tables.system(lambda estimate: wording.margin(estimate, 2))
     yield "Capacity", {"pred.": tables.capacity}
     yield tables.TUNED
     yield "", _counted("BER", "ber", None if coded else "bit_errors")
@@ -58,6 +59,7 @@ def _by_importance(points: Sequence[Point]) -> Contents:
     if "singular" in effort or len({point["drops"] for point in points}) > 1:
         yield "", {name: formatter for name, formatter in effort.items() if name != "stopped by"}
     yield "SINR", {"dB": _sinr}
+    yield tables.BACKOFF
 
 
 def _with_margin(name: str, decimals: int) -> Formatter:

@@ -8,7 +8,7 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from linksim.report import bounds, capacity, scales
+from linksim.report import bounds, capacity, meanings, scales
 from linksim.report.arrange import Panel
 from linksim.report.canvas import PANEL_IN
 from linksim.report.quantity import Quantity
@@ -36,6 +36,7 @@ def sweep_figure(
         notes += filter(None, [capacity_note(points)])
     if any(quantity.measured in ("sum_rate", "sinr_db") for quantity in quantities):
         notes += filter(None, [llr_note(points)])
+    notes += _meanings(quantities, points)
     legend = entries(curves) if shown[0].axis or any(s.variant for s in curves) else {}
     if not any(np.isfinite(q.estimates(points, q.predicted)).any() for q in quantities):
         legend = {name: look | {"linestyle": "none"} for name, look in legend.items()}
@@ -44,7 +45,9 @@ def sweep_figure(
     size_in = max(PANEL_IN[0], *map(scales.room_in, shown)), PANEL_IN[1]
     grid = sheet.open([panel.title for panel, _ in subplots], columns, size_in)
     for axes, (panel, quantity) in zip(grid, subplots, strict=True):
-        sheet.name_axes(axes, panel.x_label, quantity.label)
+        ours = panel.axis and not {panel.axis, panel.x_label} & sheet.labels.keys()
+        qualifier = meanings.axis_qualifier(str(panel.axis), panel.points) if ours else ""
+        sheet.name_axes(axes, panel.x_label + qualifier, quantity.label)
         scales.y_axis(axes, quantity.scale == "log", *ranges[quantity])
         for series in _distinct(panel, quantity):
             _draw(axes, panel, series, quantity)
@@ -54,6 +57,20 @@ def sweep_figure(
         if any(np.isfinite(y).any() for _, y in marked.values()):
             key["upper bound" + " (no errors)" * (quantity.scale == "log")] = bounds.key_entry()
     return sheet.finish(legend | key, " ".join(notes))
+
+
+def _meanings(quantities: Sequence[Quantity], points: Sequence[Point]) -> list[str]:
+    """What the axes have no room to say."""
+    names, notes = {quantity.measured for quantity in quantities}, []
+    if "ber" in names and any(point.coded for point in points):
+        notes.append("Coded points are measured after decoding.")
+    if "signal_power" in names:
+        notes.append("Powers are over the nominal noise.")
+    if any(quantity.measured and quantity.predicted for quantity in quantities):
+        notes.append(meanings.prediction_note(points))
+    if names & {"sum_rate", "goodput"}:
+        notes.append(meanings.reuse_note(points))
+    return [*filter(None, notes), *meanings.level_notes(points)]
 
 
 def _draw(axes: Axes, panel: Panel, series: Series, quantity: Quantity) -> None:

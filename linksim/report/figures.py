@@ -17,13 +17,17 @@ from linksim.report.wording import decibels
 CAPTIONS = {
     "sum_rate": (
         "Shannon sum rate, log₂(1 + measured SINR) or the lower rate behind a modulo, with 95 % "
-        "intervals and prediction."
+        "intervals and prediction. It is a limit, whatever the modulation, and is not charged for "
+        "roll-off or prefix."
     ),
-    "sinr": "Mean SINR of the served users. A mean too weak to measure is an upper bound.",
+    "sinr": (
+        "Mean SINR of the served users, averaged as power ratios. A mean too weak to measure is "
+        "an upper bound."
+    ),
     "ber": "Counted bit error rate. Arrows are upper bounds. Points left out had no errors.",
     "bler": "Counted block error rate. Arrows are upper bounds. Points left out had no errors.",
-    "goodput": "Information in correctly decoded codewords, over all users.",
-    "throughput": "Delivered information per second, over all users.",
+    "goodput": "Information in correct codewords, over a cell's users, before roll-off or prefix.",
+    "throughput": "Delivered information per second, over all users of one cell.",
     "powers": "Each part sent alone, over the nominal noise. A power of zero is not drawn.",
     "pass": "The pass: elevation and Doppler at the cell centre, SINR and Shannon sum rate.",
     "user_sinr": "Each user's measured SINR against its prediction, in the first drops.",

@@ -1,5 +1,6 @@
 """One figure on request: the arguments of `linksim.figure`, checked and carried out."""
 
+import threading
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
@@ -16,7 +17,7 @@ from linksim.report.runs import Run, all_points
 from linksim.report.series import STYLE_KEYS, Choices
 from linksim.report.series_styles import pair
 from linksim.report.sheet import GivenAxes, Sheet
-from linksim.report.style import paper_style
+from linksim.report.style import PaperFigure, paper_style
 
 # Words of the key. Like the names of schemes, they may be labelled where they are not drawn.
 _KEY = ("measured", "predicted", "semi-analytic", "upper bound", "sum capacity")
@@ -54,6 +55,10 @@ def single_figure(
         for name in sorted(unknown - names):
             message = f"{argument} has {name!r}, which this plot has not. "
             warnings.warn(message + suggest(name, sorted(names - {""})), InputWarning, stacklevel=3)
+    # Windows can be made only in the main thread.
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not grid and in_main_thread and isinstance(figure, PaperFigure):
+        figure.join_pyplot()
     return figure
 
 

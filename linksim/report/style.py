@@ -1,4 +1,4 @@
-"""The look that every figure shares. Nothing here uses pyplot or leaves rcParams changed.
+"""The look that every figure shares. Nothing here leaves rcParams changed.
 
 Build a figure inside `with paper_style():`, or in a function decorated with `@paper_style()`.
 """
@@ -76,6 +76,29 @@ class PaperFigure(Figure):
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
             super().savefig(*arguments, **options)
+
+    def join_pyplot(self) -> None:
+        """Become pyplot's current figure, so that `plt.show()` shows this one."""
+        from matplotlib import pyplot
+
+        if not (self.canvas.manager and pyplot.fignum_exists(self.canvas.manager.num)):
+            # Not every supported Matplotlib adopts a finished figure in `pyplot.figure(self)`.
+            pyplot.figure(FigureClass=lambda *_, **__: self)  # type: ignore[arg-type]
+
+    def show(self, warn: bool = True) -> None:
+        """As `plt.show()`: a script waits, or its window would close at once."""
+        from matplotlib import pyplot
+
+        self.join_pyplot()
+        pyplot.show()
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        # A notebook is showing the figure now, and would do so again when the cell ends.
+        if self.canvas.manager and "inline" in matplotlib.get_backend():
+            from matplotlib import pyplot
+
+            pyplot.close(self)
+        return {}
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         return render(self, "png"), {"width": round(self.get_figwidth() * SCREEN_DPI)}

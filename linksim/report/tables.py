@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from linksim.report import wording
+from linksim.report import meanings, wording
+from linksim.report.fact_sheet import span
 from linksim.report.runs import Point, capacity_note, llr_note, partial_note
 from linksim.report.wording import BLANK, SMALLEST_RATE, fixed, interval
 
@@ -35,10 +36,12 @@ Contents = Iterable[tuple[str, dict[str, Formatter]]]
 
 def table(points: Sequence[Point]) -> ResultsTable:
     """A row for each point, with every column that is in use."""
-    return tabulate(points, _contents(points), NOTE)
+    return tabulate(points, _contents(points), NOTE, meanings.column_notes(points))
 
 
-def tabulate(points: Sequence[Point], contents: Contents, note: str) -> ResultsTable:
+def tabulate(
+    points: Sequence[Point], contents: Contents, note: str, more: Sequence[str] = ()
+) -> ResultsTable:
     """Format the points as a table, leaving out the columns that would be empty."""
     shown, notes = points[:MOST_ROWS], [*filter(None, [partial_note(p.run for p in points)]), note]
     if len(shown) < len(points):
@@ -46,6 +49,8 @@ def tabulate(points: Sequence[Point], contents: Contents, note: str) -> ResultsT
     if any(point["singular_share"] > 0 for point in shown):
         notes.append(SINGULAR_NOTE)
     notes += filter(None, [capacity_note(shown), llr_note(shown)])
+    notes += filter(None, [meanings.prediction_note(shown), meanings.reuse_note(shown)])
+    notes += [*meanings.level_notes(shown), *more]
     keys = [ColumnGroup("", {"scheme": [wording.label(point.scheme) for point in shown]})]
     if len({point.run for point in points}) > 1:
         keys.insert(0, ColumnGroup("", {"run": [wording.label(point.run.name) for point in shown]}))
@@ -77,6 +82,7 @@ def _contents(points: Sequence[Point]) -> Contents:
 
     rate = {_MEASURED: measured("sum_rate"), _PREDICTED: lambda p: fixed(p["sum_rate_analytic"], 2)}
     yield "Shannon sum rate, bit/s/Hz", rate
+    yield SYSTEM, system(lambda estimate: interval(estimate, 2))
     yield "Capacity", {_PREDICTED: capacity}
     yield (
         "SINR, dB",
@@ -98,6 +104,7 @@ def _contents(points: Sequence[Point]) -> Contents:
     else:
         yield "BER", {_MEASURED: ber[_MEASURED]} | predicted | ber
     yield "Uncoded BER", {"semi-analytic": semi_analytic} | (predicted if coded else {})
+    yield BACKOFF
     yield POWERS
     yield TUNED
     yield (
@@ -118,6 +125,16 @@ def effort(points: Sequence[Point]) -> dict[str, Formatter]:
     if any(point["stopped_by"] != "drops" for point in points):
         run["stopped by"] = lambda p: p["stopped_by"]
     return run
+
+
+def system(shown: Callable[[tuple[float, float, float]], str]) -> dict[str, Formatter]:
+    """The reuse factor, and the Shannon sum rate over it, which older results do not store."""
+
+    def rate(point: Point) -> str:
+        value, low, high = (x / meanings.reuse_factor(point) for x in point.estimate("sum_rate"))
+        return shown((value, low, high))
+
+    return {"reuse": lambda p: span([meanings.reuse_factor(p)]) or BLANK, "bit/s/Hz": rate}
 
 
 def capacity(point: Point) -> str:
@@ -143,4 +160,6 @@ def _power(part: str) -> Formatter:
 
 _PARTS = ("signal", "interference", "neighbour", "noise")
 POWERS = "Power over noise, dB", {part: _power(part) for part in _PARTS}
+SYSTEM = "Whole system"
+BACKOFF = "Output back-off", {"pred., dB": lambda p: fixed(p[meanings.OUTPUT_BACKOFF], 1)}
 TUNED = 'Chosen by "auto"', {name: _tuned(key) for key, name in _TUNED.items()}

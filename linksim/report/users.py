@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.figure import Figure
 
-from linksim.report import wording
+from linksim.report import meanings, wording
 from linksim.report.runs import Point, spread
 from linksim.report.series import Series, entries
 from linksim.report.sheet import Sheet
@@ -30,6 +30,7 @@ def sinr_figure(sheet: Sheet, curves: Mapping[Series, list[Point]]) -> Figure:
     note = f"{len(measured)} users, {hidden.sum() or 'none'} of them under the floor."
     if (predicted < edge).any():
         note += f" Predictions under {edge:.0f} dB are drawn there.".replace("-", "−")
+    note = f"{note} {meanings.prediction_note(_points(curves))}"
     legend = {series.name: series.markers for series in curves} | key
     (axes,) = sheet.open([""], panel_in=(2.85, 2.85))
     for series, (measured, predicted, floor) in samples.items():
@@ -68,7 +69,13 @@ def rate_figure(sheet: Sheet, curves: Mapping[Series, list[Point]]) -> Figure:
     axes.autoscale_view()
     axes.set_ylim(0, 1.01)
     sheet.name_axes(axes, "Shannon rate of a served user (bit/s/Hz)", "CDF")
-    return sheet.finish(entries(curves) | {"measured": MEASURED, "predicted": PREDICTED})
+    shown = [point for point in _points(curves) if point.where == point.run.best_point]
+    note = f"{meanings.prediction_note(shown)} {meanings.reuse_note(shown)}"
+    return sheet.finish(entries(curves) | {"measured": MEASURED, "predicted": PREDICTED}, note)
+
+
+def _points(curves: Mapping[Series, list[Point]]) -> list[Point]:
+    return [point for points in curves.values() for point in points]
 
 
 def _sinr_sample(points: list[Point]) -> np.ndarray:

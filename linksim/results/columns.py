@@ -15,20 +15,23 @@ _ALWAYS = {
     "drops": ("1", "drops run"),
     "stopped_by": ("1", "the run setting that ended the point"),
     "users_served": ("1", "mean number of users served"),
-    **_with_interval("sum_rate", RATE, "Shannon sum rate from measured SINR"),
-    "sum_rate_analytic": (RATE, "predicted Shannon sum rate under the same CSI errors and fading"),
+    **_with_interval("sum_rate", RATE, "Shannon sum rate from measured SINR, in one cell's band"),
+    "sum_rate_analytic": (
+        RATE,
+        "predicted Shannon sum rate with CSI errors and fading, ideal hardware",
+    ),
     "sum_rate_ideal": (RATE, "predicted Shannon sum rate under line of sight and perfect CSI"),
     **_with_interval("sinr_db", "dB", "mean measured SINR"),
-    "sinr_analytic_db": ("dB", "mean predicted SINR under the same CSI errors and fading"),
+    "sinr_analytic_db": ("dB", "mean predicted SINR with CSI errors and fading, ideal hardware"),
     "sinr_ideal_db": ("dB", "mean predicted SINR under line of sight and perfect CSI"),
     "bits": ("1", "information bits counted"),
     "bit_errors": ("1", "wrong information bits"),
-    **_with_interval("ber", "1", "counted bit error rate"),
+    **_with_interval("ber", "1", "counted bit error rate, after any decoding"),
     "ber_analytic": ("1", "uncoded bit error rate predicted from SINR"),
     "symbols": ("1", "data symbols measured"),
     "symbol_errors": ("1", "wrong hard symbol decisions"),
     **_with_interval("ser", "1", "counted symbol error rate, before any decoding"),
-    **_with_interval("evm", "1", "RMS error vector magnitude"),
+    **_with_interval("evm", "1", "RMS error vector magnitude, as a fraction"),
     **_with_interval("evm_median", "1", "median of the served users' error vector magnitudes"),
     **_with_interval("outage", "1", "share of served users under run.outage_sinr_db"),
     **_with_interval("jain_fairness", "1", "mean Jain index of the served users' Shannon rates"),
@@ -50,15 +53,20 @@ SEMI_ANALYTIC = _with_interval(
     "ber_semi_analytic", "1", "semi-analytic uncoded bit error rate: noise integrated, not counted"
 )
 SPLIT_POWERS = {
-    **_with_interval("signal_power", "1", "mean wanted power over the nominal noise power"),
-    **_with_interval("interference_power", "1", "mean interference and distortion in the cell"),
+    **_with_interval("signal_power", "1", "mean wanted power over the nominal noise, linear"),
+    **_with_interval(
+        "interference_power", "1", "mean interference and distortion in the cell, same scale"
+    ),
     **_with_interval("noise_power", "1", "mean measured noise power, same scale"),
 }
 NEIGHBOUR_POWER = _with_interval(
     "neighbour_power", "1", "mean interference from the other cells, same scale"
 )
 CAPACITY = {"sum_capacity": (RATE, "predicted sum capacity of the cell, to within 1e-4")}
-COLUMNS = _ALWAYS | CODED | SEMI_ANALYTIC | SPLIT_POWERS | NEIGHBOUR_POWER | CAPACITY
+REUSE = _with_interval(
+    "system_sum_rate", RATE, "a cell's Shannon sum rate per hertz of the whole system"
+)
+COLUMNS = _ALWAYS | CODED | SEMI_ANALYTIC | SPLIT_POWERS | NEIGHBOUR_POWER | CAPACITY | REUSE
 
 # Variables over drops: the record field that each sums over a drop's users, and its meaning.
 DROP_SUMS = {

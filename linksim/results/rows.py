@@ -83,7 +83,8 @@ class Rows:
                 int(configuration.facts["frames_per_drop"]),
             )
             rate_mhz = float(configuration.facts.get("symbol_rate_mhz", "nan"))
-            row = summarise(chunks, configuration.point, floor, frames, rate_mhz)
+            reuse = float(configuration.facts.get("reuse_factor", "nan"))
+            row = summarise(chunks, configuration.point, floor, frames, rate_mhz, reuse)
         return row | {"stopped_by": stopper.stopped_by or UNFINISHED}
 
 
@@ -93,6 +94,7 @@ def _columns_in_use(points: Sequence[Scenario]) -> list[str]:
         (columns.SEMI_ANALYTIC, any(point.run.semi_analytic for point in points)),
         (columns.SPLIT_POWERS, any(point.run.split_powers for point in points)),
         (columns.NEIGHBOUR_POWER, any(p.run.split_powers and p.neighbours.rings for p in points)),
+        (columns.REUSE, any(point.neighbours.rings for point in points)),
         (columns.CAPACITY, any(point.run.capacity for point in points)),
     )
     unused = {name for group, in_use in optional if not in_use for name in group}

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from pydantic import ValidationError
 
 from channels.errors import InputError, suggest
+from linksim.scenario.near_misses import key_hint
 from linksim.scenario.units import QUANTITY, unit_of
 
 
@@ -15,6 +16,8 @@ def require_known(key: str, known: Collection[str]) -> None:
         return
     if inside := [name for name in known if name.startswith(key + ".")]:
         raise InputError(f"{key} is a table, not a value. Set a key in it, such as {inside[0]}.")
+    if hint := key_hint(key):
+        raise InputError(f"Unknown key {key}. {hint}")
     # A right name in the wrong table is a likelier slip than a misspelt table.
     leaf = key.rpartition(".")[2]
     same_leaf = [name for name in known if name.rpartition(".")[2] == leaf]

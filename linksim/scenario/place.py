@@ -92,6 +92,8 @@ class LinkKeys(Section):
     """Replaces the budget: the SNR of a served user at the cell centre, free of interference."""
     ebn0_db: float | None = Field(None, ge=-100, le=200)
     """The same, per information bit."""
+    ebn0_counts_overhead: bool = False
+    """Eb also counts the energy of pilots and cyclic prefix, as Sionna's ebnodb2no does."""
 
 
 class CsiKeys(Section):

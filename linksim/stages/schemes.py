@@ -8,6 +8,7 @@ import numpy as np
 
 from channels.errors import InputError, InputWarning, suggest
 from channels.signatures import SpaceTimeSignatures
+from linksim.scenario.near_misses import name_hint
 from linksim.schemes.precoders.design import Design
 from linksim.schemes.schedulers.builtin import SCHEDULERS
 from linksim.schemes.schedulers.request import Request
@@ -67,5 +68,6 @@ def design_for(where: str, precoder: str, channel: np.ndarray, noise_variance: f
 
 def find(where: str, kind: str, name: str, known: Mapping[str, T]) -> T:
     if name not in known:
-        raise InputError(f'{where}: there is no {kind} "{name}". {suggest(name, known)}')
+        hint = name_hint(kind, name) or suggest(name, known)
+        raise InputError(f'{where}: there is no {kind} "{name}". {hint}')
     return known[name]

@@ -24,12 +24,13 @@ def summarise(
     sinr_floor: float,
     frames: int = 1,
     symbol_rate_mhz: float = math.nan,
+    reuse_factor: float = math.nan,
 ) -> dict[str, Any]:
     """The summary variables of a point; `chunks()` yields its records, [drop, user], in order.
 
     `sinr_floor` is the standard deviation of a one-frame SINR estimate without a signal, and
     `frames` the number of such estimates behind each record. `symbol_rate_mhz` turns goodput
-    into throughput.
+    into throughput, and `reuse_factor` a cell's rate into that per hertz of the whole system.
     """
     means: dict[str, Mean] = defaultdict(Mean)
     tally, rates, evms = Tally(point), Histogram(), Histogram()
@@ -85,6 +86,7 @@ def summarise(
         estimates[rate] = np.array([seen, *tally.interval(rate)])
     estimates["goodput"] = _goodput(means, estimates["bler"])
     estimates["throughput_mbps"] = estimates["goodput"] * symbol_rate_mhz
+    estimates["system_sum_rate"] = estimates["sum_rate"] / reuse_factor
     for name, values in estimates.items():
         row[name], row[f"{name}_low"], row[f"{name}_high"] = map(float, values)
     return row

@@ -1,0 +1,164 @@
+"""What a figure counts and what it leaves out, in words for the tables and plots that show it.
+
+Most of it is read from the scenario, so that older results get the same words.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+from linksim.report.fact_sheet import span
+from linksim.report.runs import Point
+
+OUTPUT_BACKOFF = "fact_amplifier_predicted_output_backoff_db"
+_EBN0, _ESN0, _POWER = "link.ebn0_db", "link.esn0_db", "link.tx_power_dbm"
+_LEVELS = {_EBN0: "Eb/N0", _ESN0: "Es/N0", _POWER: "Transmit power"}
+
+
+def _given(point: Point, key: str) -> bool:
+    value = point.setting(key)
+    return value not in (None, "", "none") and value == value  # an axis has NaN for None
+
+
+def _on(*keys: str) -> Callable[[Point], bool]:
+    return lambda p: any(_given(p, key) and p.setting(key) for key in keys)
+
+
+def _hardware(*names: str) -> Callable[[Point], bool]:
+    return _on(*(f"hardware.{name}" for name in names))
+
+
+def _is_ofdm(point: Point) -> bool:
+    return "ofdm" in (point.setting("waveform.type") or "")
+
+
+def _fades_quickly(point: Point) -> bool:
+    return point.setting("fading.model") not in (None, "none", "snapshot")
+
+
+def _leaks_between_subcarriers(point: Point) -> bool:
+    late = point.setting("ofdm.derotate") == "after-fft"
+    return _is_ofdm(point) and (late or _fades_quickly(point) or _has_offset(point))
+
+
+def _has_short_pulse(point: Point) -> bool:
+    shaped = not _is_ofdm(point) and point.setting("waveform.samples_per_symbol") != 1
+    return shaped and (point.setting("waveform.span_symbols") or math.inf) < 32
+
+
+_has_amplifier, _has_own_receiver = _hardware("amplifier"), _on("receiver.model")
+_has_offset = _on("csi.ephemeris_error_hz", "csi.ephemeris_rate_error_hz_s")
+_UNPREDICTED: dict[str, Callable[[Point], bool]] = {
+    "the element limit": lambda p: _given(p, "hardware.element_limit_db"),
+    "the amplifier": _has_amplifier,
+    "the converters": _hardware("converter_bits"),
+    "calibration errors": _hardware("gain_error_db", "phase_error_deg"),
+    "failed elements": _hardware("failed_elements"),
+    "phase noise": _hardware(
+        *("satellite_phase_noise", "satellite_linewidth_hz"),
+        *("terminal_phase_noise", "terminal_linewidth_hz"),
+    ),
+    "timing errors": _hardware("timing_offset_symbols", "timing_error_symbols"),
+    "beam squint": _hardware("beam_squint"),
+    "the pilot receiver's estimation loss": lambda p: (
+        p.setting("receiver.sync") == "pilots" and not _has_own_receiver(p)
+    ),
+    "your own receiver": _has_own_receiver,
+    "echoes": lambda p: str(p.setting("fading.model")).startswith("ntn-tdl"),
+    "fading within a snapshot": _fades_quickly,
+    "inter-carrier interference": _leaks_between_subcarriers,
+    "the short pulse": _has_short_pulse,
+}
+
+
+def prediction_note(points: Sequence[Point]) -> str:
+    """The impairments of these points that only the measurement has."""
+    left_out = [name for name, has in _UNPREDICTED.items() if any(map(has, points))]
+    return f"The prediction leaves out {_listed(left_out)}." if left_out else ""
+
+
+def reuse_factor(point: Point) -> float:
+    """The system's spectrum over one cell's; NaN for a lone cell."""
+    if math.isnan(point["fact_reuse_factor"]) and point.setting("neighbours.rings"):
+        return (point.setting("neighbours.spacing") or 1) ** 2  # older results lack the fact
+    return point["fact_reuse_factor"]
+
+
+def reuse_note(points: Sequence[Point]) -> str:
+    """That a cell's rate is not charged for the other colours' spectrum."""
+    factors = [reuse_factor(point) for point in points]
+    if not any(factor > 1 for factor in factors):
+        return ""
+    return (
+        "Rates are for one cell in its own band. Per hertz of the whole system, divide by the "
+        f"reuse factor ({span(factors)})."
+    )
+
+
+def level_notes(points: Sequence[Point]) -> list[str]:
+    """Where the power or the SNR is taken, and what Eb/N0 counts."""
+    notes = []
+    for key, name in _LEVELS.items():
+        own = [point for point in points if _level_key(point) == key]
+        if places := _distinct(map(_taken, own)):
+            backoff = span([round(point[OUTPUT_BACKOFF], 1) for point in own])
+            notes.append(
+                f"{name} is taken {' or '.join(places)}."
+                + f" The predicted output back-off is {backoff} dB." * bool(backoff)
+            )
+    by_ebn0 = [point for point in points if _level_key(point) == _EBN0]
+    if len(counted := _distinct(map(_counted, by_ebn0))) == 1:
+        notes.append(f"Eb/N0 is {counted[0]} (link.ebn0_counts_overhead).")
+    elif counted:
+        notes.append(f"Eb/N0 differs between the points: {'; '.join(counted)}.")
+    return notes
+
+
+def axis_qualifier(key: str, points: Sequence[Point]) -> str:
+    """What must follow the name of a power or SNR axis, as far as the points agree on it."""
+    if key not in _LEVELS:
+        return ""
+    parts = [_distinct(map(_taken, points))]
+    if key == _EBN0:
+        parts.insert(0, _distinct(map(_counted, points)))
+    if key == _POWER and any(point.setting("neighbours.rings") for point in points):
+        parts.insert(0, ["per cell"])
+    return "".join(f", {words[0]}" for words in parts if len(words) == 1)
+
+
+def column_notes(points: Sequence[Point]) -> list[str]:
+    """What the full table's headings have no room for."""
+    bands = _distinct("the prefix" if _is_ofdm(p) else "the roll-off" for p in points)
+    threshold = span([point.setting("run.outage_sinr_db") or 0 for point in points])
+    notes = [
+        "The Shannon rate is a limit from the SINR, whatever the modulation. Figures in bit/s/Hz "
+        f"are not charged for {' or '.join(bands)}.",
+        f"SINR is a mean of power ratios, not of dB. Outage is an SINR under {threshold} dB.",
+    ]
+    if any(_level_key(point) != _POWER for point in points):
+        notes.append("Es/N0 and Eb/N0 are for each user, so the power grows with the load.")
+    return notes
+
+
+def _level_key(point: Point) -> str:
+    return next((key for key in (_EBN0, _ESN0) if _given(point, key)), _POWER)
+
+
+def _taken(point: Point) -> str:
+    if _has_amplifier(point):
+        saturated = point.setting("hardware.power_reference") == "saturated"
+        return "at saturation" if saturated else "before compression"
+    return "before the element limit" * _given(point, "hardware.element_limit_db")
+
+
+def _counted(point: Point) -> str:
+    overhead = ["pilots"] * (point["fact_pilot_overhead"] > 0) + ["prefix"] * _is_ofdm(point)
+    word = "with" if point.setting("link.ebn0_counts_overhead") else "without"
+    return f"{word} {_listed(overhead)}" if overhead else ""
+
+
+def _distinct(texts: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(filter(None, texts)))
+
+
+def _listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
