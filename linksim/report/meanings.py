@@ -12,6 +12,7 @@ from linksim.report.runs import Point
 OUTPUT_BACKOFF = "fact_amplifier_predicted_output_backoff_db"
 _EBN0, _ESN0, _POWER = "link.ebn0_db", "link.esn0_db", "link.tx_power_dbm"
 _LEVELS = {_EBN0: "Eb/N0", _ESN0: "Es/N0", _POWER: "Transmit power"}
+_AXIS_ROOM = 36  # characters after an axis's name; the notes say the rest
 
 
 def _given(point: Point, key: str) -> bool:
@@ -89,8 +90,8 @@ def reuse_note(points: Sequence[Point]) -> str:
     if not any(factor > 1 for factor in factors):
         return ""
     return (
-        "Rates are for one cell in its own band. Per hertz of the whole system, divide by the "
-        f"reuse factor ({span(factors)})."
+        "A cell's rates are per hertz of its own band. Per hertz of the whole system, they are "
+        f"smaller by the reuse factor ({span(factors)})."
     )
 
 
@@ -122,7 +123,8 @@ def axis_qualifier(key: str, points: Sequence[Point]) -> str:
         parts.insert(0, _distinct(map(_counted, points)))
     if key == _POWER and any(point.setting("neighbours.rings") for point in points):
         parts.insert(0, ["per cell"])
-    return "".join(f", {words[0]}" for words in parts if len(words) == 1)
+    agreed = [f", {words[0]}" for words in parts if len(words) == 1]
+    return "".join(agreed if len("".join(agreed)) <= _AXIS_ROOM else agreed[:1])
 
 
 def column_notes(points: Sequence[Point]) -> list[str]:
