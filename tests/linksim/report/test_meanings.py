@@ -2,6 +2,7 @@
 
 import math
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -36,7 +37,6 @@ def checked(capsys, *keys):
 
 
 def test_ebn0_counts_overhead_as_sionna_does():
-    from sionna.phy.ofdm import ResourceGrid
     from sionna.phy.utils import ebnodb2no
 
     key = "link.ebn0_counts_overhead"
@@ -44,16 +44,19 @@ def test_ebn0_counts_overhead_as_sionna_does():
     results = one_user(ofdm | {"sweep.link.ebn0_db": [6], f"sweep.{key}": [False, True]})
     point = Run(results).points[0]
     assert point["fact_pilot_overhead"] == pytest.approx(1 / 12)
-    grid = ResourceGrid(
-        *(12, point["fact_fft_size"], 120e3),
+    # What ebnodb2no reads of a ResourceGrid, which is slow to build: one pilot symbol in twelve.
+    grid = SimpleNamespace(
+        fft_size=point["fact_fft_size"],
         cyclic_prefix_length=point["fact_prefix_samples"],
-        pilot_pattern="kronecker",
-        pilot_ofdm_symbol_indices=[0],
+        num_streams_per_tx=1,
+        num_ofdm_symbols=12,
+        num_effective_subcarriers=48,
+        num_data_symbols=11 * 48,
     )
     expected = [-10 * math.log10(ebnodb2no(6.0, 2, 1.0, one)) for one in (None, grid)]
     assert results["sinr_analytic_db"].values.ravel() == pytest.approx(expected, abs=1e-3)
     for counts, words in ((False, "without pilots and prefix"), (True, "with pilots and prefix")):
-        part = results.sel({key: [counts]})
+        part = results.sel({key: counts})
         assert f"Eb/N0 is {words}" in text(part)
         label = figure(part, "sinr", x="link.ebn0_db").axes[0].get_xlabel()
         assert label == f"Eb/N0 (dB), {words}"
