@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 from channels.errors import InputError, InputWarning
 from linksim.report import wording
 from linksim.report.progress import chosen_progress
-from linksim.report.runs import Point, Run
+from linksim.report.runs import Point, Run, target_note
 from linksim.results import layout, loading
 from linksim.scenario import Scenario, load_scenario
 
@@ -87,7 +87,8 @@ def run(
     except FunctionError as failure:
         error = failure.for_caller()
         raise error from error.__cause__
-    problems = [_pulse_problem(Run(results).points)]
+    points = Run(results).points
+    problems = [_pulse_problem(points), target_note(points)]
     if folder is not None:
         problems.append(_draw_problem(results, folder) if plots else _stale_problem(folder))
     for problem in filter(None, problems):

@@ -136,30 +136,47 @@ def soft_demapper(bits_per_symbol: int, points: tuple[complex, ...] | None) -> C
 
 
 @cache
-def _encoder_block(info_bits: int, coded_bits: int) -> Any:
+def _encoder_block(info_bits: int, coded_bits: int, base_graph: int) -> Any:
+    """For any `coded_bits` up to the whole circular buffer."""
     _, phy = load_sionna()
-    return phy.fec.ldpc.LDPC5GEncoder(info_bits, coded_bits, precision="single")
+    # Sionna refuses lower rates, but it works out every parity bit and then sends the first `n`.
+    accepted = min(coded_bits, info_bits * (3 if base_graph == 1 else 5))
+    block = type("Encoder", (phy.fec.ldpc.LDPC5GEncoder,), {"n": coded_bits})
+    return block(info_bits, accepted, bg=f"bg{base_graph}", precision="single")
 
 
-def parity_check_matrix(info_bits: int, coded_bits: int) -> tuple[Any, int]:
+@cache
+def crc_encoder(bits: int) -> Compiled:
+    """[block, bit] uint8 → the same, followed by the 24 bits of a code block's CRC."""
+    tf, phy = load_sionna()
+    encoder = phy.fec.crc.CRCEncoder("CRC24B", precision="single")
+    return _compile(
+        lambda rows: tf.cast(encoder(tf.cast(rows, tf.float32)), tf.uint8), (32, bits), np.uint8
+    )
+
+
+def parity_check_matrix(info_bits: int, coded_bits: int, base_graph: int) -> tuple[Any, int]:
     """The sparse matrix [check, bit] of the whole mother code, and its lifting size."""
-    encoder = _encoder_block(info_bits, coded_bits)
+    encoder = _encoder_block(info_bits, coded_bits, base_graph)
     return encoder.pcm, encoder.z
 
 
-def generator_matrix(info_bits: int, coded_bits: int) -> np.ndarray:
+def generator_matrix(info_bits: int, coded_bits: int, base_graph: int) -> np.ndarray:
     """uint8 [information bit, coded bit]: what the encoder makes of each single 1."""
-    encoder, ones = _encoder_block(info_bits, coded_bits), np.eye(info_bits, dtype=np.float32)
+    encoder, ones = (
+        _encoder_block(info_bits, coded_bits, base_graph),
+        np.eye(info_bits, dtype=np.float32),
+    )
     parts = np.array_split(ones, -(-info_bits // 128))
     with _TRACE_LOCK:
         return np.concatenate([encoder(part).numpy().astype(np.uint8) for part in parts])
 
 
 @cache
-def ldpc_encoder(info_bits: int, coded_bits: int) -> Compiled:
+def ldpc_encoder(info_bits: int, coded_bits: int, base_graph: int) -> Compiled:
     """[codeword, information bit] uint8 → [codeword, coded bit] uint8."""
     tf, _ = load_sionna()
-    encoder = _encoder_block(info_bits, coded_bits)
+    encoder = _encoder_block(info_bits, coded_bits, base_graph)
     return _compile(
         lambda bits: tf.cast(encoder(tf.cast(bits, tf.float32)), tf.uint8),
         (32, info_bits),
@@ -169,11 +186,11 @@ def ldpc_encoder(info_bits: int, coded_bits: int) -> Compiled:
 
 @cache
 def ldpc_decoder(
-    info_bits: int, coded_bits: int, iterations: int, rule: str = "boxplus-phi"
+    info_bits: int, coded_bits: int, base_graph: int, iterations: int, rule: str = "boxplus-phi"
 ) -> Compiled:
     """[codeword, coded bit] LLRs → [codeword, information bit] uint8."""
     tf, phy = load_sionna()
-    encoder = _encoder_block(info_bits, coded_bits)
+    encoder = _encoder_block(info_bits, coded_bits, base_graph)
     unsent = encoder.n_ldpc - (encoder.k_ldpc - info_bits) - 2 * encoder.z - coded_bits
     decoder = phy.fec.ldpc.LDPC5GDecoder(
         encoder,

@@ -1,4 +1,4 @@
-"""Open a group's traffic; under link adaptation, after a sounding frame."""
+"""Open a group's traffic; under link adaptation, after sounding frames."""
 
 import numpy as np
 
@@ -7,13 +7,16 @@ from linksim.link.fast import FastPath
 from linksim.link.frame import Frame
 from linksim.link.model import Link
 from linksim.link.payload import Payload
-from linksim.measurement import measure
-from linksim.modem.adaptation import Adaptation
+from linksim.measurement import Measurement, measure
+from linksim.modem.adaptation import Adaptation, dependable_sinr
 from linksim.modem.mixed import MixedTraffic, open_fixed
 from linksim.modem.modulation import Modulation
 from linksim.modem.modulo_constellation import has_modulo
 from linksim.modem.symbols import bitless_symbols
 from linksim.modem.traffic import Allocation, Counts, Modem, Traffic
+
+_SOUNDING_FRAMES = 16
+"""For a receiver with pilots, whose estimates are better in some frames than in others."""
 
 
 def open_traffic(modem: Modem, link: Link, group: Group, rows: np.ndarray) -> Traffic:
@@ -22,20 +25,31 @@ def open_traffic(modem: Modem, link: Link, group: Group, rows: np.ndarray) -> Tr
     counts = Counts(rows, slice(None))
     modulo = has_modulo(group.cells[0].transmitter(link).modulations, group.users)
     if adaptation := link.adaptation:
-        sinr = _sounded_sinr(link, group)
+        sinr = _sounded_sinr(link, group, adaptation.target_bler)
         rows["mcs"] = mcs = adaptation.by_user(Adaptation.choose, sinr, modulo)
         return MixedTraffic(modem, adaptation.link, mcs, modulo, allocation, counts)
     rows["mcs"] = link.mcs
     return open_fixed(modem, link.modulation, link.code, modulo, allocation, counts)
 
 
-def _sounded_sinr(link: Link, group: Group) -> np.ndarray:
-    """[user]: 1 / EVM² of the frame before the drop's first, so that a wrong gain counts too.
+def _sounded_sinr(link: Link, group: Group, target_bler: float) -> np.ndarray:
+    """[user], from the EVM just before the drop's first frame, so that a wrong gain counts too.
 
     Its symbols are Gaussian, since a code works where too many decisions fail to help a receiver.
     """
     payload = Payload(link, group, {Modulation("gaussian"): slice(None)})
-    key, shape = group.channel.rng.key("sounding", group.index), (group.users, link.data_symbols)
+    path, shape = FastPath(payload), (group.users, link.data_symbols)
+    key = group.channel.rng.key("sounding", group.index)
     sent = bitless_symbols(payload.transmitter.modulations, key, shape)
-    received = FastPath(payload).send(Frame(payload, -1, sent)).measurable[0]
-    return 1 / np.maximum(measure(received, sent).error_power, 1e-30)
+
+    def sound(frame: int) -> Measurement:
+        return measure(path.send(Frame(payload, frame, sent)).measurable[0], sent)
+
+    if not link.receiver.pilots:
+        return 1 / np.maximum(sound(-1).error_power, 1e-30)
+    # A receiver that overrates its gain shrinks the noise, and so the EVM, along with the signal.
+    sinr = [
+        np.maximum(one.gain.real, 0) ** 2 / np.maximum(one.error_power, 1e-30)
+        for one in map(sound, range(-_SOUNDING_FRAMES, 0))
+    ]
+    return dependable_sinr(np.array(sinr), link.data_symbols, target_bler)

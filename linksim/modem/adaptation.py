@@ -67,6 +67,20 @@ class Adaptation:
         return np.minimum.accumulate(self.thresholds_db[::-1])[::-1]
 
 
+def dependable_sinr(sinr: np.ndarray, symbols: int, target_bler: float) -> np.ndarray:
+    """[user]: the steady SINR that is as good as `sinr` [frame, user], each measured on `symbols`.
+
+    The rate ln(1 + SINR) is taken as normal, and read at the target's quantile. The spread that
+    white noise alone gives is left out, since the curves of block error rate already hold it.
+    """
+    from scipy.special import ndtri
+
+    rate = np.log1p(sinr)
+    mean, spread = rate.mean(axis=0), rate.std(axis=0, ddof=1)
+    from_noise = np.sqrt(-np.expm1(-2 * mean) / symbols)
+    return np.expm1(np.maximum(mean + ndtri(target_bler) * np.maximum(spread - from_noise, 0), 0))
+
+
 @cache
 def efficiencies(coded_bits: int) -> np.ndarray:
     """[MCS]: information bits per symbol; and 0 at index −1."""

@@ -23,9 +23,9 @@ class Graph:
 
 
 @lru_cache(maxsize=64)
-def tanner_graph(info_bits: int, coded_bits: int) -> Graph:
+def tanner_graph(info_bits: int, coded_bits: int, base_graph: int) -> Graph:
     """From Sionna's parity-check matrix, without the filler bits and the unsent extension."""
-    matrix, lifting = sionna_adapter.parity_check_matrix(info_bits, coded_bits)
+    matrix, lifting = sionna_adapter.parity_check_matrix(info_bits, coded_bits, base_graph)
     systematic = matrix.shape[1] - matrix.shape[0]
     # Past the four core blocks, each parity bit has one check, which is void if it is not sent.
     checks = max(coded_bits + 2 * lifting - info_bits, 4 * lifting)

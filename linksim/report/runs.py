@@ -13,8 +13,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from channels.errors import InputError
+from linksim.report import wording
 from linksim.results.layout import RESULTS
 from linksim.results.netcdf import reading
+from linksim.scenario.coding import CodingKeys
 from linksim.scenario.keys import flatten
 from linksim.scenario.model import CASE_AXIS
 
@@ -159,6 +161,26 @@ def llr_note(points: Iterable[Point]) -> str:
         f"SINR, EVM and Shannon rate are not measured with the receiver {' or '.join(names)}, "
         "which returns LLRs and no symbols."
     ) * bool(names)
+
+
+def target_note(points: Iterable[Point]) -> str:
+    """Where link adaptation missed its target by more than the confidence interval allows."""
+
+    def target(point: Point) -> float:
+        return point.setting("coding.target_bler") or CodingKeys().target_bler
+
+    adapted = (point for point in points if point.setting("coding.mcs") == "auto")
+    missed = [point for point in adapted if point["bler_low"] > float(target(point))]
+    if not missed:
+        return ""
+    worst = max(missed, key=lambda point: point["bler"] / float(target(point)))
+    where = f" at {wording.place(worst.where)}" if worst.where else ""
+    count = f" at {len(missed)} points" * (len(missed) > 1)
+    return (
+        f"Link adaptation missed its target{count}: the BLER of {worst.scheme}{where} is "
+        f"{worst['bler']:.2g}, against coding.target_bler = {target(worst)}. The MCS is chosen "
+        "once, before each drop. A lower target leaves more margin."
+    )
 
 
 def all_points(runs: Iterable[Run]) -> list[Point]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from linksim.report import meanings, wording
 from linksim.report.fact_sheet import span
-from linksim.report.runs import Point, capacity_note, llr_note, partial_note
+from linksim.report.runs import Point, capacity_note, llr_note, partial_note, target_note
 from linksim.report.wording import BLANK, SMALLEST_RATE, fixed, interval
 
 MOST_ROWS = 500
@@ -51,6 +51,7 @@ def tabulate(
     notes += filter(None, [capacity_note(shown), llr_note(shown)])
     notes += filter(None, [meanings.prediction_note(shown), meanings.reuse_note(shown)])
     notes += [*meanings.level_notes(shown), *more]
+    notes += filter(None, [target_note(points)])
     keys = [ColumnGroup("", {"scheme": [wording.label(point.scheme) for point in shown]})]
     if len({point.run for point in points}) > 1:
         keys.insert(0, ColumnGroup("", {"run": [wording.label(point.run.name) for point in shown]}))

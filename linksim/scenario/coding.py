@@ -20,11 +20,9 @@ MCS_TABLE = (
 
 def _fraction(value: Any) -> Any:
     with suppress(ValueError, ZeroDivisionError, OverflowError):
-        return (
-            float(Fraction(value.replace(" ", "")[:40]))
-            if isinstance(value, str) and "e" not in value.lower()
-            else value
-        )
+        if isinstance(value, str) and "e" not in value.lower():
+            above, slash, below = value.replace(" ", "")[:40].partition("/")
+            return float(Fraction(above) / Fraction(below if slash else 1))
     return value
 
 
@@ -85,8 +83,17 @@ def formats(coding: CodingKeys, waveform: WaveformKeys) -> list[Format]:
     if coding.mcs is not None:
         indices = range(len(MCS_TABLE)) if coding.mcs == "auto" else [coding.mcs]
         return [mcs_format(index, coding.coded_bits) for index in indices]
-    info_bits = coding.info_bits if coding.rate is None else round(coding.rate * coding.coded_bits)
-    return [Format(waveform.modulation, info_bits, coding.coded_bits)]
+    length = coding.coded_bits
+    info_bits = coding.info_bits if coding.rate is None else _info_bits(coding.rate, length)
+    return [Format(waveform.modulation, info_bits, length)]
+
+
+def _info_bits(rate: float, coded_bits: int) -> int:
+    """The nearest whole number, but rounding never takes a rate out of the code's range."""
+    nearest = round(rate * coded_bits)
+    if not 0.1 <= rate <= 948 / 1024:
+        return nearest
+    return min(max(nearest, -(-coded_bits // 10)), coded_bits * 948 // 1024)
 
 
 def refuse_contradictions(coding: CodingKeys, waveform: WaveformKeys) -> None:

@@ -11,6 +11,8 @@ from channels.sionna_adapter import load_sionna
 from linksim.modem import adaptation, waterfall
 from linksim.plan import make_plan
 from linksim.recording import measure_recording, record
+from linksim.report.runs import Run
+from linksim.report.tables import table
 from linksim.scenario import to_toml
 from linksim.scenario.coding import MCS_TABLE
 from linksim.scenario.signal import BITS_PER_SYMBOL
@@ -140,3 +142,22 @@ def test_the_margin_grows_where_a_curve_is_steeper_than_the_measurement():
     assert adaptation.threshold_db(snr_db, bler, 0.1, 1e-6) == pytest.approx(0.1415, abs=1e-3)
     # Under 0 dB every block fails, and a tenth of the measurements are 1.28 deviations high.
     assert adaptation.threshold_db(snr_db, bler, 0.1, 1) == pytest.approx(1.28, abs=0.06)
+
+
+@pytest.mark.parametrize(("waveform", "snr_db"), [("single-carrier", -4), ("cp-ofdm", -3)])
+@pytest.mark.filterwarnings("ignore:waveform.samples_per_symbol")
+def test_auto_allows_for_the_pilot_receivers_own_loss(waveform, snr_db):
+    pilots = {"receiver.sync": "pilots", "waveform.type": waveform, "link.esn0_db": snr_db}
+    found = records(ALONE | AUTO | pilots | {"run.frames_per_drop": 16}, 4)
+    errors, blocks = found["block_errors"].sum(), found["blocks"].sum()
+    assert blocks > 100 and errors < 0.1 * blocks + 3 * np.sqrt(0.09 * blocks)
+
+
+def test_a_run_that_misses_its_target_says_so(monkeypatch):
+    scenario = LINE_OF_SIGHT.replace(ALONE | AUTO | {"link.esn0_db": 6, "run.drops": 20})
+    assert "missed" not in str(table(Run(linksim.run(scenario)).points).notes)
+    right = adaptation._thresholds_db
+    monkeypatch.setattr(adaptation, "_thresholds_db", lambda own: right(own) - 2)
+    with pytest.warns(linksim.InputWarning, match="missed its target.*target_bler = 0.1"):
+        results = linksim.run(scenario)
+    assert "missed its target" in str(table(Run(results).points).notes)

@@ -33,7 +33,7 @@ def received(code, name, snr_db, words, seed=0):
 
 @given(seeds, st.booleans(), st.booleans(), st.integers(1, 6))
 def test_the_kernel_is_its_twin(seed, layered, min_sum, iterations):
-    graph, (_, llrs) = tanner_graph(40, 100), received(Code(40, 100), "bpsk", -2, 20, seed)
+    graph, (_, llrs) = tanner_graph(40, 100, 2), received(Code(40, 100), "bpsk", -2, 20, seed)
     arguments = (
         llrs,
         graph,
@@ -72,7 +72,7 @@ def test_the_same_blocks_fail_as_under_sionna(info_bits, coded_bits, name, snr_d
 def test_min_sum_is_sionnas_offset_min_sum():
     code = Code(512, 1024, 20, "min-sum")
     sent, llrs = received(code, "bpsk", -1.6, 256)
-    theirs = sionna_adapter.ldpc_decoder(512, 1024, 20, "offset-minsum")(llrs)
+    theirs = sionna_adapter.ldpc_decoder(512, 1024, 2, 20, "offset-minsum")(llrs)
     failed = [(bits != sent).any(axis=1) for bits in (code.decoder(1)(llrs), theirs)]
     assert failed[1].sum() > 10 and np.count_nonzero(failed[0] != failed[1]) <= 1
 
@@ -107,7 +107,7 @@ def test_sure_but_wrong_bits_are_corrected(name):
 def test_the_tabulated_encoder_is_sionnas(seed, lengths, bits):
     code = Code(*lengths)
     sent = np.random.default_rng(seed).integers(0, 2, (5, code.info_bits), np.uint8)
-    theirs = np.tile(sionna_adapter.ldpc_encoder(code.info_bits, code.mother_bits)(sent), 2)
+    theirs = np.tile(sionna_adapter.ldpc_encoder(*code.mother)(sent), 2)
     np.testing.assert_array_equal(
         coded := code.encode(sent, bits), theirs[:, code.interleaver(bits)]
     )
@@ -139,7 +139,7 @@ assert np.allclose(combined, precoder[0] @ symbols * 2**0.5, atol=0.02)
 
 
 def test_the_kernels_run_without_avx512(tmp_path):
-    graph, (sent, llrs) = tanner_graph(40, 100), received(Code(40, 100), "bpsk", 3, 40)
+    graph, (sent, llrs) = tanner_graph(40, 100, 2), received(Code(40, 100), "bpsk", 3, 40)
     place = graph.first_sent + np.arange(100, dtype=np.uint32)
     np.savez(
         tmp_path / "given",
