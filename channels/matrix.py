@@ -1,7 +1,7 @@
 """A user's own channel: a complex gain for each user, element and path, with delay and Doppler."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,9 +9,11 @@ import numpy as np
 from channels.base import Channel, ChannelModel, EffectiveChannel, FrameChannel
 from channels.clock import FrameClock
 from channels.doppler import Doppler
+from channels.errors import InputError
 from channels.fading.apply import delayed
 from channels.fading.scattering import Taps
 from channels.files.channel_arrays import ChannelArrays
+from channels.ofdm_clock import OfdmClock
 from channels.signatures import MatrixSignatures
 from channels.streams import Streams
 from channels.tapped import TappedDelayLine
@@ -24,10 +26,12 @@ class MatrixModel(ChannelModel):
     source: Callable[[Streams], ChannelArrays]
     """Gives the arrays of the drop that the random streams belong to."""
     shape: tuple[int, ...]
-    """Of `h`: users, elements and paths."""
+    """Of `h`: users, elements and paths. A drop may have another number of paths."""
     mean_gain: float
     """The power gain that is scaled to 1. The link budget takes it over."""
     seed: int = 0
+    doppler_error_hz: float = 0.0
+    """The deviation of a Gaussian error in the Doppler that the satellite is told."""
 
     @property
     def candidates(self) -> int:
@@ -45,18 +49,38 @@ class MatrixModel(ChannelModel):
         rng, scale = Streams(self.seed, drop), self.mean_gain**-0.5
         arrays = self.source(rng)
         h, users = arrays.h * scale, np.arange(len(arrays.h))
-        power = np.sum(h.real**2 + h.imag**2, axis=1)
-        first_s = np.where(power > 0, arrays.delay_s, np.inf).min(axis=1, keepdims=True)
-        delay_s = np.where(power > 0, arrays.delay_s - first_s, 0)
+        power, delay_s = delay_profile(arrays)
+        if delay_s.any():
+            require_pulses(clock)
         doppler = Doppler(arrays.doppler_hz[users, power.argmax(axis=1)], np.zeros(len(h)))
         in_time = clock.snapshots, doppler.frequency_hz * clock.snapshot_s
         reported = true = MatrixSignatures.of(h.sum(axis=2), *in_time)
         if arrays.h_reported is not None:
             reported = MatrixSignatures.of(arrays.h_reported * scale, *in_time)
+        if self.doppler_error_hz:
+            error_hz = rng.generator("csi").standard_normal(len(h)) * self.doppler_error_hz
+            told_cycles = reported.doppler_cycles + error_hz * clock.snapshot_s
+            reported = replace(reported, doppler_cycles=told_cycles)
         offset_hz = np.where(power > 0, arrays.doppler_hz - doppler.frequency_hz[:, None], 0)
         no_ephemeris = Doppler(np.zeros(len(h)), np.zeros(len(h)))
         return MatrixChannel(
             rng, users, true, reported, doppler, no_ephemeris, h, delay_s, offset_hz
+        )
+
+
+def delay_profile(arrays: ChannelArrays) -> tuple[np.ndarray, np.ndarray]:
+    """[user, path]: the power over all elements, and the delay after the first path with power."""
+    power = np.sum(arrays.h.real**2 + arrays.h.imag**2, axis=1)
+    first_s = np.where(power > 0, arrays.delay_s, np.inf).min(axis=1, keepdims=True)
+    return power, np.where(power > 0, arrays.delay_s - first_s, 0)
+
+
+def require_pulses(clock: FrameClock) -> None:
+    """Refuse a waveform that cannot be delayed by part of a symbol."""
+    if clock.samples_per_symbol < 2 and not isinstance(clock, OfdmClock):
+        raise InputError(
+            "The channel's delay_s has delays between symbols. "
+            "Set waveform.samples_per_symbol to 2 or more."
         )
 
 

@@ -38,6 +38,7 @@ def run(
     combiners: Mapping[str, Callable] | None = None,
     receivers: Mapping[str, Callable] | None = None,
     amplifiers: Mapping[str, Callable] | None = None,
+    channels: Mapping[str, Callable] | None = None,
 ) -> "xr.Dataset":
     """Simulate every scheme at every sweep point of a scenario, a TOML file or a preset.
 
@@ -76,6 +77,7 @@ def run(
         combiners=combiners,
         receivers=receivers,
         amplifiers=amplifiers,
+        channels=channels,
     )
     folder = None if out is None else Path(out).expanduser()
     try:

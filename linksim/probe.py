@@ -23,6 +23,7 @@ def probe(
     combiners: Mapping[str, Callable] | None = None,
     receivers: Mapping[str, Callable] | None = None,
     amplifiers: Mapping[str, Callable] | None = None,
+    channels: Mapping[str, Callable] | None = None,
 ) -> Probe:
     """The first frame of a drop, for a scenario with one point. `scheme` defaults to its first.
 
@@ -41,6 +42,7 @@ def probe(
         combiners=combiners,
         receivers=receivers,
         amplifiers=amplifiers,
+        channels=channels,
     )
     (job,) = make_plan(point.replace({"schemes": [scheme or point.schemes[0]]}), own).jobs()
     groups = probe_link(job.link, job.snrs[0], drop).groups

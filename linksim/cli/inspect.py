@@ -54,6 +54,8 @@ def inspect(
     print(_table(readings := bench.readings()))
     if "user" not in readings:
         print(f"ACLR needs {bench.aclr_needs}.")
+    if not bench.has_directions:
+        print("Your own channel has no directions, so the beam pattern and the map are left out.")
     for name, draw in plots.items():
         save(draw(bench), folder / name)
     print(f"Plots are in {folder}")

@@ -1,13 +1,15 @@
 """What each kind of function must return. Each contract calls one, and checks its result."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from channels.clock import FrameClock
+from channels.errors import InputError
 from channels.fading.apply import MOST_LOST_ECHO, lost_echo_share
 from channels.fading.scattering import Scattering, Taps
+from channels.files.channel_arrays import ChannelArrays, one_drop
 from channels.signatures import SpaceTimeSignatures
 from channels.streams import Streams
 from linksim.receiver.own import Pilots
@@ -105,6 +107,19 @@ def fading_model(
                 "seconds, or raise stab.snapshot_us."
             )
     return Taps(gain, delay_s)
+
+
+def channel(model: Callable, drop: int, generator: np.random.Generator) -> ChannelArrays:
+    if (result := model(drop, generator)) is None or isinstance(result, tuple):
+        raise Breach(
+            f"returned {_described(result)}. Return h [user, element], or a dict of arrays such "
+            'as {"h": h, "delay_s": delay_s}.'
+        )
+    try:
+        arrays = result if isinstance(result, Mapping) else {"h": result}
+        return one_drop(arrays, f"returned a channel for drop {drop} that cannot be used")
+    except InputError as error:
+        raise Breach(str(error)) from None
 
 
 def combiner(combine: Callable, gains: np.ndarray, covariance: np.ndarray) -> np.ndarray:

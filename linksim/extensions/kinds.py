@@ -53,6 +53,7 @@ KINDS = {
     "amplifiers": Kind("amplifier", "hardware.amplifier", AMPLIFIERS, contracts.amplifier),
     "combiners": Kind("combiner", "receiver.combiner", COMBINERS, contracts.combiner),
     "receivers": Kind("receiver", "receiver.model", {}, contracts.receiver),
+    "channels": Kind("channel", "channel.model", {}, contracts.channel),
 }
 
 

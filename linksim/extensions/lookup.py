@@ -29,6 +29,7 @@ class Extensions:
     combiners: Mapping[str, Callable] = field(default_factory=dict)
     amplifiers: Mapping[str, Callable] = field(default_factory=dict)
     receivers: Mapping[str, Callable] = field(default_factory=dict)
+    channels: Mapping[str, Callable] = field(default_factory=dict)
 
     @classmethod
     def of(cls, **tables: Mapping[str, Callable] | None) -> "Extensions":
@@ -57,6 +58,9 @@ class Extensions:
 
     def fading_model(self, name: str) -> FadingModel:
         return self._find("fading_models", name)
+
+    def channel(self, name: str) -> Guarded:
+        return self._find("channels", name)
 
     def combiner(self, name: str) -> Combiner:
         return self._find("combiners", name)

@@ -18,13 +18,16 @@ from linksim.hardware.squint import MAX_TERMS, Squint
 from linksim.scenario import Scenario
 
 
-def build_hardware(point: Scenario, make_curve: CurveMaker | None = None) -> Hardware | None:
+def build_hardware(
+    point: Scenario, make_curve: CurveMaker | None = None, elements: int | None = None
+) -> Hardware | None:
     """The hardware of a scenario without a sweep; None when every impairment is off.
 
     `make_curve` is the amplifier that the scenario names, which is needed if it is not built in.
+    `elements` is the channel's count of them, by default the array's.
     """
-    check_combination(point)
-    keys, elements = point.hardware, point.array.nx * point.array.ny
+    keys, elements = point.hardware, elements or point.array.nx * point.array.ny
+    check_combination(point, elements)
     share = point.cells / elements  # an element's mean power: every cell sends a power of 1
     errors = keys.gain_error_db, keys.phase_error_deg, keys.failed_elements
     offsets = keys.timing_offset_symbols, keys.timing_error_symbols

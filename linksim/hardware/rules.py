@@ -34,7 +34,7 @@ _ADJUSTMENTS = {
 }
 
 
-def check_combination(point: Scenario) -> None:
+def check_combination(point: Scenario, elements: int) -> None:
     """Raise `InputError` for keys that cannot combine; warn of those that may mislead."""
     keys, oversampling = point.hardware, point.clock().oversampling
     changed = {name for name, value in keys if value != HardwareKeys.model_fields[name].default}
@@ -50,7 +50,7 @@ def check_combination(point: Scenario) -> None:
                 f"hardware.{name} delays pulses, and waveform.samples_per_symbol = 1 has none. "
                 "Set it to 2 or more."
             )
-    if keys.failed_elements >= (elements := point.array.nx * point.array.ny):
+    if keys.failed_elements >= elements:
         raise InputError(
             f"hardware.failed_elements = {keys.failed_elements} leaves none of the {elements} "
             "elements working. Lower it."

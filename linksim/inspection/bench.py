@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from channels.errors import InputError
+from channels.geometric import GeometricModel
 from linksim.inspection.measures import aclr_db, beam_pattern, eye_traces, papr_db
 from linksim.link import path
 from linksim.measurement import measure
@@ -133,6 +134,11 @@ class Bench:
             for added in (np.zeros_like(noise), noise)
         )
         return clean.symbols[0, self.user], noisy.symbols[0, self.user]
+
+    @property
+    def has_directions(self) -> bool:
+        """A user's own channel has none, and so no beam pattern and no map of the ground."""
+        return isinstance(self.link.cells[0], GeometricModel)
 
     def pattern_cut(self) -> PatternCut:
         """From the weights and the elements' errors; amplifiers and squint are not in it."""

@@ -118,12 +118,12 @@ def pattern_figure(bench: Bench) -> Figure:
 
 
 def figures(bench: Bench, half_width_km: float) -> dict[str, Callable[[Bench], Figure]]:
-    """By file name. Only pulses have an eye."""
+    """By file name. Only pulses have an eye, and only the built-in channel has directions."""
     symbols = {"eye": eye_figure} if bench.pulse else {"constellation": constellation_figure}
-    return {
-        "papr": papr_figure,
-        "spectrum": spectrum_figure,
-        **symbols,
+    signal: dict[str, Callable] = {"papr": papr_figure, "spectrum": spectrum_figure, **symbols}
+    if not bench.has_directions:
+        return signal
+    return signal | {
         "beam_pattern": pattern_figure,
         "ground": partial(ground_figure, half_width_km=half_width_km),
     }

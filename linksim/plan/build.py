@@ -14,11 +14,13 @@ from linksim.plan.cost import require_within_memory
 from linksim.plan.geometric_source import GeometricSource
 from linksim.plan.modem import build_modem
 from linksim.plan.neighbours import warn_if_unprotected
+from linksim.plan.own_source import build_own_source
 from linksim.plan.site import build_site
 from linksim.plan.waveform import build_waveform, data_share
 from linksim.receiver.combiners import equal_weights
 from linksim.receiver.settings import OwnReceiverSettings, ReceiverSettings
 from linksim.scenario import Scenario
+from linksim.scenario.files import CANDIDATE_KEYS
 from linksim.schemes.schedulers.request import Request
 from linksim.schemes.scheme import Scheme
 
@@ -36,6 +38,8 @@ SNR_KEYS = tuple(
 
 def build_source(point: Scenario, extensions: Extensions) -> ChannelSource:
     """The channel of a scenario without a sweep. It reads the scenario's files."""
+    if point.channel.key:
+        return build_own_source(point, extensions)
     array = PlanarArray(point.array.nx, point.array.ny, point.array.element)
     return GeometricSource(build_site(point), array, extensions.fading_model(point.fading.model))
 
@@ -56,7 +60,9 @@ def build_link(
         combiner = equal_weights
     own = _own_receiver(point, scheme, extensions)
     receiver = ReceiverSettings(combiner, layout, point.receiver.equalizer_taps, bool(code), own)
-    hardware = build_hardware(point, extensions.amplifier(point.hardware.amplifier))
+    hardware = build_hardware(
+        point, extensions.amplifier(point.hardware.amplifier), source.elements
+    )
     _refuse_clashes(point, scheme, nonlinear=bool(hardware and hardware.drive))
     frames = point.run.frames_per_drop
     if code:
@@ -138,10 +144,11 @@ def _served(point: Scenario, source: ChannelSource) -> int:
     users = point.users
     if users.served == "auto":
         return 1
-    if users.file and "served" not in users.model_fields_set:
+    listed = next((key for key in CANDIDATE_KEYS if point.get(key)), None)
+    if listed and "served" not in users.model_fields_set:
         return min(users.served, source.candidates)
     if users.served > source.candidates:
-        fix = f"add terminals to {users.file}" if users.file else "raise users.candidates"
+        fix = f"add terminals to {point.get(listed)}" if listed else "raise users.candidates"
         raise InputError(
             f"users.served = {users.served} is more than the {source.candidates} candidates. "
             f"Lower it, or {fix}."
@@ -180,7 +187,7 @@ def _refuse_clashes(point: Scenario, scheme: Scheme, nonlinear: bool) -> None:
             f"run.split_powers sends each user's signal alone, but under {scheme.name} the others' "
             "interference is part of it. Turn it off, or take that scheme out."
         )
-    if point.run.capacity and (point.link.esn0_db is not None or point.link.ebn0_db is not None):
+    if point.run.capacity and point.link.is_per_user:
         raise InputError(
             "run.capacity needs one transmit power, and with link.esn0_db or link.ebn0_db each "
             "scheme has its own. Use link.tx_power_dbm, or turn it off."

@@ -17,6 +17,10 @@ class ChannelSource(ABC):
     @abstractmethod
     def candidates(self) -> int: ...
 
+    @property
+    @abstractmethod
+    def elements(self) -> int: ...
+
     @abstractmethod
     def cells(self, point: Scenario, clock: FrameClock) -> tuple[ChannelModel, ...]:
         """The channel model of our cell, then that of each neighbour."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from channels.clock import FrameClock
 from channels.errors import InputError, InputWarning
+from channels.geometric import GeometricModel
 from channels.ofdm_clock import OfdmClock
 from linksim.link.model import Link
 from linksim.schemes.precoders.slnr import slnr
@@ -44,6 +45,13 @@ def memory_gb(link: Link, snrs: int = 1) -> float:
     )
     if clock.guard_s:  # weights and covariances for each subcarrier
         received += 32 * users * snrs * clock.symbols * (snapshots + 1) ** 2
+    if not isinstance(
+        link.cells[0], GeometricModel
+    ):  # every candidate's h, and a row for each path
+        paths = link.cells[0].rows_per_user
+        schedule += 16 * candidates * (elements * (4 * paths + 4) + compared)
+        design += 16 * users * paths * (2 * elements + 4 * snapshots * users + 4 * paths)
+        received += 24 * users * (paths - 1) * clock.samples
     capacity = 16 * 6 * candidates * elements * link.capacity  # worked out apart from the drop
     return max(design + schedule + precoded + received, capacity) / 1e9
 
@@ -52,7 +60,8 @@ def frame_gflop(link: Link) -> float:
     """The arithmetic of one frame's precoding, modulation, steering and demodulation."""
     clock, users = link.waveform.clock(), link.request.served
     antennas = link.elements if link.engine == "element" else users
-    steering = 8 * users * antennas * clock.samples if link.engine == "element" else 0
+    rows = users * link.cells[0].rows_per_user
+    steering = 8 * rows * antennas * clock.samples if link.engine == "element" else 0
     neighbours = 8 * len(link.neighbours) * users * antennas * clock.snapshots * clock.symbols
     return (_waveform_flop(clock, users, antennas) + steering + neighbours) / 1e9
 
@@ -95,9 +104,12 @@ def warn_of_long_drops(links: Iterable[tuple[Link, int]]) -> None:
 
 def require_within_memory(link: Link, limit_gb: float) -> None:
     if (needed_gb := memory_gb(link)) > limit_gb:
+        sizes = "array.nx, array.ny, users.served, users.candidates"
+        if not isinstance(link.cells[0], GeometricModel):
+            sizes = "the size of h, users.served"
         raise InputError(
             f"One drop of {link.scheme.name} would need about {needed_gb:,.1f} GB, over "
-            f"run.memory_limit_gb = {limit_gb:g}. Lower array.nx, array.ny, users.served, "
-            f"users.candidates, {'neighbours.rings, ' * bool(link.neighbours)}stab.repetitions or "
+            f"run.memory_limit_gb = {limit_gb:g}. Lower {sizes}, "
+            f"{'neighbours.rings, ' * bool(link.neighbours)}stab.repetitions or "
             "stab.snapshot_us, or raise the limit."
         )

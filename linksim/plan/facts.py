@@ -21,7 +21,7 @@ def link_facts(
     facts = source.facts(point, link)
     warn_of_pilots(point, float(facts["max_doppler_hz"]))
     if snr.per_user:  # the budget is not used
-        facts |= dict.fromkeys(_BUDGET, math.nan)
+        facts |= {name: math.nan for name in _BUDGET if name in facts}
     else:
         facts |= _terminal_facts(point)
     if point.link.ebn0_db is not None and (share := data_share(link)) < 1 - 1e-9:

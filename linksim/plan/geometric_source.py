@@ -28,6 +28,10 @@ class GeometricSource(ChannelSource):
     def candidates(self) -> int:
         return self.site.candidates
 
+    @property
+    def elements(self) -> int:
+        return self.array.elements
+
     def cells(self, point: Scenario, clock: FrameClock) -> tuple[GeometricModel, ...]:
         site, csi, array = self.site, point.csi, self.array
         ours = Downlink(

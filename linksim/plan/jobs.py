@@ -15,6 +15,7 @@ from linksim.plan.build import SNR_KEYS, build_link, build_snr, build_source
 from linksim.plan.channel_source import Facts
 from linksim.plan.cost import memory_gb, warn_of_long_drops
 from linksim.plan.facts import link_facts
+from linksim.plan.own_source import with_file_drops
 from linksim.records import Example
 from linksim.scenario import Scenario
 from linksim.scenario.idle import warn_unused
@@ -133,6 +134,7 @@ def make_plan(scenario: Scenario, extensions: Extensions | None = None) -> Plan:
     scenario, extensions = scenario.with_pass_times(), extensions or Extensions()
     if twice := [name for name in scenario.schemes if scenario.schemes.count(name) > 1]:
         raise InputError(f'schemes has "{twice[0]}" twice. List each once.')
+    scenario = with_file_drops(scenario, extensions)
     points, drafts = list(scenario.points()), []
     for number, scheme in enumerate(scenario.schemes):
         indexed = [((number, *index), point) for index, point in points]
@@ -149,6 +151,8 @@ def _gather(
     alike = defaultdict(list)
     for index, point in points:
         shared = {key: value for key, value in point.given().items() if key not in SNR_KEYS}
+        if point.channel.model:  # its scale is found more exactly for an Es/N0
+            shared["is_per_user"] = point.link.is_per_user
         alike[repr(sorted(shared.items()))].append((index, point))
     jobs = []
     for members in alike.values():

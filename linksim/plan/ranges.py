@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from channels.clock import FrameClock
 from channels.errors import InputError, InputWarning
 from channels.fading.apply import MOST_LOST_ECHO, lost_echo_share
 from channels.fading.profiles import PROFILES
@@ -36,7 +37,7 @@ def check_ranges(point: Scenario, site: Site, link: Link, max_doppler_hz: float)
 def _echoes(point: Scenario, site: Site, link: Link) -> Iterator[str]:
     if not (profile := PROFILES.get(point.fading.model)):
         return
-    drawn, clock = point.fading.environment is not None, link.waveform.clock()
+    drawn = point.fading.environment is not None
     median = surroundings(point).facts(float(site.centre.elevation_deg[0]))
     k_factor = profile.k_factors(np.array([10 ** (median["k_factor_db"] / 10)]), drawn)
     power, delay_s = profile.scaled(k_factor, np.array([median["delay_spread_ns"] * 1e-9]))
@@ -45,19 +46,27 @@ def _echoes(point: Scenario, site: Site, link: Link) -> Iterator[str]:
         if drawn
         else f"fading.delay_spread_ns = {point.fading.delay_spread_ns:g}"
     )
-    if 0 < clock.guard_s < delay_s.max():
+    fix = "Raise stab.snapshot_us" + ("." if drawn else ", or lower the spread.")
+    yield from late_echoes(key, power, delay_s, link, fix, delay_s.max())
+
+
+def late_echoes(
+    key: str, power: np.ndarray, delay_s: np.ndarray, link: Link, fix: str, latest_s: float
+) -> Iterator[str]:
+    """Warnings about the echoes that `key` gives. Those too late for a frame are refused."""
+    clock = link.waveform.clock()
+    if 0 < clock.guard_s < latest_s:
         yield (
-            f"{key} gives echoes up to {1e9 * delay_s.max():.0f} ns late, past the prefix of "
+            f"{key} gives echoes up to {1e9 * latest_s:.0f} ns late, past the prefix of "
             f"{1e9 * clock.guard_s:.0f} ns, so they interfere. Lower ofdm.subcarrier_spacing_khz."
         )
     if (share := lost_echo_share(power, delay_s, clock)) < 0.025:
         return
     problem = (
-        f"{key} gives echoes up to {1e6 * delay_s.max():.3g} µs late, and a frame of "
+        f"{key} gives echoes up to {1e6 * latest_s:.3g} µs late, and a frame of "
         f"{link.scheme.name} lasts {1e6 * clock.snapshots * clock.snapshot_s:.3g} µs. Each frame "
         f"is sent alone, so {share:.0%} of the echoes' interference would be missing"
     )
-    fix = "Raise stab.snapshot_us" + ("." if drawn else ", or lower the spread.")
     if share > MOST_LOST_ECHO:
         raise InputError(f"{problem}. {fix}")
     yield f"{problem}, and the SINR up to {-10 * math.log10(1 - share):.1f} dB too high. {fix}"
@@ -134,15 +143,19 @@ def _assumptions(point: Scenario, site: Site, link: Link, max_doppler_hz: float)
             "for 5 dBi each, so the array's peak gain is up to 3 dB too high. To allow for it in "
             "a link budget, add 3 to link.extra_loss_db."
         )
-    if max_doppler_hz > clock.sample_rate_hz / 2:
-        yield (
-            f"A terminal's Doppler of {max_doppler_hz:,.0f} Hz is over half the sample rate, and "
-            "aliases. Raise link.symbol_rate_mhz or waveform.samples_per_symbol."
-        )
+    yield from aliased_doppler(max_doppler_hz, clock)
     cycles = np.abs(site.centre.spatial_frequency[0]) @ [array.nx - 1, array.ny - 1]
     across = cycles * clock.symbol_rate_hz / (point.link.carrier_ghz * 1e9)
     if across > 0.25 and not point.hardware.beam_squint:
         yield (
             f"The signal takes {across:.2g} symbols to cross the array, and steering by phase "
             "alone leaves that out. Set hardware.beam_squint = true."
+        )
+
+
+def aliased_doppler(max_doppler_hz: float, clock: FrameClock) -> Iterator[str]:
+    if max_doppler_hz > clock.sample_rate_hz / 2:
+        yield (
+            f"A terminal's Doppler of {max_doppler_hz:,.0f} Hz is over half the sample rate, and "
+            "aliases. Raise link.symbol_rate_mhz or waveform.samples_per_symbol."
         )

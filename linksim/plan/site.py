@@ -86,20 +86,26 @@ def link_budget(point: Scenario, site: Site) -> Budget:
     link = point.link
     refuse_contradictions(link)
     warn_of_unused_link_keys(link)
+    return Budget(
+        tx_power_dbm=float(link.tx_power_dbm),
+        path_loss_db=free_space_loss_db(site.centre.slant_range_m[0], site.geometry.wavelength_m),
+        rx_gain_dbi=link.rx_gain_dbi,
+        noise_dbm=noise_dbm(point),
+        atmosphere_loss_db=site.atmosphere.loss_db if site.atmosphere else 0.0,
+        extra_loss_db=link.extra_loss_db,
+    )
+
+
+def noise_dbm(point: Scenario) -> float:
+    """The terminal's noise in the symbol rate."""
+    link = point.link
     if link.g_over_t_db_k is not None:
         density_dbm_hz = density_from_g_over_t(link.g_over_t_db_k, link.rx_gain_dbi)
     elif link.noise_figure_db is not None:
         density_dbm_hz = density_from_noise_figure(link.noise_figure_db, link.antenna_temperature_k)
     else:
         density_dbm_hz = link.noise_density_dbm_hz
-    return Budget(
-        tx_power_dbm=float(link.tx_power_dbm),
-        path_loss_db=free_space_loss_db(site.centre.slant_range_m[0], site.geometry.wavelength_m),
-        rx_gain_dbi=link.rx_gain_dbi,
-        noise_dbm=density_dbm_hz + 10 * math.log10(point.clock().symbol_rate_hz),
-        atmosphere_loss_db=site.atmosphere.loss_db if site.atmosphere else 0.0,
-        extra_loss_db=link.extra_loss_db,
-    )
+    return density_dbm_hz + 10 * math.log10(point.clock().symbol_rate_hz)
 
 
 def site_facts(point: Scenario, site: Site) -> dict[str, float | str]:

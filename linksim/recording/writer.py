@@ -52,6 +52,7 @@ def record(
     combiners: Mapping[str, Callable] | None = None,
     receivers: Mapping[str, Callable] | None = None,
     amplifiers: Mapping[str, Callable] | None = None,
+    channels: Mapping[str, Callable] | None = None,
 ) -> list[Path]:
     """Write the first frame of a drop into the folder `out`; give the users' metadata files.
 
@@ -74,6 +75,7 @@ def record(
         combiners=combiners,
         receivers=receivers,
         amplifiers=amplifiers,
+        channels=channels,
     )
     if seen.frame.link.receiver.own:
         raise InputError(
@@ -192,6 +194,8 @@ def _write_frame(
     reference = frame.transmitter.reference(frame.data, frame.pilots)
     about = "What leaves each antenna element; x runs fastest"
     shape, toml = [point.array.nx, point.array.ny], to_toml(scenario)
+    if point.channel.key:  # it has neither a layout nor directions
+        shape = [link.elements, 1]
     writer.write("antennas", "antennas", seen.antenna_samples, about, array=shape, scenario=toml)
     about = "Every user's waveform as written. linksim measure needs it unchanged"
     originals_sha512 = writer.write("originals", "originals", seen.user_samples, about)
@@ -227,7 +231,11 @@ def _write_frame(
             seen.user_samples[one],
             f"What reaches the antenna of user {user}, with Doppler, interference and noise",
             noise_power=float(frame.group.noise_variance[0]) * clock.oversampling,
-            spatial_frequency=users.true.spatial_frequency[row].tolist(),
+            **(
+                {}
+                if point.channel.key
+                else {"spatial_frequency": users.true.spatial_frequency[row].tolist()}
+            ),
             **fields.model_dump(exclude_none=True),
         )
     return names

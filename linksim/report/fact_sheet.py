@@ -9,7 +9,7 @@ from typing import Any
 _HEADINGS = {
     "Hardware": "amplifier|converter|calibration|phase_noise|timing|limit|aperture",
     "OFDM numerology": "subcarrier|resource|fft|prefix|ofdm|sample_rate|bandwidth",
-    "Channel and receiver": "fading|k_factor|spread|shadow|csi_|receiver|pilot",
+    "Channel and receiver": "^channel|fading|k_factor|spread|shadow|csi_|receiver|pilot",
     "Load and regime": "bin|regime|exponent|candidates|served|repetitions|slots|alpha",
     "Cost": "frame|memory|total",
     "Doppler and timing": "doppler|snapshot|floor|symbol_rate",

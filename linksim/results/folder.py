@@ -15,6 +15,7 @@ from linksim.results import journal, layout, netcdf
 from linksim.results.changes import NEW_NAME, changed_settings
 from linksim.results.faults import Unreadable, reading, reason
 from linksim.results.grid import Grid, Index
+from linksim.results.inputs import copy_input
 from linksim.results.inventory import Facts, Inventory, entries
 from linksim.results.journal import Journal
 from linksim.results.lock import FolderLock, locked
@@ -68,21 +69,22 @@ class Folder:
             and all((self.path / name).exists() for name in (layout.SUMMARY, layout.SCENARIO))
         )
 
-    def start(self, users: int, facts: Mapping[Index, Facts], copies: dict[str, bytes]) -> Store:
+    def start(self, users: int, facts: Mapping[Index, Facts], copies: dict[str, Path]) -> Store:
         """Mark the folder as unfinished, and put the scenario and its input files in it."""
         self._lock.require()
         if self._overwrite and self._journal is None and layout.holds_a_run(self.path):
+            kept = {path.resolve() for name in copies for path in (self.path / name, copies[name])}
             for path in layout.own_files(self.path):
-                if path.relative_to(self.path).as_posix() not in copies:
+                if path.resolve() not in kept:
                     path.unlink(missing_ok=True)
         self._journal = self._journal or Journal(self.path / layout.JOURNAL, self._lock.require)
         contents = {"users": users, "ledger": self.inventory.ledger(facts)}
         self._journal.set_header(self._header | contents)
-        for name, content in (
-            copies | {layout.SCENARIO: self._header["scenario"].encode()}
-        ).items():
+        for name, original in copies.items():
             with self._replacing(name) as partial:
-                partial.write_bytes(content)
+                copy_input(original, partial, name)
+        with self._replacing(layout.SCENARIO) as partial:
+            partial.write_bytes(self._header["scenario"].encode())
         return self.inventory.store(users, self._journal)
 
     def finish(self, summary: "xr.Dataset", store: Store) -> None:

@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import re
+import shutil
 import tomllib
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
@@ -10,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from channels.errors import InputError
 from linksim.scenario import Scenario, to_toml
 from linksim.scenario.files import FILE_KEYS, map_files
 
@@ -26,20 +28,34 @@ def resolved_toml(scenario: Scenario) -> str:
     return to_toml(Scenario(**tomllib.loads(to_toml(scenario))))
 
 
-def portable(scenario: Scenario) -> tuple[str, dict[str, bytes]]:
-    """The TOML of a scenario that names copies of its files, and the content of each copy."""
-    copies: dict[str, bytes] = {}
+def portable(scenario: Scenario) -> tuple[str, dict[str, Path]]:
+    """The TOML of a scenario that names copies of its files, and the original of each copy."""
+    copies: dict[str, Path] = {}
 
     def copy(name: str) -> str:
         try:
-            content = Path(name).expanduser().read_bytes()
+            target = copy_name(original := Path(name).expanduser(), name)
         except OSError:
             return name  # the plan has read every file in use, so this one is not
-        target = f"{INPUTS}/{hashlib.sha256(content).hexdigest()[:12]}-{plain_name(name)}"
-        copies[target] = content
+        copies[target] = original
         return target
 
     return resolved_toml(map_files(scenario, copy)), copies
+
+
+def copy_name(path: Path, name: str) -> str:
+    """Where a folder keeps the content at `path` of the file `name`. It is read in pieces."""
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    return f"{INPUTS}/{digest[:12]}-{plain_name(name)}"
+
+
+def copy_input(original: Path, path: Path, name: str) -> None:
+    """Write at `path` the copy that `portable` called `name`."""
+    if original.exists():
+        shutil.copyfile(original, path)
+    if not original.exists() or copy_name(path, name) != name:
+        raise InputError(f"{original} changed while the run was starting. Run it again.")
 
 
 def axis_labels(scenario: Scenario) -> dict[str, list[Any]]:

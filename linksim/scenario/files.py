@@ -15,7 +15,9 @@ from linksim.scenario.sweeps import COLONS, colon_hint
 from linksim.scenario.units import QUANTITY
 
 PRESETS = Path(__file__).parents[1] / "presets"
-FILE_KEYS = ("users.file", "geometry.elements", "hardware.amplifier_table")
+FILE_KEYS = ("users.file", "geometry.elements", "hardware.amplifier_table", "channel.file")
+CANDIDATE_KEYS = ("channel.file", "channel.model", "users.file")
+"""The first of these that is set gives the candidates."""
 _TEXT_KEYS = (*FILE_KEYS, "geometry.satellite", "geometry.time")
 # A key, and those whose defaults it replaces. Spelt out, they would contradict it.
 _IMPLIED = {
@@ -74,9 +76,8 @@ def to_tables(scenario: Scenario) -> dict[str, Any]:
     """The tables of `to_toml`."""
     tables = scenario.model_dump(exclude_none=True)
     mentioned = {*scenario.sweep, *(key for case in scenario.cases.values() for key in case)}
-    if (scenario.users.file or "users.file" in mentioned) and (
-        "users.served" not in scenario.given()
-    ):
+    listed = any(scenario.get(key) or key in mentioned for key in CANDIDATE_KEYS)
+    if listed and "users.served" not in scenario.given():
         del tables["users"]["served"]  # its default follows the length of the file
     named = mentioned | {key for key, value in scenario.given().items() if value is not None}
     for key, implied in _IMPLIED.items():

@@ -10,6 +10,7 @@ from pydantic import Field, ValidationError
 from channels.clock import FrameClock
 from channels.errors import InputError
 from linksim.scenario.base import AnyCase, Int, Section
+from linksim.scenario.channel import ChannelKeys
 from linksim.scenario.coding import CodingKeys, Format, formats
 from linksim.scenario.display import as_html
 from linksim.scenario.fading import FadingKeys
@@ -53,6 +54,7 @@ class Scenario(Section):
     stab: StabKeys = StabKeys()
     selection: SelectionKeys = SelectionKeys()
     fading: FadingKeys = FadingKeys()
+    channel: ChannelKeys = ChannelKeys()
     csi: CsiKeys = CsiKeys()
     waveform: WaveformKeys = WaveformKeys()
     ofdm: OfdmKeys = OfdmKeys()

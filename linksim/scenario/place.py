@@ -95,6 +95,11 @@ class LinkKeys(Section):
     ebn0_counts_overhead: bool = False
     """Eb also counts the energy of pilots and cyclic prefix, as Sionna's ebnodb2no does."""
 
+    @property
+    def is_per_user(self) -> bool:
+        """Whether an Es/N0 or Eb/N0 replaces the budget."""
+        return self.esn0_db is not None or self.ebn0_db is not None
+
 
 class CsiKeys(Section):
     angle_error: float = Field(0.0, ge=0, le=100)

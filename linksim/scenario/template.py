@@ -23,6 +23,8 @@ _EXAMPLES: dict[str, Any] = {
     "link.ebn0_db": 7.0,
     "users.file": "terminals.csv",
     "fading.environment": "suburban",
+    "channel.file": "channel.npz",
+    "channel.model": "mine",
     "hardware.amplifier_table": "amplifier.csv",
     "hardware.element_limit_db": 3.0,
     "hardware.converter_bits": 8,

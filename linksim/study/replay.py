@@ -35,6 +35,7 @@ _ADVICE = {
     "precoders": "Give a precoder the parameters `drop` and `generator`, with no defaults.",
     "schedulers": "In a scheduler, use request.drop and request.generator.",
     "fading_models": "In a fading model, use streams.drop, clock.frame and streams.generator().",
+    "channels": "In a channel, use only the arguments `drop` and `generator`.",
     "combiners": "A combiner must depend on its arguments alone.",
     "receivers": "A receiver must depend on its arguments alone.",
     "amplifiers": "An amplifier is tabulated once, and must depend on the power alone.",
