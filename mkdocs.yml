@@ -9,6 +9,7 @@ nav:
       - plots.md
       - studies.md
       - own-functions.md
+      - own-channel.md
       - geometry.md
       - fading.md
       - receiver.md

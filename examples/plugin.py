@@ -51,9 +51,16 @@ def tanh_gain(power):
     return np.tanh(amplitude) / amplitude
 
 
+def rayleigh(drop, generator):
+    """h [user, element] for 8 users and 16 elements, with a mean power gain of -130 dB."""
+    real, imaginary = generator.standard_normal((2, 8, 16))
+    return 10 ** (-130 / 20) * (real + 1j * imaginary) / np.sqrt(2)
+
+
 PRECODERS = {"equal": linksim.Precoder(equal_power_zf, space_time=True, uses_noise=False)}
 SCHEDULERS = {"spread": spread_in_doppler}
 FADING_MODELS = {"jitter": phase_jitter}
+CHANNELS = {"rayleigh": rayleigh}
 COMBINERS = {"mrc": maximum_ratio}
 RECEIVERS = {"ls": least_squares}
 AMPLIFIERS = {"tanh": tanh_gain}

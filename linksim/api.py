@@ -52,8 +52,9 @@ def run(
     on the Dask cluster of `client`, a Client or an address. The numbers are the same on all.
     A terminal or a notebook shows a progress bar, unless `progress` is False or a function:
     `progress(done, total)` counts drops over all points; a stopping rule makes `total` a guess.
-    `precoders`, `schedulers`, `fading_models`, `combiners`, `receivers` and `amplifiers` add your
-    own functions, by name. What one of them raises comes back as an `InputError` of that type too.
+    `precoders`, `schedulers`, `channels`, `fading_models`, `combiners`, `receivers` and
+    `amplifiers` add your own functions, by name. What one of them raises comes back as an
+    `InputError` of that type too.
     With one in use, `overwrite` always starts afresh, and a few stored drops are run again to
     see that it is unchanged and gives one answer to one question.
     """

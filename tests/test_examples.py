@@ -33,7 +33,14 @@ def test_scenario(file):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/own-functions.md", "docs/theory.md"]
+    "page",
+    [
+        "README.md",
+        "docs/python.md",
+        "docs/own-functions.md",
+        "docs/own-channel.md",
+        "docs/theory.md",
+    ],
 )
 def test_python_in_the_manual(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -1,10 +1,8 @@
 """The reader of `channel.file`: a user's channel for every drop."""
 
 import hashlib
-import weakref
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -46,17 +44,6 @@ class ChannelFile:
                 "from 0). Run fewer drops, or save more."
             )
         return take_drop(self._arrays, number)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (vars(self),)
-
-
-_unpickled: weakref.WeakValueDictionary[str, ChannelFile] = weakref.WeakValueDictionary()
-
-
-def _unpickle(fields: dict[str, Any]) -> ChannelFile:
-    """The jobs of a sweep reach a worker in separate pickles, and share one copy there."""
-    return _unpickled.setdefault(fields["digest"], ChannelFile(**fields))
 
 
 def read_channel_file(path: str | Path) -> ChannelFile:

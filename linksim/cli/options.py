@@ -23,7 +23,7 @@ PluginOption = Annotated[
         "--plugin",
         metavar="FILE.py",
         help="Run this file for your own PRECODERS, SCHEDULERS, FADING_MODELS, COMBINERS, "
-        "RECEIVERS and AMPLIFIERS. May be repeated.",
+        "CHANNELS, RECEIVERS and AMPLIFIERS. May be repeated.",
     ),
 ]
 OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder to write.")]

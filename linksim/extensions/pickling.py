@@ -1,13 +1,16 @@
 """Pickles that carry a plug-in's code to workers that cannot see its file."""
 
 import io
+import pickle
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from types import ModuleType
 from typing import Any
 
 import cloudpickle
+
+from channels.files.channel_file import ChannelFile
 
 _CACHED = type(lru_cache(len))
 
@@ -39,3 +42,27 @@ def dumps(value: Any) -> bytes:
     file = io.BytesIO()
     _Pickler(file).dump(value)
     return file.getvalue()
+
+
+def dumps_without_files(value: Any) -> tuple[bytes, list[ChannelFile]]:
+    """A pickle, and the channel files that it leaves out. They are large, and jobs share them."""
+    files: dict[str, ChannelFile] = {}
+
+    class Pickler(_Pickler):
+        def persistent_id(self, part: Any) -> str | None:
+            if isinstance(part, ChannelFile):
+                return files.setdefault(part.digest, part).digest
+            return None
+
+    Pickler(pickled := io.BytesIO()).dump(value)
+    return pickled.getvalue(), list(files.values())
+
+
+def loads_with_files(pickled: bytes, files: Sequence[ChannelFile]) -> Any:
+    """The inverse of `dumps_without_files`."""
+
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, digest: str) -> ChannelFile:
+            return next(file for file in files if file.digest == digest)
+
+    return Unpickler(io.BytesIO(pickled)).load()

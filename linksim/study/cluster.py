@@ -1,14 +1,16 @@
 """A Dask cluster as a pool. Jobs and records travel over its connections, never by disk."""
 
+import pickle
 import time
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from channels.errors import InputError, InputWarning
+from channels.files.channel_file import ChannelFile
 from linksim.results.faults import CARRY_ON
 from linksim.study.workers import Pool
 
@@ -47,10 +49,17 @@ def dask_cluster(client: Any) -> Iterator[Pool]:
         def threads(_period: float) -> int:
             return max(1, sum(client.nthreads().values()))  # workers come and go
 
+        @cache
+        def share(file: ChannelFile) -> Any:
+            # A task, since the scheduler can run that again if the workers that held it are lost.
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                return client.submit(pickle.loads, pickle.dumps(file), pure=False)
+
         executor = client.get_executor(pure=False)
         stack.callback(executor.shutdown, wait=False)
         try:
-            yield Pool(executor, lambda: threads(time.monotonic() // _RECOUNT_S))
+            yield Pool(executor, lambda: threads(time.monotonic() // _RECOUNT_S), share)
         except distributed.KilledWorker:
             raise InputError(
                 "One batch of drops killed worker after worker. Check their logs and their "

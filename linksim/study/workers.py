@@ -2,7 +2,6 @@
 
 import multiprocessing.connection
 import os
-import pickle
 import signal
 import threading
 import time
@@ -17,9 +16,11 @@ from typing import Any
 from threadpoolctl import ThreadpoolController
 
 from channels.errors import InputError
+from channels.files.channel_file import ChannelFile
 from linksim.extensions.failure import FunctionError, summary
-from linksim.extensions.pickling import dumps
+from linksim.extensions.pickling import dumps_without_files, loads_with_files
 from linksim.results.dataset import versions
+from linksim.study.shared_files import shared_on_disk
 from linksim.study.worker_processes import Call, WorkerProcesses
 
 _WORTH_PROCESSES_S = 6.0
@@ -33,9 +34,11 @@ class Pool:
     executor: Executor
     slots: Callable[[], int]
     """How many calls can run at once just now."""
+    share: Callable[[ChannelFile], Any]
+    """Gives a small argument that arrives in a worker as the file."""
     remote: bool = True
     processes: WorkerProcesses = field(default_factory=lambda: WorkerProcesses(0))
-    _pickles: dict[int, tuple[Any, bytes]] = field(default_factory=dict)
+    _pickles: dict[int, tuple[Any, bytes, list[ChannelFile]]] = field(default_factory=dict)
     """Each with its job, whose id another could take if it were freed."""
 
     def submit(self, job: Any, method: str, *args: Any) -> Future:
@@ -54,8 +57,10 @@ class Pool:
 
     def _pickled_call(self, job: Any, method: str, *args: Any) -> Call:
         if id(job) not in self._pickles:
-            self._pickles[id(job)] = job, dumps(job)
-        return _call_pickled, (versions().get("linksim"), self._pickles[id(job)][1], method, *args)
+            self._pickles[id(job)] = job, *dumps_without_files(job)
+        _, pickled, files = self._pickles[id(job)]
+        shared = list(map(self.share, files))
+        return _call_pickled, (versions().get("linksim"), pickled, shared, method, *args)
 
 
 def one_blas_thread() -> AbstractContextManager:
@@ -75,9 +80,9 @@ def check_choice(workers: int, threads: int | None, client: Any) -> None:
 def local_threads(count: int, processes: int = 0) -> Iterator[Pool]:
     """In a long run, up to `processes` of the threads hand their work to processes."""
     executor = ThreadPoolExecutor(count, "linksim")
-    with closing(WorkerProcesses(processes)) as started:
+    with shared_on_disk() as share, closing(WorkerProcesses(processes)) as started:
         try:
-            yield Pool(executor, lambda: count, False, started)
+            yield Pool(executor, lambda: count, share, False, started)
         finally:
             executor.shutdown(cancel_futures=True)
 
@@ -96,7 +101,8 @@ def local_processes(count: int) -> Iterator[Pool]:
     lifeline, held = context.Pipe(duplex=False)
     executor = ProcessPoolExecutor(count, context, _follow_parent, (lifeline,))
     try:
-        yield Pool(executor, lambda: count)
+        with shared_on_disk() as share:
+            yield Pool(executor, lambda: count, share)
     except BrokenProcessPool:
         raise InputError(
             "A worker process died. If memory ran out, use fewer workers. In a script, put the "
@@ -132,20 +138,22 @@ def _call(job: Any, method: str, *args: Any) -> tuple[Any, float]:
     return getattr(job, method)(*args), time.perf_counter() - started
 
 
-def _call_pickled(release: str | None, pickled: bytes, method: str, *args: Any) -> Any:
+def _call_pickled(
+    release: str | None, pickled: bytes, files: list[ChannelFile], method: str, *args: Any
+) -> Any:
     if (here := versions().get("linksim")) != release:
         raise InputError(f"A worker has linksim {here}, not {release}. Install the same on all.")
     try:
-        return _call(_unpickle(pickled), method, *args)
+        return _call(_unpickle(pickled, *files), method, *args)
     except FunctionError as error:
         failure = error.portable()
     raise failure  # out here it has no context, which might not survive pickling
 
 
 @lru_cache(maxsize=16)
-def _unpickle(pickled: bytes) -> Any:
+def _unpickle(pickled: bytes, *files: ChannelFile) -> Any:
     try:
-        return pickle.loads(pickled)
+        return loads_with_files(pickled, files)
     except Exception as error:
         raise InputError(
             f"A worker cannot load its job: {summary(error)} Give every worker the same Python, "

@@ -234,14 +234,13 @@ def test_memory_does_not_grow_beyond_the_stored_arrays(tmp_path, form):
     assert extra[1] < extra[0] + h.nbytes / 20
 
 
-def test_pickles_carry_the_data_and_share_it_once_loaded(tmp_path):
+def test_pickles_carry_the_data(tmp_path):
     file = read_channel_file(save(tmp_path, "npy", h=H))
     other = read_channel_file(save(tmp_path, "npy", h=2 * H))
     (tmp_path / "channel.dat").unlink()
     file.drop(0).h[:] = 7
-    first, second, third = (pickle.loads(pickle.dumps(one)) for one in (file, file, other))
-    assert first is second
-    assert (first.drop(0).h == 1).all() and (third.drop(0).h == 2).all()
+    first, second = (pickle.loads(pickle.dumps(one)) for one in (file, other))
+    assert (first.drop(0).h == 1).all() and (second.drop(0).h == 2).all()
 
 
 def test_one_drop():

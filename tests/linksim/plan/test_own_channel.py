@@ -1,5 +1,6 @@
 """`channel.file` and `channel.model`, from the scenario to the figures."""
 
+import pickle
 import re
 import tracemalloc
 import warnings
@@ -11,8 +12,11 @@ import scipy.io
 import linksim
 from linksim import InputError, InputWarning
 from linksim.extensions import Extensions
+from linksim.inspection.bench import Bench
+from linksim.inspection.plots import figures
 from linksim.plan import make_plan, own_drops
 from linksim.results.inputs import portable
+from linksim.study.workers import local_threads, one_blas_thread
 
 NOISE_DBM = -174 + 10 * np.log10(6e6)
 
@@ -48,7 +52,7 @@ def multipath(generator, users=3, elements=8):
 
 
 def zero_forcing_sinr_db(true, told, snr):
-    """For rows [user, dimension], and a total power of 1 in each snapshot."""
+    """For rows [user, dimension], and weights with an energy of 1."""
     weights = np.linalg.pinv(told)
     power = np.abs(true @ weights / np.linalg.norm(weights)) ** 2
     return 10 * np.log10(power.diagonal() / (power.sum(axis=1) - power.diagonal() + 1 / snr))
@@ -71,7 +75,8 @@ def test_measured_sinr_is_that_of_the_matrix_formula(tmp_path, scheme, engine):
     )
     results = linksim.run(point)
     snapshots = np.arange(2 if scheme == "stab" else 1)
-    snr = len(snapshots) * 10 ** ((50 - NOISE_DBM) / 10)
+    # L snapshots have L times the energy, and their sum has L times the noise.
+    snr = 10 ** ((50 - NOISE_DBM) / 10)
     in_time = np.exp(2j * np.pi * doppler_hz[..., None] * 400e-6 * snapshots)
 
     def expected(h, told):
@@ -89,7 +94,7 @@ def test_multipath_under_ofdm_has_the_frequency_response(tmp_path, engine):
     point = scenario(
         channel__file=saved(tmp_path, **arrays), waveform__type="cp-ofdm", run__engine=engine
     )
-    seen = linksim.probe(point)
+    seen = linksim.probe.probe(point)
     waveform, clock = seen.frame.link.waveform, seen.clock
     got = waveform.demodulate(seen.noiseless_samples.copy())[:, 0]
     h = arrays["h"][0] / np.sqrt(np.mean(np.sum(np.abs(arrays["h"]) ** 2, axis=-1)))
@@ -255,3 +260,22 @@ def test_a_file_is_digested_in_pieces(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 2**22
+
+
+def test_a_call_to_a_worker_does_not_carry_the_file(tmp_path):
+    h = 1e-6 * gaussian(np.random.default_rng(5), 2000, 4, 8)
+    (job,) = make_plan(scenario(channel__file=saved(tmp_path, h=h))).jobs()
+    with local_threads(1) as pool:
+        sent = pickle.dumps(pool._pickled_call(job, "simulate", range(1), [0]))
+        function, arguments = pickle.loads(sent)
+        with one_blas_thread():
+            records, _ = function(*arguments)
+    assert len(sent) < h.nbytes / 20
+    np.testing.assert_allclose(records["sinr"], job.simulate(range(1), [0])["sinr"], rtol=1e-5)
+
+
+def test_a_frame_is_recorded_and_inspected(tmp_path, command):
+    point = scenario(channel__file=saved(tmp_path, h=rayleigh(0, np.random.default_rng(6))))
+    assert len(linksim.recording.record(point, tmp_path / "frame")) == 3
+    assert command(f"measure {tmp_path / 'frame'}")[0] == 0
+    assert "ground" not in figures(Bench(linksim.probe.probe(point), 0), 75)
