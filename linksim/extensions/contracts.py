@@ -1,7 +1,7 @@
 """What each kind of function must return. Each contract calls one, and checks its result."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,12 +12,14 @@ from channels.fading.scattering import Scattering, Taps
 from channels.files.channel_arrays import ChannelArrays, one_drop
 from channels.signatures import SpaceTimeSignatures
 from channels.streams import Streams
-from linksim.receiver.own import Pilots
 from linksim.schemes.precoders.design import Design
 from linksim.schemes.schedulers.request import Request
 
 _LARGEST = 1e12
 """A receiver's results are kept within this, so that their squares and sums fit in float32."""
+
+if TYPE_CHECKING:  # the receivers import Numba, which checking a scenario does without
+    from linksim.receiver.own import Pilots
 
 
 class Breach(Exception):
@@ -130,7 +132,7 @@ def combiner(combine: Callable, gains: np.ndarray, covariance: np.ndarray) -> np
 
 
 def receiver(
-    receive: Callable, branches: np.ndarray, pilots: Pilots, llr_clash: str
+    receive: Callable, branches: np.ndarray, pilots: "Pilots", llr_clash: str
 ) -> tuple[np.ndarray, np.ndarray] | np.ndarray:
     """Symbols and their noise variance, both [user, data symbol], or else LLRs [user, bit]."""
     shape = len(branches), len(pilots.data_positions)
