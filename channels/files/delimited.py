@@ -7,9 +7,9 @@ from pathlib import Path
 
 from channels.errors import InputError
 from channels.files.columns import Column, Heading, Vocabulary
-from channels.files.matching import match_columns
+from channels.files.matching import match_sheet
 from channels.files.numerals import is_blank, is_numeric
-from channels.files.table import Cells, Table
+from channels.files.table import Cells, Sheet, Table
 from channels.files.text import ODD_SPACES, decode
 from channels.files.units import find_unit
 
@@ -27,13 +27,18 @@ def read_table(path: str | Path, key: str, columns: Mapping[str, Column]) -> Tab
     Headers match in any order, letter case and punctuation, so "X (km)" is `x_km`. A row of units
     may follow them. Lines above the header, empty rows and rows that start with # are skipped.
     """
-    source, lines = f"{key}: {path}", decode(path, key)[0].split("\n")
     vocabulary = Vocabulary(columns)
+    return match_sheet(read_sheet(decode(path, key)[0], f"{key}: {path}", vocabulary), vocabulary)
+
+
+def read_sheet(text: str, source: str, vocabulary: Vocabulary) -> Sheet:
+    """The cells of a CSV text. The `vocabulary` tells which line is the header."""
+    lines = text.split("\n")
     start, separator = _find_header(lines, vocabulary)
     if not separator:
         raise InputError(
             f"{source} has no header row with a known name. Name its columns from: "
-            f"{', '.join(columns)}."
+            f"{', '.join(vocabulary.columns)}."
         )
     (_, header), *rows = _rows(lines, start, separator, source)
     headings = list(map(vocabulary.read, header))
@@ -62,7 +67,7 @@ def read_table(path: str | Path, key: str, columns: Mapping[str, Column]) -> Tab
         for i, name in enumerate(header)
     ]
     numbers = [number for number, _ in rows]
-    return match_columns(source, given, numbers, vocabulary, comma_likely=separator == ";")
+    return Sheet(source, given, numbers, comma_likely=separator == ";")
 
 
 def _at(row: list[str], index: int) -> str:

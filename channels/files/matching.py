@@ -7,10 +7,21 @@ from dataclasses import replace
 from channels.errors import InputError
 from channels.files.columns import Column, Heading, Vocabulary
 from channels.files.numerals import Marks, decimal_marks, is_blank, is_numeric, split_unit
-from channels.files.table import Cells, Table, holds_numbers
+from channels.files.table import Cells, Sheet, Table, holds_numbers
 from channels.files.units import find_unit, plain
 
 _Offer = tuple[Heading, Cells]
+
+
+def match_sheet(sheet: Sheet, vocabulary: Vocabulary) -> Table:
+    return match_columns(
+        sheet.source,
+        sheet.columns,
+        sheet.lines,
+        vocabulary,
+        comma_likely=sheet.comma_likely,
+        row_name=sheet.row_name,
+    )
 
 
 def match_columns(

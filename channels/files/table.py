@@ -24,6 +24,21 @@ class Cells:
 
 
 @dataclass(frozen=True)
+class Sheet:
+    """Rows of a file under its own headers, before any column has a meaning."""
+
+    source: str
+    columns: Sequence[Cells]
+    lines: Sequence[int]
+    comma_likely: bool = False
+    row_name: str = "line"
+
+    def where(self, row: int) -> str:
+        """The start of a message about a row."""
+        return f"{self.source}, {self.row_name} {self.lines[row]}"
+
+
+@dataclass(frozen=True)
 class Table:
     """A file's columns, by their reader's names. Errors name the key, the file and the line."""
 

@@ -1,118 +1,150 @@
-"""Read a terminals file: positions from the cell centre, or by latitude and longitude."""
+"""Read a terminals file, and make one terminal of each vehicle in it."""
 
-import re
+from collections.abc import Sequence
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
 
 from channels.errors import InputError
-from channels.files.columns import Column
-from channels.files.delimited import read_table
-from channels.files.numerals import is_numeric, split_unit
-from channels.files.table import Table
-from channels.files.units import ANGLE_DEG, DISTANCE_KM, HEIGHT_M, SPEED_MPS, plain
+from channels.files.columns import Column, Vocabulary
+from channels.files.coordinates import POSITION_NAMES
+from channels.files.delimited import read_sheet
+from channels.files.feeds import read_feed
+from channels.files.layouts import recognise
+from channels.files.reports import COLUMNS, Reports, read_reports
+from channels.files.table import Table, quoted
+from channels.files.text import decode
 from channels.geometry.earth import Ground
+from channels.geometry.mean_elements import format_time
 from channels.geometry.terminals import ListedTerminals, Terminals
 
 KEY = "users.file"
-_COLUMNS = {
-    "x_km": Column(("x", "east"), DISTANCE_KM),
-    "y_km": Column(("y", "north"), DISTANCE_KM),
-    "latitude_deg": Column(("latitude", "lat"), {**ANGLE_DEG, "N": 1, "S": -1}, "deg"),
-    "longitude_deg": Column(
-        ("longitude", "lon", "long", "lng"), {**ANGLE_DEG, "E": 1, "W": -1}, "deg"
-    ),
-    "altitude_m": Column(
-        (
-            *("altitude", "alt", "height", "z", "geo altitude", "geometric altitude", "alt geom"),
-            *("gps altitude", "baro altitude", "barometric altitude", "alt baro"),
-        ),
-        HEIGHT_M,
-        vague_names=("elevation", "elev", "ele", "h"),
-        implied_units={"flight level": "FL", "fl": "FL", "flt lvl": "FL"},
-    ),
-    "speed_mps": Column(
-        ("ground speed", "speed over ground", "sog", "gs", "speed", "velocity", "spd", "vel", "v"),
-        SPEED_MPS,
-        implied_units={"knots": "kt", "kts": "kt", "kt": "kt", "mph": "mph", "km/h": "km/h"},
-    ),
-    # Where both are given, a craft travels along its track, and only points along its heading.
-    "heading_deg": Column(
-        (
-            *("track", "ground track", "track angle", "trk", "course", "course over ground"),
-            *("cog", "heading", "hdg", "bearing", "direction"),
-        ),
-        ANGLE_DEG,
-        "deg",
-    ),
-}
-_CLIMB = re.compile(
-    r"vert(ical)?(rate|speed|vel)|climb|descent|(baro|geom?|alt|altitude)rate|v(el|elocity)?(z|up)"
-    r"|rateof(climb|descent)|flightpathangle|vrate|(vs|vsi|roc|rocd)(fpm|ftmin|mps|ms)?$"
-)
-_OTHER_SPEED = re.compile(
-    r"(true|indicated)?airspeed|(mach|k?tas|k?ias|k?cas)(number|kts?|knots|mps|ms|kmh)?$"
-    r"|(v|vel|velocity)(x|y|e|n|east|north)(kts?|knots|mps|ms|kmh)?$"
-)
+_HEADERS = Vocabulary(COLUMNS | {"position": Column(POSITION_NAMES)})
 
 
-def read_terminals(path: str | Path, ground: Ground | None = None) -> ListedTerminals:
-    """The terminals of a CSV file. Latitudes and longitudes need the `ground` of a real place."""
-    table = read_table(path, KEY, _COLUMNS)
-    x_m, y_m = _positions_m(table, ground)
-    _refuse_other_motion(table)
-    altitude_m = table.numbers("altitude_m", -500, 100_000, optional=True)
-    speed_mps = table.numbers("speed_mps", 0, 10_000, optional=table.blanks("heading_deg"))
-    heading_deg = table.numbers("heading_deg", -360, 360, optional=speed_mps == 0)
-    _warn_of_gaps(table, "altitude_m", "on the ground")
-    _warn_of_gaps(table, "speed_mps", "still")
-    table.name_unused(*(("x_km", "y_km") if "latitude_deg" in table else ()))
-    terminals = Terminals(x_m, y_m, altitude_m, speed_mps, np.radians(heading_deg))
-    return ListedTerminals(terminals, np.array(table.lines))
+def read_terminals(
+    path: str | Path, ground: Ground | None = None, time: datetime | None = None
+) -> ListedTerminals:
+    """The terminals of a file. Latitudes and longitudes need the `ground` of a real place.
 
-
-def _positions_m(table: Table, ground: Ground | None) -> np.ndarray:
-    """[2, user]"""
-    on_map = "latitude_deg" in table or "longitude_deg" in table
-    if not on_map:
-        return 1e3 * np.array([table.numbers(name, -10_000, 10_000) for name in ("x_km", "y_km")])
-    if any(name in table and table.found[name].unit == "km" for name in ("x_km", "y_km")):
+    A vehicle with several reports stands at its latest one at or before `time` (UTC if it has no
+    zone), or at its latest of all if the file does not cover that time.
+    """
+    source, text = f"{KEY}: {path}", decode(path, KEY)[0]
+    sheet = read_feed(text, source) or read_sheet(text, source, _HEADERS)
+    layout = recognise(sheet)
+    reports = read_reports(sheet, layout)
+    table, assumed = reports.table, ""
+    if reports.on_map and ground is None:
         raise InputError(
-            f"{table.source} gives positions twice, in km and in degrees. "
-            "Keep x_km and y_km, or latitude_deg and longitude_deg."
-        )
-    if ground is None:
-        raise InputError(
-            f"{table.source} gives latitudes and longitudes, which need "
+            f"{source} gives latitudes and longitudes, which need "
             'geometry.model = "orbit". Set that, or give only x_km and y_km.'
         )
-    return ground.offsets_m(
-        table.numbers("latitude_deg", -90, 90), table.numbers("longitude_deg", -180, 360)
+    if layout:
+        assumed = ", ".join((layout.name, *reports.assumed_units))
+        used = quoted([cells.header for cells in table.found.values()])
+        table.warn(f"is read as {assumed}. Places and motion come from {used}.")
+    table.name_unused(*(("x_km", "y_km") if reports.on_map else ()))
+    vehicles = _vehicles(reports)
+    rows = _pick(reports, vehicles, time and time.replace(tzinfo=time.tzinfo or UTC))
+    position = reports.position[:, rows]
+    x_m, y_m = ground.offsets_m(*position) if ground and reports.on_map else 1e3 * position
+    terminals = Terminals(x_m, y_m, *_motion(reports, rows, bool(layout)))
+    names = tuple(_name(reports, own) for own in vehicles)
+    return ListedTerminals(
+        terminals, np.array(table.lines)[rows], names if any(names) else (), assumed
     )
 
 
-def _refuse_other_motion(table: Table) -> None:
-    """Motion that the model lacks, or in a form that it cannot use, would change the Doppler."""
-    for cells in table.others:
-        numbers = (split_unit(cell)[0] for cell in cells.rows if is_numeric(cell))
-        if not any(re.match(r"[^eE]*[1-9]", number) for number in numbers):
-            continue
-        if _CLIMB.match(plain(cells.header)):
-            raise InputError(
-                f"{table.source} has a vertical rate, {cells.header!r}, but terminals move level. "
-                "Delete the column to simulate them in level flight."
-            )
-        if _OTHER_SPEED.match(plain(cells.header)) and "speed_mps" not in table:
-            raise InputError(
-                f"{table.source} has a column {cells.header!r} but no speed_mps. "
-                "Give the speed over the ground as speed_mps, and its direction as heading_deg."
-            )
+def _vehicles(reports: Reports) -> list[list[int]]:
+    """The rows of each vehicle that have a position, with the vehicles in the file's order."""
+    table, placed = reports.table, ~np.isnan(reports.position).any(axis=0)
+    groups: dict[str | int, list[int]] = {}
+    for row in np.flatnonzero(~reports.is_station).tolist():
+        groups.setdefault(reports.vehicles[row] or row, []).append(row)
+    stations = np.flatnonzero(reports.is_station)
+    _warn(table, stations, "a base station or an aid to navigation", "Those are left out.")
+    lost = [own[0] for own in groups.values() if not placed[own].any()]
+    _warn(table, lost, "a vehicle with no position", "Those are left out.")
+    vehicles, namesakes = [], []
+    for own in ([row for row in group if placed[row]] for group in groups.values()):
+        if len(own) > 1 and reports.time_error:
+            raise reports.time_error
+        if len(own) > 1 and not reports.has_addresses and len(np.unique(reports.time_s[own])) < 2:
+            namesakes += own[1:]
+            vehicles += [[row] for row in own]
+        elif own:
+            vehicles.append(own)
+    _warn(table, namesakes, "a repeated name without another time", "Each row is a terminal.")
+    if not vehicles:
+        raise InputError(f"{table.source} has no vehicle with a position. Add at least one.")
+    if not any(reports.vehicles) and len(np.unique(reports.time_s)) > 1:
+        table.warn("has times but no names, so each row is a terminal. For tracks, add names.")
+    return sorted(vehicles)
 
 
-def _warn_of_gaps(table: Table, column: str, taken_as: str) -> None:
-    if column in table and len(gaps := np.flatnonzero(table.blanks(column))):
-        more = f" and {len(gaps) - 1} more" if len(gaps) > 1 else ""
-        table.warn(
-            f"has no {table.found[column].header!r} on line {table.lines[gaps[0]]}{more}. "
-            f"Such a terminal is taken to be {taken_as}: write 0 if that is meant."
-        )
+def _pick(reports: Reports, vehicles: list[list[int]], time: datetime | None) -> np.ndarray:
+    """[vehicle] the row that it stands at."""
+    times_s = np.nan_to_num(reports.time_s, nan=-np.inf)
+    known_s = reports.time_s[np.isfinite(reports.time_s)]
+    now_s = time.timestamp() if time else np.inf
+    covered = len(known_s) > 0 and known_s.min() <= now_s <= known_s.max()
+    moves = np.isfinite(reports.speed_mps)
+    rows = []
+    for own in vehicles:
+        ordered = sorted(own, key=lambda row: (times_s[row], moves[row]))
+        past = [row for row in ordered if not covered or times_s[row] <= now_s]
+        rows.append(past[-1] if past else ordered[0])
+    table, count = reports.table, sum(map(len, vehicles))
+    if count == len(vehicles):
+        if time and len(known_s) and np.abs(known_s - now_s).max() > 600:
+            table.warn(f"has reports over 10 minutes from {format_time(time)}. They are used.")
+        return np.array(rows)
+    which = "its latest report" if len(known_s) else "its last row, since the file has no times"
+    if time and covered:
+        age_s = np.abs(np.nan_to_num(reports.time_s[rows] - now_s)).max()
+        which += f" at or before {format_time(time)}, up to {age_s:.0f} s away"
+        later = [row for row in rows if times_s[row] > now_s]
+        _warn(table, later, "a vehicle that first reports later", "It stands at that report.")
+    elif time and len(known_s):
+        which += f", since the file does not cover {format_time(time)}"
+    plural = "s" * (len(rows) > 1)
+    table.warn(f"has {count} reports of {len(rows)} vehicle{plural}. Each stands at {which}.")
+    return np.array(rows)
+
+
+def _motion(reports: Reports, rows: np.ndarray, known_layout: bool) -> list[np.ndarray]:
+    """[vehicle] altitude, speed and heading in radians, with 0 for what is not available."""
+    table = reports.table
+    altitude_m, speed_mps = reports.altitude_m[rows], reports.speed_mps[rows]
+    track_deg = reports.track_deg[rows]
+    for column, values, taken_as in (
+        ("altitude_m", altitude_m, "on the ground"),
+        ("speed_mps", speed_mps, "still"),
+    ):
+        expected = known_layout and (column in table.found or column == "speed_mps")
+        if column in table or expected:
+            header = table.found[column].header if column in table.found else column
+            advice = f"Such a terminal is taken to be {taken_as}: write 0 if that is meant."
+            _warn(table, rows[np.isnan(values)], f"no {header!r}", advice)
+    adrift = (speed_mps > 0) & np.isnan(track_deg)
+    _warn(table, rows[adrift], "a speed but no direction", "Such a terminal is taken to be still.")
+    _warn(
+        table, rows[reports.climbs[rows]], "a vertical rate", "Terminals move level all the same."
+    )
+    speed_mps[adrift] = 0
+    return [np.nan_to_num(one) for one in (altitude_m, speed_mps, np.radians(track_deg))]
+
+
+def _name(reports: Reports, own: list[int]) -> str:
+    """Many of a vehicle's reports carry only its address, so any other name comes first."""
+    names = [reports.names[row] for row in reversed(own) if reports.names[row]]
+    address = reports.vehicles[own[0]]
+    return min(names, key=lambda name: name.casefold().lstrip("0") == address, default="")
+
+
+def _warn(table: Table, rows: Sequence[int] | np.ndarray, what: str, outcome: str) -> None:
+    if len(rows):
+        more = f" and {len(rows) - 1} more" if len(rows) > 1 else ""
+        table.warn(f"has {what} on {table.row_name} {table.lines[rows[0]]}{more}. {outcome}")

@@ -76,9 +76,12 @@ def warn_if_stale(elements: ElementSet, time: datetime, source: str) -> None:
 def parse_time(text: str) -> datetime:
     """ISO 8601, or a date with one reading. UTC unless it has an offset. Raises ValueError."""
     text = re.sub(r" ?(UTC|GMT|Z)$", "Z", " ".join(text.upper().split()))
+    # A datetime has no leap second, so 23:59:60 is read as the second that follows 23:59:59.
+    text, leap = re.subn(r"(?<=[T ]23:59:)60", "59", text)
     time = datetime.fromisoformat(_with_iso_date(text))
     if not 1957 <= time.year <= 2200:
         raise ValueError(f"{time.year} is out of range")
+    time += timedelta(seconds=leap)
     return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
 
 

@@ -82,6 +82,10 @@ class ListedTerminals:
     listed: Terminals
     lines: np.ndarray
     """[user]: where each stands in its file."""
+    names: tuple[str, ...] = ()
+    """[user], as the file has them; none if it names no terminal."""
+    layout: str = ""
+    """The well-known layout that the file was taken to have, with the units assumed."""
 
     def __len__(self) -> int:
         return len(self.listed)

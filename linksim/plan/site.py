@@ -1,14 +1,17 @@
 """Where the link is: one sweep point's geometry, terminals and link budget."""
 
+import json
 import math
 import warnings
 from dataclasses import asdict, dataclass, replace
+from datetime import timedelta
 
 import numpy as np
 
 from channels.errors import InputError, InputWarning
 from channels.fading import Surroundings
 from channels.files.terminals import read_terminals
+from channels.geometry.mean_elements import parse_time
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.paths import SPEED_OF_LIGHT_MPS, Paths
 from channels.geometry.round import RoundGeometry
@@ -60,7 +63,7 @@ def build_site(point: Scenario) -> Site:
     sky = build_sky(place, wavelength_m, 0.0 if point.csi.propagate_orbit else age_s)
     if point.users.move:
         sky = _with_travel(sky, place.time_offset_s)
-    terminals = _terminals(point, sky.now)
+    terminals = _terminals(point, sky)
     warn_of_unused_site_keys(point, len(terminals))
     require_in_view(point, sky.now, terminals)
     centre = sky.now.paths(cell_centre())
@@ -72,7 +75,7 @@ def build_site(point: Scenario) -> Site:
         centre=centre,
         resolution_bins=sky.now.resolution_bins(half_width_m, point.array.nx, point.array.ny),
         atmosphere=_atmosphere(point, float(centre.elevation_deg[0]), terminals),
-        facts=sky.facts,
+        facts=sky.facts | _file_facts(terminals),
     )
 
 
@@ -138,13 +141,24 @@ def _with_travel(sky: Sky, time_s: float) -> Sky:
     return Sky(now, earlier, sky.facts)
 
 
-def _terminals(
-    point: Scenario, geometry: PaperGeometry | RoundGeometry
-) -> RandomTerminals | ListedTerminals:
-    users = point.users
+def _file_facts(terminals: RandomTerminals | ListedTerminals) -> dict[str, float | str]:
+    facts: dict[str, float | str] = {}
+    if isinstance(terminals, ListedTerminals):
+        if terminals.layout:
+            facts["terminal_file_layout"] = terminals.layout
+        if terminals.names:
+            facts["terminal_names"] = json.dumps(terminals.names)
+    return facts
+
+
+def _terminals(point: Scenario, sky: Sky) -> RandomTerminals | ListedTerminals:
+    users, geometry = point.users, sky.now
     if users.file is not None:
         if point.geometry.model == "orbit" and isinstance(geometry, RoundGeometry):
-            return read_once(read_terminals, users.file, geometry.ground)
+            # Every time of a pass has the same terminals: those of offset 0.
+            offset = timedelta(seconds=point.geometry.time_offset_s)
+            start = parse_time(str(sky.facts["time"])) - offset
+            return read_once(read_terminals, users.file, geometry.ground, start)
         return read_once(read_terminals, users.file)
     linear = 1 in (point.array.nx, point.array.ny)
     scale = users.hotspot_fraction if linear else math.sqrt(users.hotspot_fraction)

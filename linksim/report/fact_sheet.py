@@ -63,6 +63,7 @@ _WORDS = {
     "tx": "TX",
     "rx": "RX",
 }
+_HIDDEN = ("scheme", "terminal_names")
 _ORDER = ("Geometry", "Link", "Doppler", "OFDM", "Load", "Channel", "Hardware", "Cost")
 
 
@@ -75,7 +76,7 @@ def fact_tables(points: Sequence[Mapping[str, Any]]) -> dict[str, dict[str, str]
     for point in points:
         by_scheme.setdefault(point["scheme"], []).append(point)
     tables: dict[str, dict[str, str]] = {}
-    for fact in dict.fromkeys(name for point in points for name in point if name != "scheme"):
+    for fact in dict.fromkeys(name for point in points for name in point if name not in _HIDDEN):
         schemes: dict[str, list[str]] = {}
         for scheme, own in by_scheme.items():
             schemes.setdefault(span([point.get(fact) for point in own]), []).append(scheme)

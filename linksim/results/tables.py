@@ -1,5 +1,6 @@
 """Tables from the per-drop records: every served user, and the difference of two schemes."""
 
+import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from channels.errors import InputError, suggest
 from linksim.records import USER_FIELDS
+from linksim.results.summary_csv import inert
 from linksim.statistics.paired import joined_difference, mean_difference
 from linksim.statistics.tally import ERROR_RATES
 
@@ -30,7 +32,8 @@ def user_table(results: "xr.Dataset", columns: Sequence[str] | None = None) -> "
     """A row for each served user of each drop and point, from results or a selection of them.
 
     After the scheme, the swept keys, `drop` and `user` come the `user_` variables without that
-    prefix: all that the run measured, or the `columns` that you name.
+    prefix: all that the run measured, or the `columns` that you name. If `users.file` names
+    its terminals, the last column is `name`, as text that a spreadsheet will not run.
     """
     import pandas as pd
     import psutil
@@ -39,6 +42,8 @@ def user_table(results: "xr.Dataset", columns: Sequence[str] | None = None) -> "
     known = [field for field in USER_FIELDS if f"user_{field}" in results]
     asked = [columns] if isinstance(columns, str) else columns
     fields = known if asked is None else [name.removeprefix("user_") for name in asked]
+    named = "fact_terminal_names" in results and (asked is None or "name" in fields)
+    fields = [field for field in fields if not (named and field == "name")]
     if unknown := [field for field in fields if field not in known]:
         raise InputError(f'user_table has no column "{unknown[0]}". {suggest(unknown[0], known)}')
     served = results["users_served"].fillna(0) if "users_served" in results else 1
@@ -51,16 +56,27 @@ def user_table(results: "xr.Dataset", columns: Sequence[str] | None = None) -> "
         )
     tables = []
     for where, point in _points(results):
+        names = _names(point) if named else {}
         for piece in _pieces(point):
             drop, user = np.nonzero(piece["user_candidate"].values >= 0)
             found = {"drop": piece["drop"].values[drop], "user": piece["user"].values[user]}
             found |= {field: piece[f"user_{field}"].values[drop, user] for field in fields}
+            if named:
+                candidates = piece["user_candidate"].values[drop, user]
+                found["name"] = np.array([names.get(int(one), "") for one in candidates], object)
             tables.append(pd.DataFrame(where | found))
     if not tables:
         raise InputError("This selection of the results has no drops.")
     table = pd.concat(tables, ignore_index=True)
     blank = [field for field in fields if asked is None and table[field].isna().all()]
     return table.drop(columns=blank)
+
+
+def _names(point: "xr.Dataset") -> dict[int, str]:
+    """The name of each candidate of a point."""
+    stored = point["fact_terminal_names"].item()
+    names = json.loads(stored) if stored and isinstance(stored, str) else []
+    return dict(enumerate(map(inert, names)))
 
 
 def compare(results: "xr.Dataset", a: str, b: str, quantity: str = "sum_rate") -> "pd.DataFrame":

@@ -70,10 +70,11 @@ def test_empty_optional_columns_are_absent_and_a_still_terminal_needs_no_heading
     [
         ("altitude_m\n0,0,5\n0,0,", [5, 0, 0], "'altitude_m' on line 3.*on the ground"),
         ("speed_mps,track\n0,0,5,90\n0,0,,", [0, 5, 90], "'speed_mps' on line 3.*still"),
-        ("name,gain_dbi,mmsi\n0,0,a1,3,4", [0, 0, 0], "not used, under 'gain_dbi', 'mmsi'"),
+        ("name,gain_dbi,mmsi\n0,0,a1,3,4", [0, 0, 0], "not used, under 'gain_dbi'. "),
         ("elevation,elevation_deg\n0,0,3,4", [0, 0, 0], "under 'elevation', 'elevation_deg'"),
         ("sog_mps,heading,cog\n0,0,5,511,90", [0, 5, 90], "under 'heading'"),
         ("speed_mps,heading_deg,track\n0,0,5,90,7", [0, 5, 90], "under 'track'"),
+        ("Vertical rate (fpm)\n0,0,-640", [0, 0, 0], "vertical rate on line 2.*level"),
         ("altitude_ft,altitude_m\n0,0,328,100", [100, 0, 0], "under 'altitude_ft'"),
     ],
 )
@@ -86,7 +87,6 @@ def test_what_is_assumed_or_not_used_is_named_once(read, text, row, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Vertical rate (fpm)\n0,0,-640", "vertical rate, 'Vertical rate"),
         ("vx,vy\n0,0,3,4", "'vx' but no speed_mps"),
         ("mach\n0,0,0.8", "'mach' but no speed_mps"),
         ("speed_kt,magnetic_heading\n0,0,3,4", "'magnetic_heading' but no heading_deg"),

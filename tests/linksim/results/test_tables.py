@@ -93,3 +93,11 @@ def test_bad_arguments_get_a_message(results):
     ]:
         with pytest.raises(linksim.InputError, match=message):
             call()
+
+
+def test_the_user_table_names_listed_terminals_as_text(tmp_path):
+    (file := tmp_path / "ships.csv").write_text("name,x_km,y_km\n=1+1,0,0\nÆrø,40,30")
+    keys = {"users.file": str(file), "run.drops": 1, "run.engine": "beam"}
+    linksim.run(linksim.load_scenario("paper").replace(keys), out=tmp_path / "out")
+    table = linksim.user_table(linksim.load(tmp_path / "out"), ["candidate", "name"])
+    assert set(zip(table["candidate"], table["name"], strict=True)) == {(0, "'=1+1"), (1, "Ærø")}
