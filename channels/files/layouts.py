@@ -82,6 +82,10 @@ def with_units(sheet: Sheet, layout: Layout, vocabulary: Vocabulary) -> tuple[Sh
                 assumed.append(f"{cells.header} in {cells.unit}")
             elif heading.column == "heading_deg":  # with a unit, it fills the gaps of the course
                 cells = replace(cells, unit="deg")
+        if cells.unit == "ft" and sheet.comma_likely:
+            # A quoted position keeps its decimal points, though 35.000 is then 35 000 ft.
+            rows = [re.sub(r"^([1-9]\d?)\.(\d{3})$", r"\1\2", cell) for cell in cells.rows]
+            cells = replace(cells, rows=rows)
         if heading and layout.ais:
             cells = _without_codes(cells, heading.column, heading.name, heading.unit or cells.unit)
         columns.append(cells)

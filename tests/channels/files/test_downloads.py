@@ -81,6 +81,7 @@ def check(tmp_path_factory):
             json.dumps({"now": NOW_S, "aircraft": [READSB | {"lat": 36.2, "lon": 127.1}, {}]}),
             *(JET, "readsb"),
         ),
+        ("UTC;Callsign;Position;Altitude;Speed;Direction\n;T;36.2,127.1;35.000;450;10", JET, "ft"),
         ("hex,lat,lon,alt_baro,gs,track\na1,36.2,127.1,ground,12.3,80.1", SHIP, "readsb"),
         (
             "MSG,3,1,1,A1,1,2026/03/29,12:26:00.000,,,,35000,,,36.2,127.1,,,0,0,0,0\n"
