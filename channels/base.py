@@ -14,6 +14,7 @@ import numpy as np
 
 from channels.clock import FrameClock
 from channels.doppler import Doppler
+from channels.errors import InputError
 from channels.signatures import SpaceTimeSignatures
 from channels.streams import Streams
 
@@ -127,6 +128,16 @@ class ChannelModel(ABC):
     def rows_per_user(self) -> int:
         """Of `Channel.steering`."""
         return 1
+
+    @property
+    def grid_place(self) -> tuple[int, int]:
+        """Where the cell lies among the co-channel cells, in steps from ours."""
+        return 0, 0
+
+    @property
+    def centre_steering(self) -> np.ndarray:
+        """[element], towards the centre of the cell."""
+        raise InputError("This channel has no directions, and so no cell centre to point at.")
 
     @abstractmethod
     def draw(self, drop: int, clock: FrameClock) -> Channel:

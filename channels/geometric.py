@@ -1,6 +1,7 @@
 """The built-in channel: lines of sight from a geometry, with fading around each."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from channels.base import Channel, ChannelModel
 from channels.clock import FrameClock
 from channels.csi import CsiErrors
 from channels.downlink import Downlink
+from channels.geometry.cells import shifted
+from channels.geometry.terminals import cell_centre
 from channels.signatures import Signatures
 from channels.tapped import FadingProcess, TappedDelayLine
 
@@ -29,6 +32,17 @@ class GeometricModel(ChannelModel):
 
     downlink: Downlink
     csi: CsiErrors = field(default_factory=CsiErrors)
+    place: tuple[int, int] = (0, 0)
+
+    @property
+    def grid_place(self) -> tuple[int, int]:
+        return self.place
+
+    @cached_property
+    def centre_steering(self) -> np.ndarray:
+        downlink = self.downlink
+        centre = shifted(cell_centre(), getattr(downlink.terminals, "centre_m", (0, 0)))
+        return downlink.array.steering(downlink.geometry.paths(centre).spatial_frequency)[0]
 
     @property
     def elements(self) -> int:

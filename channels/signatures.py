@@ -102,8 +102,11 @@ class Signatures(SpaceTimeSignatures):
         return self.array.steering(self.spatial_frequency)
 
     def dirichlet_axes(self) -> tuple[np.ndarray, np.ndarray] | None:
+        if not self.array.is_rectangular_grid:
+            return None
         frequencies = np.empty((3, len(self)))
-        frequencies[:2], frequencies[2] = self.spatial_frequency.T, self.doppler_cycles
+        frequencies[:2] = self.spatial_frequency.T * (2 * self.array.spacing_wavelengths)
+        frequencies[2] = self.doppler_cycles
         return frequencies, np.array([self.array.nx, self.array.ny, self.snapshots], float)
 
 

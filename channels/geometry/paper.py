@@ -38,6 +38,6 @@ class PaperGeometry:
             satellite_doppler_rate_hz_s=np.zeros(len(x)),
         )
 
-    def resolution_bins(self, half_width_m: float, nx: int, ny: int) -> float:
+    def resolution_bins(self, half_width_m: float, nx: float, ny: float) -> float:
         """The paper's count of the bins in a cell: M R / H along each axis of the array."""
         return float(math.prod(m * half_width_m / self.altitude_m for m in (nx, ny) if m > 1))

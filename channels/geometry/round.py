@@ -33,6 +33,13 @@ class RoundGeometry:
     travelled_s: float = 0.0
     """How long terminals have flown on from their given places, along great circles."""
 
+    @property
+    def altitude_m(self) -> float:
+        """Above the Earth's radius at the cell."""
+        return float(
+            np.linalg.norm(self.satellite.position_m) - np.linalg.norm(self.ground.centre_m)
+        )
+
     @cached_property
     def array_axes(self) -> np.ndarray:
         """[3, xyz]: the array's x axis, y axis and boresight."""
@@ -71,13 +78,13 @@ class RoundGeometry:
         x, y, ahead = self.array_axes @ sight
         return np.degrees(np.arctan2(np.hypot(x, y), ahead))
 
-    def resolution_bins(self, half_width_m: float, nx: int, ny: int) -> float:
+    def resolution_bins(self, half_width_m: float, nx: float, ny: float) -> float:
         """The area (the length, for a linear array) of the cell as the array sees it, in bins."""
         x, y = self.paths(cell_outline(half_width_m)).spatial_frequency.T
         x, y = nx * (x - x[0]), ny * (y - y[0])
         if nx > 1 and ny > 1:
             return float(abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2)
-        return 1.0 if nx == ny else float(np.ptp(x if nx > 1 else y))
+        return 1.0 if max(nx, ny) <= 1 else float(np.ptp(x if nx > 1 else y))
 
     def _sight(self, position_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """[xyz, user] unit vectors from the satellite, and [user] ranges."""

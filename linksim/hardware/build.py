@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 
+from channels.arrays.planar import PlanarArray
 from channels.errors import InputError, InputWarning
 from linksim.hardware.amplifier import Amplifier
 from linksim.hardware.calibration import Calibration, PowerLimit
@@ -19,12 +20,15 @@ from linksim.scenario import Scenario
 
 
 def build_hardware(
-    point: Scenario, make_curve: CurveMaker | None = None, elements: int | None = None
+    point: Scenario,
+    make_curve: CurveMaker | None = None,
+    elements: int | None = None,
+    array: PlanarArray | None = None,
 ) -> Hardware | None:
     """The hardware of a scenario without a sweep; None when every impairment is off.
 
     `make_curve` is the amplifier that the scenario names, which is needed if it is not built in.
-    `elements` is the channel's count of them, by default the array's.
+    `elements` and `array` are the channel's, by default those of the scenario's plain rectangle.
     """
     keys, elements = point.hardware, elements or point.array.nx * point.array.ny
     check_combination(point, elements)
@@ -36,7 +40,9 @@ def build_hardware(
         converter=_converter(point, share),
         amplifier=_amplifier(point, share, (make_curve or AMPLIFIERS[keys.amplifier])(keys)),
         calibration=Calibration(elements, *errors) if any(errors) else None,
-        squint=_squint(point) if keys.beam_squint else None,
+        squint=_squint(point, array or PlanarArray(point.array.nx, point.array.ny))
+        if keys.beam_squint
+        else None,
         timing=Timing(*offsets) if any(offsets) else None,
         satellite_oscillator=_oscillator(point, "hardware.satellite"),
         terminal_oscillator=_oscillator(point, "hardware.terminal"),
@@ -68,11 +74,10 @@ def _amplifier(point: Scenario, share: float, curve: Curve | None) -> Amplifier 
     return Amplifier(curve, keys.backoff_db, share, gain)
 
 
-def _squint(point: Scenario) -> Squint:
+def _squint(point: Scenario, array: PlanarArray) -> Squint:
     oversampling, rolloff = point.clock().oversampling, point.waveform.rolloff * (not point.is_ofdm)
     squint = Squint(
-        point.array.nx,
-        point.array.ny,
+        array,
         samples_per_cycle=point.clock().sample_rate_hz / (point.link.carrier_ghz * 1e9),
         band_edge=(1 + rolloff) / (2 * oversampling),
     )

@@ -11,6 +11,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from channels.arrays.planar import PlanarArray
+
 MAX_TERMS = 64
 _TOLERANCE = 1e-5  # the first term left out, at the edge of the band
 _GUARD_SAMPLES = 64
@@ -18,8 +20,7 @@ _GUARD_SAMPLES = 64
 
 @dataclass(frozen=True)
 class Squint:
-    nx: int
-    ny: int
+    array: PlanarArray
     samples_per_cycle: float
     """The sample rate over the carrier frequency."""
     band_edge: float
@@ -27,8 +28,8 @@ class Squint:
 
     @property
     def worst_lead(self) -> float:
-        """In samples: a corner element against the centre, seen along the array's face."""
-        return math.hypot(self.nx - 1, self.ny - 1) / 4 * self.samples_per_cycle
+        """In samples: the outermost element against the centre, seen along the array's face."""
+        return float(np.hypot(*self.array.layout.positions.T).max()) * self.samples_per_cycle
 
     def reach(self, terms: int) -> float:
         """The largest lead, in samples, that so many terms carry. |Jₙ(z)| ≤ (z/2)ⁿ / n!."""
@@ -37,9 +38,7 @@ class Squint:
 
     def expand(self, steering: np.ndarray, spatial_frequency: np.ndarray) -> np.ndarray:
         """[user, element] and [user, 2] to [term × user, element], with as few terms as will do."""
-        row, column = np.divmod(np.arange(self.nx * self.ny), self.nx)
-        position = np.stack([column - (self.nx - 1) / 2, row - (self.ny - 1) / 2])
-        lead = spatial_frequency @ position * self.samples_per_cycle
+        lead = 2 * spatial_frequency @ self.array.layout.positions.T * self.samples_per_cycle
         terms, largest = 1, abs(lead).max(initial=0)
         while self.reach(terms) < largest:
             terms += 1

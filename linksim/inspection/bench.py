@@ -149,10 +149,10 @@ class Bench:
         direction, doppler = group.channel.true.spatial_frequency, group.channel.true.doppler_cycles
         if (assigned := group.cells[0].design.turn_cycles) is not None:
             doppler = assigned
-        sides = np.array([array.nx, array.ny])
-        offset = (direction - direction[user]) * sides * (sides > 1)
+        sides, resolves = np.array(array.bins), np.array(array.layout.aperture_wavelengths) > 0
+        offset = (direction - direction[user]) * sides * resolves
         distance = np.hypot(*offset.T)
-        line = np.array([1.0, 0.0] if array.nx > 1 else [0.0, 1.0])
+        line = np.array([1.0, 0.0] if resolves[0] else [0.0, 1.0])
         if distance.any():
             nearest = np.where(distance > 0, distance, np.inf).argmin()
             line = offset[nearest] / distance[nearest]

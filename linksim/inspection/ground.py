@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Polygon
 
 from channels.downlink import Downlink
 from channels.geometric import GeometricModel
+from channels.geometry.cells import outline
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.round import RoundGeometry
 from channels.geometry.terminals import Terminals
@@ -92,11 +93,10 @@ def ground_figure(bench: Bench, half_width_km: float) -> Figure:
         vmin=top_db - _RANGE_DB,
         vmax=top_db,
     )
+    edge = outline(half_width_km, getattr(_downlinks(bench)[-1].terminals, "shape", "square"))
     for number, centre_km in enumerate(found.centres_km):
-        corner, side = tuple(centre_km - half_width_km), 2 * half_width_km
-        axes.add_patch(
-            Rectangle(corner, side, side, fill=False, color="white", lw=0.4 if number else 1.2)
-        )
+        corners = np.column_stack([edge.x_m, edge.y_m]) + centre_km
+        axes.add_patch(Polygon(corners, fill=False, color="white", lw=0.4 if number else 1.2))
     x_km, y_km = found.users_km[0].T
     axes.scatter(
         x_km, y_km, s=12, c="#D55E00", ec="black", lw=0.4, label="our served users", zorder=3

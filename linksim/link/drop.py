@@ -65,7 +65,8 @@ def draw_groups(link: Link, snrs: list[SnrPoint], drop: int) -> list[Group]:
     """
     candidates = [cell.draw(drop, link.waveform.clock()) for cell in link.cells]
     reported = [channel.reported for channel in candidates]
-    schedules = link.scheme.groups(reported, link.request, candidates[0].rng)
+    places = [cell.grid_place for cell in link.cells]
+    schedules = link.scheme.groups(reported, places, link.request, candidates[0].rng)
     groups, first, share = [], 0, link.time_share(len(schedules[0]))
     for index, members in enumerate(schedules[0]):
         if not len(members):
@@ -86,11 +87,12 @@ def design_cells(
     link: Link, channels: Sequence[Channel], csi: Sequence[np.ndarray], variance: float, group: int
 ) -> list[ServedCell]:
     """Each cell's design, from its `csi` [user, snapshot, element]."""
-    together, plan = CoChannelCells(csi), link.scheme.precoder.plan
-    return [
-        ServedCell(one, plan(told, variance, PrecoderContext(one.rng, group, (together, n))), told)
-        for n, (one, told) in enumerate(zip(channels, csi, strict=True))
-    ]
+    together, cells = CoChannelCells(csi), []
+    for number, (channel, told) in enumerate(zip(channels, csi, strict=True)):
+        rng = channel.rng
+        context = PrecoderContext(rng, group, (together, number), link.cells[rng.cell])
+        cells.append(ServedCell(channel, link.scheme.precoder.plan(told, variance, context), told))
+    return cells
 
 
 def _powered(cell: ServedCell) -> ServedCell:

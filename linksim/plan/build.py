@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-from channels.arrays.planar import PlanarArray
 from channels.errors import InputError
 from linksim.extensions import Extensions
 from linksim.hardware import build_hardware
@@ -28,7 +27,8 @@ MAX_AUTO_REPETITIONS = 32
 SNR_KEYS = tuple(
     f"link.{name}"
     for name in (
-        *("tx_power_dbm", "rx_gain_dbi", "extra_loss_db", "esn0_db", "ebn0_db"),
+        *("tx_power_dbm", "eirp_dbw", "eirp_density_dbw_mhz"),
+        *("rx_gain_dbi", "extra_loss_db", "esn0_db", "ebn0_db"),
         *("noise_density_dbm_hz", "g_over_t_db_k", "noise_figure_db", "antenna_temperature_k"),
         "ebn0_counts_overhead",
     )
@@ -40,8 +40,7 @@ def build_source(point: Scenario, extensions: Extensions) -> ChannelSource:
     """The channel of a scenario without a sweep. It reads the scenario's files."""
     if point.channel.key:
         return build_own_source(point, extensions)
-    array = PlanarArray(point.array.nx, point.array.ny, point.array.element)
-    return GeometricSource(build_site(point), array, extensions.fading_model(point.fading.model))
+    return GeometricSource(build_site(point), extensions.fading_model(point.fading.model))
 
 
 def build_link(
@@ -61,7 +60,7 @@ def build_link(
     own = _own_receiver(point, scheme, extensions)
     receiver = ReceiverSettings(combiner, layout, point.receiver.equalizer_taps, bool(code), own)
     hardware = build_hardware(
-        point, extensions.amplifier(point.hardware.amplifier), source.elements
+        point, extensions.amplifier(point.hardware.amplifier), source.elements, source.array
     )
     _refuse_clashes(point, scheme, nonlinear=bool(hardware and hardware.drive))
     frames = point.run.frames_per_drop

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 
+from channels.arrays.planar import PlanarArray
 from channels.base import ChannelModel
 from channels.clock import FrameClock
 from linksim.link.model import Link
@@ -20,6 +21,11 @@ class ChannelSource(ABC):
     @property
     @abstractmethod
     def elements(self) -> int: ...
+
+    @property
+    def array(self) -> PlanarArray | None:
+        """None if the channel has no geometry."""
+        return None
 
     @abstractmethod
     def cells(self, point: Scenario, clock: FrameClock) -> tuple[ChannelModel, ...]:

@@ -9,7 +9,15 @@ from linksim.plan.idle_keys import warn_of_idle_choices, warn_of_pilots
 from linksim.plan.waveform import data_share, waveform_facts
 from linksim.scenario import Scenario
 
-_BUDGET = ("tx_power_dbm", "rx_gain_dbi", "noise_dbm", "extra_loss_db", "snr_db")
+_BUDGET = (
+    "tx_power_dbm",
+    "rx_gain_dbi",
+    "noise_dbm",
+    "extra_loss_db",
+    "snr_db",
+    "eirp_dbw",
+    "eirp_density_dbw_mhz",
+)
 
 
 def link_facts(

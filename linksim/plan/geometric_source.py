@@ -1,6 +1,9 @@
 """The built-in channel of a sweep point, from its array, geometry, terminals and fading."""
 
 from dataclasses import dataclass
+from itertools import repeat
+
+import numpy as np
 
 from channels.arrays.planar import PlanarArray
 from channels.clock import FrameClock
@@ -8,12 +11,15 @@ from channels.csi import CsiErrors
 from channels.downlink import Downlink
 from channels.fading.scattering import FadingModel
 from channels.geometric import GeometricModel
+from channels.geometry.cells import CellTerminals, grid_places, shifted
 from linksim.link.model import Link
+from linksim.plan.antenna import require_covered, warn_of_grating_lobes
 from linksim.plan.channel_source import ChannelSource, Facts
 from linksim.plan.idle_keys import warn_of_fading
 from linksim.plan.neighbours import neighbour_cells
 from linksim.plan.ranges import check_ranges
 from linksim.plan.site import Site, link_budget, site_facts, surroundings
+from linksim.plan.site_checks import farthest
 from linksim.scenario import Scenario
 from linksim.theory.regimes import operating_point
 
@@ -21,7 +27,6 @@ from linksim.theory.regimes import operating_point
 @dataclass(frozen=True)
 class GeometricSource(ChannelSource):
     site: Site
-    array: PlanarArray
     fading_model: FadingModel
 
     @property
@@ -32,8 +37,12 @@ class GeometricSource(ChannelSource):
     def elements(self) -> int:
         return self.array.elements
 
+    @property
+    def array(self) -> PlanarArray:
+        return self.site.array
+
     def cells(self, point: Scenario, clock: FrameClock) -> tuple[GeometricModel, ...]:
-        site, csi, array = self.site, point.csi, self.array
+        site, csi, array = self.site, point.csi, self.site.array
         ours = Downlink(
             site.geometry,
             site.terminals,
@@ -45,46 +54,55 @@ class GeometricSource(ChannelSource):
             doppler_span_hz=1 / clock.snapshot_s if point.users.doppler == "uniform" else None,
         )
         errors = CsiErrors(
-            (csi.angle_error / array.nx, csi.angle_error / array.ny),
+            (csi.angle_error / array.bins[0], csi.angle_error / array.bins[1]),
             csi.doppler_error / (clock.snapshots * clock.snapshot_s),
             csi.ephemeris_error_hz,
             csi.ephemeris_rate_error_hz_s,
             csi.age_ms / 1e3,
             site.reported_geometry,
         )
-        return tuple(
-            GeometricModel(cell, errors) for cell in (ours, *neighbour_cells(point, site, ours))
-        )
+        cells = ours, *neighbour_cells(point, site, ours)
+        if array.pattern.may_have_gaps or len(array.grating_offsets):
+            bounds = [_bounding_directions(cell) for cell in cells]
+            for number, directions in enumerate(bounds):
+                require_covered(array, directions, "a neighbour" if number else "every terminal")
+            warn_of_grating_lobes(array, bounds)
+        places = (0, 0), *grid_places(point.neighbours.rings, point.geometry.cell_shape)
+        return tuple(map(GeometricModel, cells, repeat(errors), places))
 
     def snr_db(self, point: Scenario) -> float:
         return link_budget(point, self.site).snr_db + self._element_gain_dbi
 
     def facts(self, point: Scenario, link: Link) -> Facts:
-        site, array, clock = self.site, self.array, link.waveform.clock()
+        site, array, clock = self.site, self.site.array, link.waveform.clock()
         facts = site_facts(point, site)
         if point.users.doppler == "uniform":
             facts["max_doppler_hz"] = 0.5 / clock.snapshot_s
         warn_of_fading(point)
         check_ranges(point, site, link, float(facts["max_doppler_hz"]))
-        occupied = site.resolution_bins * (1 if point.users.file else point.users.hotspot_fraction)
-        regime = operating_point(array.nx, array.ny, link.request.served, clock.snapshots, occupied)
-        facts |= {
-            "element_gain_dbi": self._element_gain_dbi,
-            "spatial_regime": regime.spatial_regime,
-            "space_doppler_regime": regime.space_doppler_regime,
-            "users_per_spatial_bin": regime.spatial_load,
-            "users_per_space_doppler_bin": regime.space_doppler_load,
-            "fading_model": point.fading.model,
-        }
-        exponents = {"p": regime.p, "q": regime.q, "r": regime.r, "delta": regime.delta}
-        facts |= {f"exponent_{name}": one for name, one in exponents.items() if one is not None}
+        facts |= {"element_gain_dbi": self._element_gain_dbi, "fading_model": point.fading.model}
+        if array.is_rectangular_grid:  # the paper's regimes are stated for no other
+            facts |= self._regime_facts(point, link.request.served, clock.snapshots)
         errors = point.csi.model_dump(exclude={"propagate_orbit"})
         facts |= self._fading_facts(point)
         return facts | {f"csi_{name}": value for name, value in errors.items() if value}
 
     @property
     def _element_gain_dbi(self) -> float:
-        return float(self.array.element_gain_db(self.site.centre.spatial_frequency)[0])
+        return float(self.site.array.element_gain_db(self.site.centre.spatial_frequency)[0])
+
+    def _regime_facts(self, point: Scenario, served: int, snapshots: int) -> Facts:
+        array, share = self.site.array, 1 if point.users.file else point.users.hotspot_fraction
+        occupied = self.site.resolution_bins * share
+        regime = operating_point(array.nx, array.ny, served, snapshots, occupied)
+        exponents = {"p": regime.p, "q": regime.q, "r": regime.r, "delta": regime.delta}
+        return {
+            "spatial_regime": regime.spatial_regime,
+            "space_doppler_regime": regime.space_doppler_regime,
+            "users_per_spatial_bin": regime.spatial_load,
+            "users_per_space_doppler_bin": regime.space_doppler_load,
+            **{f"exponent_{name}": one for name, one in exponents.items() if one is not None},
+        }
 
     def _fading_facts(self, point: Scenario) -> Facts:
         """Only those that the model uses."""
@@ -99,3 +117,11 @@ class GeometricSource(ChannelSource):
         if not drawn:
             del facts["shadowing_sigma_db"]
         return facts
+
+
+def _bounding_directions(cell: Downlink) -> np.ndarray:
+    """[direction, 2]: the spatial frequencies of a cell's listed terminals, or of its edge."""
+    if not isinstance(terminals := cell.terminals, CellTerminals):
+        return np.vstack([cell.paths().spatial_frequency, cell.centre.spatial_frequency])
+    edge = farthest(cell.geometry, terminals.half_width_m, terminals.max_speed_mps, terminals.shape)
+    return cell.geometry.paths(shifted(edge, terminals.centre_m)).spatial_frequency

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from channels.downlink import Downlink
 from channels.errors import InputError, InputWarning
-from channels.geometry.cells import NeighbourTerminals, grid_places, shifted
+from channels.geometry.cells import CellTerminals, grid_places, hexagon_centre, ring_of, shifted
 from channels.geometry.terminals import RandomTerminals
 from linksim.plan.site import Site
 from linksim.plan.site_checks import farthest, hidden_terminals
@@ -20,35 +20,52 @@ _FARTHEST_M = 15e6
 
 def neighbour_cells(point: Scenario, site: Site, ours: Downlink) -> tuple[Downlink, ...]:
     """Each has as many candidates as ours, drawn at random around its own centre."""
-    keys, half_width_m = point.neighbours, point.geometry.cell_half_width_km * 1e3
+    keys, shape = point.neighbours, point.geometry.cell_shape
+    half_width_m, speed_mps = point.geometry.cell_half_width_km * 1e3, point.users.max_speed_mps
     if not keys.rings:
-        warn_unused(keys, "without neighbours.rings", "spacing")
+        warn_unused(keys, "without neighbours.rings", "spacing", "reuse")
         return ()
+    _refuse_other_shapes_key(point)
     if not half_width_m:
         raise InputError(
             "neighbours.rings needs cells that have a width. Raise geometry.cell_half_width_km."
         )
+    step_m = 2 * half_width_m
     if isinstance(ours.terminals, RandomTerminals):
         half_width_m = ours.terminals.half_width_m  # less, in a hot spot
-    cells, outline = [], farthest(site.geometry, half_width_m, point.users.max_speed_mps)
-    for number, place in enumerate(grid_places(keys.rings), 1):
-        x_m, y_m = place * keys.spacing * 2e3 * point.geometry.cell_half_width_km
-        hidden = hidden_terminals(site.geometry, shifted(outline, (x_m, y_m)))
+    cells, edge = [], farthest(site.geometry, half_width_m, speed_mps, shape)
+    for number, place in enumerate(grid_places(keys.rings, shape), 1):
+        steps = keys.spacing * complex(*place)
+        centre = step_m * (hexagon_centre(place, keys.reuse) if shape == "hexagon" else steps)
+        hidden = hidden_terminals(site.geometry, shifted(edge, (centre.real, centre.imag)))
         problems = [problem for _, problem in hidden]
-        if point.geometry.model != "paper" and abs(complex(x_m, y_m)) > _FARTHEST_M:
+        if point.geometry.model != "paper" and abs(centre) > _FARTHEST_M:
             problems.append("would have the satellite below its horizon")
         if problems:
-            ring = round(abs(place).max())
+            ring, key = ring_of(place, shape), "reuse" if shape == "hexagon" else "spacing"
             raise InputError(
                 f"neighbours.rings = {keys.rings}: a cell of ring {ring} {problems[0]}. Use "
                 f"neighbours.rings = {ring - 1}, which is the most that fit; or lower "
-                "neighbours.spacing or geometry.cell_half_width_km; or choose a higher elevation."
+                f"neighbours.{key} or geometry.cell_half_width_km; or choose a higher elevation."
             )
-        terminals = NeighbourTerminals(
-            site.candidates, half_width_m, point.users.max_speed_mps, (x_m, y_m)
+        terminals = CellTerminals(
+            site.candidates, half_width_m, speed_mps, shape, (centre.real, centre.imag)
         )
         cells.append(replace(ours, terminals=terminals, cell=number))
     return tuple(cells)
+
+
+def _refuse_other_shapes_key(point: Scenario) -> None:
+    if point.geometry.cell_shape == "hexagon" and point.neighbours.spacing != 1:
+        raise InputError(
+            "neighbours.spacing is for square cells. For hexagons, set neighbours.reuse to 1, 3, "
+            "4 or 7."
+        )
+    if point.geometry.cell_shape == "square" and point.neighbours.reuse != 1:
+        raise InputError(
+            'neighbours.reuse is for hexagons. Set geometry.cell_shape = "hexagon"; or, for four '
+            "colours of squares, set neighbours.spacing = 2."
+        )
 
 
 def warn_if_unprotected(scheme: Scheme) -> None:

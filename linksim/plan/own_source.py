@@ -17,7 +17,7 @@ from linksim.plan.ranges import aliased_doppler, late_echoes
 from linksim.plan.site import noise_dbm
 from linksim.plan.site_checks import refuse_contradictions, warn_of_unused_link_keys
 from linksim.scenario import Scenario
-from linksim.scenario.idle import warn_unused
+from linksim.scenario.idle import changed, warn_unused
 from linksim.schemes.schedulers.builtin import saug
 
 _NEED_DIRECTIONS = {
@@ -53,6 +53,11 @@ class OwnSource(ChannelSource):
         link = point.link
         refuse_contradictions(link)
         warn_of_unused_link_keys(link)
+        for key in changed(link, "eirp_dbw", "eirp_density_dbw_mhz"):
+            raise InputError(
+                f"link.{key} needs the array's gain, which {point.channel.key} does not give "
+                "apart from the path loss. Set link.tx_power_dbm."
+            )
         if link.g_over_t_db_k is not None and not link.is_per_user:
             raise InputError(
                 f"link.g_over_t_db_k holds the terminal's gain, and so does {point.channel.key}. "
@@ -62,10 +67,10 @@ class OwnSource(ChannelSource):
 
     def facts(self, point: Scenario, link: Link) -> Facts:
         drops, key = self.drops, str(point.channel.key)
-        if link.scheme.scheduler is saug:
+        if link.scheme.scheduler is saug or "centre" in link.scheme.precoder.keywords:
             raise InputError(
                 f'schemes has "{link.scheme.name}", which needs directions, and {key} has none. '
-                "Use +slots, +sus or +sds."
+                "Use another scheme, such as zf+sus."
             )
         self._check_count(point)
         self._warn_of_idle_keys(point)

@@ -130,7 +130,7 @@ def _atmosphere(point: Scenario, site: Site) -> Iterator[str]:
 
 
 def _assumptions(point: Scenario, site: Site, link: Link, max_doppler_hz: float) -> Iterator[str]:
-    clock, array = link.waveform.clock(), point.array
+    clock, array = link.waveform.clock(), site.array
     if point.geometry.model == "spherical" and point.geometry.altitude_km < _SPACE_KM:
         yield (
             f'geometry.model = "spherical" flies at orbital speed, which nothing does at '
@@ -144,7 +144,7 @@ def _assumptions(point: Scenario, site: Site, link: Link, max_doppler_hz: float)
             "a link budget, add 3 to link.extra_loss_db."
         )
     yield from aliased_doppler(max_doppler_hz, clock)
-    cycles = np.abs(site.centre.spatial_frequency[0]) @ [array.nx - 1, array.ny - 1]
+    cycles = np.ptp(array.layout.positions @ (2 * site.centre.spatial_frequency[0]))
     across = cycles * clock.symbol_rate_hz / (point.link.carrier_ghz * 1e9)
     if across > 0.25 and not point.hardware.beam_squint:
         yield (

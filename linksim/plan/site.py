@@ -8,9 +8,11 @@ from datetime import timedelta
 
 import numpy as np
 
+from channels.arrays.planar import PlanarArray
 from channels.errors import InputError, InputWarning
 from channels.fading import Surroundings
 from channels.files.terminals import read_terminals
+from channels.geometry.cells import CellTerminals
 from channels.geometry.mean_elements import parse_time
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.paths import SPEED_OF_LIGHT_MPS, Paths
@@ -23,6 +25,7 @@ from channels.loss.budget import (
     density_from_noise_figure,
     free_space_loss_db,
 )
+from linksim.plan.antenna import antenna_facts, build_array, tx_power_dbm
 from linksim.plan.site_checks import (
     farthest,
     refuse_contradictions,
@@ -44,6 +47,7 @@ class Site:
     reported_geometry: PaperGeometry | RoundGeometry
     """With the satellite where the CSI puts it."""
     terminals: RandomTerminals | ListedTerminals
+    array: PlanarArray
     centre: Paths
     """A still terminal at the cell centre."""
     resolution_bins: float
@@ -63,17 +67,21 @@ def build_site(point: Scenario) -> Site:
     sky = build_sky(place, wavelength_m, 0.0 if point.csi.propagate_orbit else age_s)
     if point.users.move:
         sky = _with_travel(sky, place.time_offset_s)
-    terminals = _terminals(point, sky)
+    array = build_array(point.array, wavelength_m)
+    terminals = _terminals(point, sky, array)
     warn_of_unused_site_keys(point, len(terminals))
     require_in_view(point, sky.now, terminals)
     centre = sky.now.paths(cell_centre())
-    half_width_m = place.cell_half_width_km * 1e3
+    bins = sky.now.resolution_bins(place.cell_half_width_km * 1e3, *array.bins)
+    if place.cell_shape == "hexagon" and not array.is_linear:
+        bins *= math.sqrt(3) / 2  # its area over the square's
     return Site(
         geometry=sky.now,
         reported_geometry=sky.earlier,
         terminals=terminals,
+        array=array,
         centre=centre,
-        resolution_bins=sky.now.resolution_bins(half_width_m, point.array.nx, point.array.ny),
+        resolution_bins=bins,
         atmosphere=_atmosphere(point, float(centre.elevation_deg[0]), terminals),
         facts=sky.facts | _file_facts(terminals),
     )
@@ -90,7 +98,7 @@ def link_budget(point: Scenario, site: Site) -> Budget:
     refuse_contradictions(link)
     warn_of_unused_link_keys(link)
     return Budget(
-        tx_power_dbm=float(link.tx_power_dbm),
+        tx_power_dbm=tx_power_dbm(point, site.array),
         path_loss_db=free_space_loss_db(site.centre.slant_range_m[0], site.geometry.wavelength_m),
         rx_gain_dbi=link.rx_gain_dbi,
         noise_dbm=noise_dbm(point),
@@ -121,10 +129,11 @@ def site_facts(point: Scenario, site: Site) -> dict[str, float | str]:
         "satellite_doppler_hz": centre.satellite_doppler_hz[0],
         "satellite_doppler_rate_hz_s": centre.satellite_doppler_rate_hz_s[0],
         "resolution_bins": site.resolution_bins,
-        "max_doppler_hz": _max_doppler_hz(site),
+        "max_doppler_hz": _max_doppler_hz(site, point.geometry.cell_shape),
         **asdict(budget),
         **(asdict(site.atmosphere) | {"atmosphere_model": EDITION} if site.atmosphere else {}),
         "snr_db": budget.snr_db,
+        **antenna_facts(point, site.array, geometry.altitude_m, centre.spatial_frequency[0]),
     }
     if isinstance(geometry, RoundGeometry):
         facts["scan_angle_deg"] = geometry.scan_angle_deg(cell_centre())[0]
@@ -151,7 +160,7 @@ def _file_facts(terminals: RandomTerminals | ListedTerminals) -> dict[str, float
     return facts
 
 
-def _terminals(point: Scenario, sky: Sky) -> RandomTerminals | ListedTerminals:
+def _terminals(point: Scenario, sky: Sky, array: PlanarArray) -> RandomTerminals | ListedTerminals:
     users, geometry = point.users, sky.now
     if users.file is not None:
         if point.geometry.model == "orbit" and isinstance(geometry, RoundGeometry):
@@ -160,10 +169,11 @@ def _terminals(point: Scenario, sky: Sky) -> RandomTerminals | ListedTerminals:
             start = parse_time(str(sky.facts["time"])) - offset
             return read_once(read_terminals, users.file, geometry.ground, start)
         return read_once(read_terminals, users.file)
-    linear = 1 in (point.array.nx, point.array.ny)
-    scale = users.hotspot_fraction if linear else math.sqrt(users.hotspot_fraction)
+    scale = users.hotspot_fraction if array.is_linear else math.sqrt(users.hotspot_fraction)
     half_width_m = point.geometry.cell_half_width_km * 1e3 * scale
-    return RandomTerminals(users.candidates, half_width_m, users.max_speed_mps)
+    return CellTerminals(
+        users.candidates, half_width_m, users.max_speed_mps, point.geometry.cell_shape
+    )
 
 
 def _atmosphere(
@@ -196,11 +206,11 @@ def _atmosphere(
     )
 
 
-def _max_doppler_hz(site: Site) -> float:
+def _max_doppler_hz(site: Site, shape: str) -> float:
     """The largest Doppler that a terminal's own motion can give its line of sight."""
     terminals, geometry = site.terminals, site.geometry
     if isinstance(terminals, ListedTerminals):
         return float(np.abs(geometry.paths(terminals.listed).doppler_hz).max())
-    edge = farthest(geometry, terminals.half_width_m, terminals.max_speed_mps)
+    edge = farthest(geometry, terminals.half_width_m, terminals.max_speed_mps, shape)
     lowest_deg = geometry.paths(edge).elevation_deg.min()
     return terminals.max_speed_mps * math.cos(math.radians(lowest_deg)) / geometry.wavelength_m

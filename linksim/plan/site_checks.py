@@ -3,13 +3,13 @@
 import numpy as np
 
 from channels.errors import InputError
+from channels.geometry.cells import outline
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.round import RoundGeometry
 from channels.geometry.terminals import (
     ListedTerminals,
     RandomTerminals,
     Terminals,
-    cell_outline,
     in_flight,
 )
 from linksim.scenario import Scenario
@@ -18,7 +18,14 @@ from linksim.scenario.place import LinkKeys
 
 _ORBIT_KEYS = ("elements", "satellite", "time")
 _BUDGET_KEYS = (
-    *("tx_power_dbm", "rx_gain_dbi", "extra_loss_db", "atmosphere"),
+    *(
+        "tx_power_dbm",
+        "eirp_dbw",
+        "eirp_density_dbw_mhz",
+        "rx_gain_dbi",
+        "extra_loss_db",
+        "atmosphere",
+    ),
     *("noise_density_dbm_hz", "g_over_t_db_k", "noise_figure_db"),
 )
 _UNUSED_BY_MODEL = {
@@ -29,12 +36,12 @@ _UNUSED_BY_MODEL = {
 
 
 def farthest(
-    geometry: PaperGeometry | RoundGeometry, half_width_m: float, max_speed_mps: float
+    geometry: PaperGeometry | RoundGeometry, half_width_m: float, max_speed_mps: float, shape: str
 ) -> Terminals:
-    """Terminals that bound those of a square cell, also after they have flown on."""
-    outline = cell_outline(half_width_m)
+    """Terminals that bound those of a cell, also after they have flown on."""
+    edge = outline(half_width_m, shape)
     moved = isinstance(geometry, RoundGeometry) and geometry.travelled_s
-    return in_flight(outline, max_speed_mps) if moved else outline
+    return in_flight(edge, max_speed_mps) if moved else edge
 
 
 def require_in_view(
@@ -56,14 +63,22 @@ def require_in_view(
             )
         return
     for _, problem in hidden_terminals(
-        geometry, farthest(geometry, terminals.half_width_m, terminals.max_speed_mps)
+        geometry,
+        farthest(
+            geometry, terminals.half_width_m, terminals.max_speed_mps, point.geometry.cell_shape
+        ),
     ):
         fits, fails = 0.0, 1.0
         for _ in range(20):
             share = (fits + fails) / 2
             too_wide = hidden_terminals(
                 geometry,
-                farthest(geometry, share * terminals.half_width_m, terminals.max_speed_mps),
+                farthest(
+                    geometry,
+                    share * terminals.half_width_m,
+                    terminals.max_speed_mps,
+                    point.geometry.cell_shape,
+                ),
             )
             fits, fails = (fits, share) if too_wide else (share, fails)
         asked_km = point.geometry.cell_half_width_km
@@ -78,6 +93,7 @@ def refuse_contradictions(link: LinkKeys) -> None:
     """Two keys must not set the same quantity."""
     rivals = {
         "SNR": ("esn0_db", "ebn0_db"),
+        "power": ("tx_power_dbm", "eirp_dbw", "eirp_density_dbw_mhz"),
         "noise": ("g_over_t_db_k", "noise_figure_db", "noise_density_dbm_hz"),
     }
     for quantity, names in rivals.items():

@@ -194,7 +194,7 @@ def _write_frame(
     reference = frame.transmitter.reference(frame.data, frame.pilots)
     about = "What leaves each antenna element; x runs fastest"
     shape, toml = [point.array.nx, point.array.ny], to_toml(scenario)
-    if point.channel.key:  # it has neither a layout nor directions
+    if point.channel.key or not users.true.array.is_rectangular_grid:
         shape = [link.elements, 1]
     writer.write("antennas", "antennas", seen.antenna_samples, about, array=shape, scenario=toml)
     about = "Every user's waveform as written. linksim measure needs it unchanged"

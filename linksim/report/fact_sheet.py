@@ -7,6 +7,7 @@ from typing import Any
 
 # Each fact goes under the first heading that has a part of its name.
 _HEADINGS = {
+    "Antenna": "^elements|peak_gain|eirp|beamwidth|beam_diameter|grating|element_gain",
     "Hardware": "amplifier|converter|calibration|phase_noise|timing|limit|aperture",
     "OFDM numerology": "subcarrier|resource|fft|prefix|ofdm|sample_rate|bandwidth",
     "Channel and receiver": "^channel|fading|k_factor|spread|shadow|csi_|receiver|pilot",
@@ -19,6 +20,8 @@ _HEADINGS = {
 _UNITS = {
     "_db_k": "dB/K",
     "_k": "K",
+    "_dbw_mhz": "dBW/MHz",
+    "_dbw": "dBW",
     "_hz_s": "Hz/s",
     "_mhz": "MHz",
     "_khz": "kHz",
@@ -35,6 +38,15 @@ _UNITS = {
     "_gflop": "GFLOP",
 }
 _LABELS = {
+    "peak_gain_dbi": "gain at boresight",
+    "element_gain_dbi": "gain of one element towards the cell",
+    "eirp_dbw": "EIRP of one beam at boresight",
+    "eirp_density_dbw_mhz": "its EIRP density",
+    "beamwidth_deg": "half-power beamwidth",
+    "beamwidth_y_deg": "half-power beamwidth along y",
+    "beam_diameter_km": "beam diameter at nadir",
+    "grating_lobes": "grating lobes of a beam to the cell",
+    "nearest_grating_lobe_deg": "the nearest of them, from boresight",
     "snr_db": "SNR from one isotropic element",
     "orthogonal_snr_db": "SNR per user if all were orthogonal",
     "g_over_t_db_k": "terminal G/T",
@@ -64,7 +76,7 @@ _WORDS = {
     "rx": "RX",
 }
 _HIDDEN = ("scheme", "terminal_names")
-_ORDER = ("Geometry", "Link", "Doppler", "OFDM", "Load", "Channel", "Hardware", "Cost")
+_ORDER = ("Antenna", "Geometry", "Link", "Doppler", "OFDM", "Load", "Channel", "Hardware", "Cost")
 
 
 def fact_tables(points: Sequence[Mapping[str, Any]]) -> dict[str, dict[str, str]]:

@@ -15,7 +15,14 @@ from linksim.scenario.sweeps import COLONS, colon_hint
 from linksim.scenario.units import QUANTITY
 
 PRESETS = Path(__file__).parents[1] / "presets"
-FILE_KEYS = ("users.file", "geometry.elements", "hardware.amplifier_table", "channel.file")
+FILE_KEYS = (
+    "array.file",
+    "array.pattern_file",
+    "users.file",
+    "geometry.elements",
+    "hardware.amplifier_table",
+    "channel.file",
+)
 CANDIDATE_KEYS = ("channel.file", "channel.model", "users.file")
 """The first of these that is set gives the candidates."""
 _TEXT_KEYS = (*FILE_KEYS, "geometry.satellite", "geometry.time")

@@ -151,7 +151,8 @@ class Scenario(Section):
     @property
     def cells(self) -> int:
         """The number of cells that the array serves: the measured one and its neighbours."""
-        return (2 * self.neighbours.rings + 1) ** 2
+        rings = self.neighbours.rings
+        return 1 + (3 if self.geometry.cell_shape == "hexagon" else 4) * rings * (rings + 1)
 
     @property
     def is_ofdm(self) -> bool:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from linksim.scenario.base import AnyCase, Auto, Count, Int, Section
+from linksim.scenario.base import AnyCase, Auto, Count, Int, Section, Whole
 
 # A catalogue number may be written without quotes.
 Name = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
@@ -18,7 +18,9 @@ class GeometryKeys(Section):
     elevation_deg: float = Field(30, gt=0, le=90)
     """Elevation of the satellite at the cell centre (paper, spherical)."""
     cell_half_width_km: float = Field(75, ge=0, le=5_000)
-    """Users are drawn on a square of twice this side."""
+    """From the centre of the cell to the middle of a side, along the ground."""
+    cell_shape: Annotated[Literal["square", "hexagon"], AnyCase] = "square"
+    """The area that users are drawn on, and the grid of any neighbours."""
     pointing: Annotated[Literal["nadir", "cell"], AnyCase] = "nadir"
     """Where the array faces (spherical, orbit)."""
     track_deg: float = Field(0.0, ge=-360, le=360)
@@ -58,9 +60,11 @@ class UsersKeys(Section):
 
 class NeighboursKeys(Section):
     rings: Int = Field(0, ge=0, le=10)
-    """Rings of cells on our frequency, on a square grid around ours: 1 is 8 cells, 2 is 24."""
+    """Rings of cells on our frequency around ours: 8, 24, ... squares, or 6, 18, ... hexagons."""
     spacing: float = Field(1.0, ge=1, le=1000)
-    """The distance between their centres, in cell widths; 2 is four-colour reuse."""
+    """The distance between their centres, in cell widths; 2 is four-colour reuse (squares)."""
+    reuse: Annotated[Literal[1, 3, 4, 7], Whole] = 1
+    """The number of colours, each with its own part of the spectrum (hexagons)."""
 
 
 class LinkKeys(Section):
@@ -70,6 +74,10 @@ class LinkKeys(Section):
     """Symbol rate, which is also the noise bandwidth."""
     tx_power_dbm: float = Field(44, ge=-100, le=200)
     """Mean power of the whole array for our cell; each neighbour gets as much again."""
+    eirp_dbw: float | None = Field(None, ge=-100, le=200)
+    """In place of the power: the EIRP of one boresight beam that has the cell's whole power."""
+    eirp_density_dbw_mhz: float | None = Field(None, ge=-100, le=200)
+    """In place of the power: that EIRP for each MHz of the noise bandwidth."""
     rx_gain_dbi: float = Field(36.8, ge=-50, le=100)
     """Terminal antenna gain."""
     noise_density_dbm_hz: float = Field(-174, ge=-300, le=-50)

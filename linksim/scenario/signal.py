@@ -24,11 +24,27 @@ BITS_PER_SYMBOL = {
 
 class ArrayKeys(Section):
     nx: Count = 16
-    """Elements along x, half a wavelength apart."""
+    """Elements along x, or across a circle."""
     ny: Count = 16
     """Elements along y; 1 gives a linear array."""
-    element: Annotated[Literal["isotropic", "3gpp"], AnyCase] = "isotropic"
+    spacing_wavelengths: float = Field(0.5, ge=0.01, le=100)
+    """The distance between neighbouring elements."""
+    aperture_m: float | None = Field(None, gt=0, le=1000)
+    """The array's width, which is nx spacings; in place of the spacing."""
+    shape: Annotated[Literal["rectangle", "circle"], AnyCase] = "rectangle"
+    """The outline; "circle" keeps the elements within nx / 2 spacings of the centre."""
+    lattice: Annotated[Literal["square", "triangular"], AnyCase] = "square"
+    """The grid of the elements; "triangular" shifts every second row by half a spacing."""
+    file: str | None = None
+    """A CSV file of each element's x and y, with their unit; in place of the grid."""
+    element: Annotated[Literal["isotropic", "3gpp", "cosine", "table"], AnyCase] = "isotropic"
     """Element pattern; "3gpp" is Sionna's TR 38.901 pattern."""
+    cosine_exponent: float = Field(1.0, ge=0, le=1000)
+    """n in the power gain 2 (n + 1) cos^n of the angle from boresight (cosine)."""
+    pattern_file: str | None = None
+    """A CSV file of the element's gain against angle, as one cut or a grid (table)."""
+    peak_gain_dbi: float | None = Field(None, ge=-50, le=100)
+    """Scales the elements' gain so that the whole array has this gain at boresight."""
 
 
 class StabKeys(Section):

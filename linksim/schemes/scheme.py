@@ -35,12 +35,19 @@ class Scheme:
         return -(-request.served // request.slots) if self.is_slotted else request.served
 
     def groups(
-        self, cells: Sequence[SpaceTimeSignatures], request: Request, rng: Streams
+        self,
+        cells: Sequence[SpaceTimeSignatures],
+        grid: Sequence[tuple[int, int]],
+        request: Request,
+        rng: Streams,
     ) -> list[list[np.ndarray]]:
-        """For each cell's candidates, the indices of each group that is served together."""
+        """For each cell's candidates, the indices of each group that is served together.
+
+        `grid` has each cell's place among the others.
+        """
         asked = request.served, request.alpha, request.slots, rng.drop, rng.seed
         if isinstance(joint := inspect.unwrap(self.scheduler), MulticellSelection):
-            found = joint.together(cells, Request(*asked))
+            found = joint.together(cells, grid, Request(*asked))
         else:
             found = [list(self.scheduler(one, Request(*asked, n))) for n, one in enumerate(cells)]
         if self.precoder.one_at_a_time:

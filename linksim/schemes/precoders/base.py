@@ -11,6 +11,7 @@ from channels.streams import Streams
 from linksim.schemes.precoders.assigned_phases import assigned
 from linksim.schemes.precoders.context import PrecoderContext, asked_for
 from linksim.schemes.precoders.design import Design
+from linksim.schemes.precoders.fixed import fixed_beam
 from linksim.schemes.precoders.linear import matched, regularised, zero_forcing
 from linksim.schemes.precoders.power_allocation import water_filled, wmmse
 from linksim.schemes.precoders.slnr import CoChannelCells, slnr
@@ -28,7 +29,7 @@ class Precoder:
     """(channel [user, snapshot, element], noise variance) → [snapshot, element, user], at any
     scale. User k receives channel[k, l] @ weights[l] in snapshot l, at a transmit power of 1.
     It gives a `Design` instead to ask for THP or assigned phases. Further parameters named `drop`,
-    `group`, `generator` or `protected`, with no default, are filled in."""
+    `group`, `generator`, `protected` or `centre`, with no default, are filled in."""
     space_time: bool = False
     """Whether it spans `stab.repetitions` snapshots rather than one."""
     uses_noise: bool = True
@@ -39,7 +40,7 @@ class Precoder:
     """Whether its `Design` may have a `modulo_order`."""
 
     @cached_property
-    def _keywords(self) -> tuple[str, ...]:
+    def keywords(self) -> tuple[str, ...]:
         return asked_for(self.design)
 
     def __call__(self, channel: np.ndarray, noise_variance: float = 0.0) -> np.ndarray:
@@ -55,7 +56,7 @@ class Precoder:
     def plan(self, channel: np.ndarray, noise_variance: float, context: PrecoderContext) -> Design:
         """Those weights, with what the terminals must do."""
         users, snapshots, elements = channel.shape
-        extras = {name: getattr(context, name) for name in self._keywords}
+        extras = {name: getattr(context, name) for name in self.keywords}
         result = self.design(channel, noise_variance, **extras)
         design = result if isinstance(result, Design) else Design(result)
         weights = np.asarray(design.weights, complex)
@@ -104,6 +105,7 @@ PRECODERS = {
     "mrt": Precoder(matched, uses_noise=False),
     "stab": Precoder(zero_forcing, space_time=True, uses_noise=False),
     "stab-rzf": Precoder(regularised, space_time=True),
+    "fixed": Precoder(fixed_beam, uses_noise=False, one_at_a_time=True),
     "tdma": Precoder(matched, uses_noise=False, one_at_a_time=True),
     "zf-wf": Precoder(water_filled),
     "stab-wf": Precoder(water_filled, space_time=True),

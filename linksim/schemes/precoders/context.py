@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from channels.base import ChannelModel
+from channels.errors import InputError
 from channels.streams import Streams
 from linksim.schemes.precoders.slnr import CoChannelCells
 
-KEYWORDS = ("drop", "group", "generator", "protected", "among")
+KEYWORDS = ("drop", "group", "generator", "protected", "among", "centre")
 """Each is an attribute of `PrecoderContext`, and is worked out only for a precoder that asks."""
 
 
@@ -20,6 +22,14 @@ class PrecoderContext(NamedTuple):
     group: int
     among: tuple[CoChannelCells, int]
     """The groups that are on the air, and this one's place among them."""
+    cell: ChannelModel | None = None
+
+    @property
+    def centre(self) -> np.ndarray:
+        """[element]: the steering vector of the cell's centre."""
+        if self.cell is None:
+            raise InputError("This precoder points at a cell's centre, which only a run has.")
+        return self.cell.centre_steering
 
     @property
     def drop(self) -> int:

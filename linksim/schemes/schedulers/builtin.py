@@ -41,9 +41,11 @@ def icibs(candidates: SpaceTimeSignatures, request: Request) -> list[np.ndarray]
 
 def saug(candidates: SpaceTimeSignatures, request: Request) -> list[np.ndarray]:
     """Split the first `served` so that no group has two users in one spatial resolution bin."""
-    lengths = np.array([candidates.array.nx, candidates.array.ny])
-    # An axis with one element resolves nothing, so it has one bin.
-    bins = np.floor(candidates.spatial_frequency[: request.served] * lengths) % lengths
+    array = candidates.array
+    bins = np.floor(candidates.spatial_frequency[: request.served] * array.bins)
+    bins *= np.array(array.layout.aperture_wavelengths) > 0  # one row resolves nothing across it
+    if array.is_rectangular_grid:  # its bins repeat, as its beams do
+        bins %= array.nx, array.ny
     same_bin = np.all(bins[:, None] == bins[None, :], axis=2)
     slot = np.tril(same_bin, -1).sum(axis=1)
     return [np.flatnonzero(slot == group) for group in range(slot.max() + 1)]
