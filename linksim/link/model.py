@@ -1,5 +1,6 @@
 """A link: everything that a drop needs, unpacked from the scenario."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,6 +68,12 @@ class Link:
     @property
     def elements(self) -> int:
         return self.cells[0].elements
+
+    @property
+    def element_limit(self) -> float:
+        """One cell's equal share of the limit on an element's power; infinite if there is none."""
+        limit = self.hardware and self.hardware.power_limit
+        return limit.power / len(self.cells) if limit else math.inf
 
     @property
     def candidates(self) -> int:

@@ -1,9 +1,10 @@
 """Unpack a sweep point into a link and an SNR point, refusing settings that do not combine."""
 
 import math
+import warnings
 from dataclasses import replace
 
-from channels.errors import InputError
+from channels.errors import InputError, InputWarning
 from linksim.extensions import Extensions
 from linksim.hardware import build_hardware
 from linksim.link.model import Link, SnrPoint
@@ -87,6 +88,13 @@ def build_link(
         semi_analytic=point.run.semi_analytic,
         capacity=point.run.capacity,
     )
+    if scheme.precoder.knows_element_limit and point.hardware.element_limit_db is None:
+        warnings.warn(
+            f"{scheme.name} designs for a limit on each element's power, but there is none. Set "
+            "hardware.element_limit_db, for instance to 0.",
+            InputWarning,
+            stacklevel=2,
+        )
     if link.neighbours:
         warn_if_unprotected(scheme)
     most = MAX_AUTO_REPETITIONS if point.stab.repetitions == "auto" else repetitions

@@ -12,6 +12,7 @@ from linksim.schemes.precoders.assigned_phases import assigned
 from linksim.schemes.precoders.context import PrecoderContext, asked_for
 from linksim.schemes.precoders.design import Design
 from linksim.schemes.precoders.fixed import fixed_beam
+from linksim.schemes.precoders.per_antenna import zero_forcing_papc
 from linksim.schemes.precoders.linear import matched, regularised, zero_forcing
 from linksim.schemes.precoders.power_allocation import water_filled, wmmse
 from linksim.schemes.precoders.slnr import CoChannelCells, slnr
@@ -29,7 +30,8 @@ class Precoder:
     """(channel [user, snapshot, element], noise variance) → [snapshot, element, user], at any
     scale. User k receives channel[k, l] @ weights[l] in snapshot l, at a transmit power of 1.
     It gives a `Design` instead to ask for THP or assigned phases. Further parameters named `drop`,
-    `group`, `generator`, `protected` or `centre`, with no default, are filled in."""
+    `group`, `generator`, `protected`, `centre` or `element_limit`, with no default,
+    are filled in."""
     space_time: bool = False
     """Whether it spans `stab.repetitions` snapshots rather than one."""
     uses_noise: bool = True
@@ -77,12 +79,20 @@ class Precoder:
                 f"{self._title} gave turn_cycles, but has only one snapshot. Give it as "
                 "linksim.Precoder(function, space_time=True)."
             )
-        return replace(design, weights=weights * np.sqrt(snapshots / energy))
+        scale = snapshots / energy
+        if self.knows_element_limit:
+            scale = min(scale, context.element_limit / np.vecdot(weights, weights).real.max())
+        return replace(design, weights=weights * np.sqrt(scale))
+
+    @property
+    def knows_element_limit(self) -> bool:
+        """Whether it asks for the limit. Its weights are then scaled to keep within it."""
+        return "element_limit" in self.keywords
 
     @property
     def needs_a_dimension_each(self) -> bool:
         """Whether it cannot serve more users than it has dimensions."""
-        return self.design in (zero_forcing, water_filled, thp, assigned)
+        return self.design in (zero_forcing, zero_forcing_papc, water_filled, thp, assigned)
 
     @property
     def _title(self) -> str:
@@ -105,6 +115,8 @@ PRECODERS = {
     "mrt": Precoder(matched, uses_noise=False),
     "stab": Precoder(zero_forcing, space_time=True, uses_noise=False),
     "stab-rzf": Precoder(regularised, space_time=True),
+    "zf-papc": Precoder(zero_forcing_papc, uses_noise=False),
+    "stab-papc": Precoder(zero_forcing_papc, space_time=True, uses_noise=False),
     "fixed": Precoder(fixed_beam, uses_noise=False, one_at_a_time=True),
     "tdma": Precoder(matched, uses_noise=False, one_at_a_time=True),
     "zf-wf": Precoder(water_filled),

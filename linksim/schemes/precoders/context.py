@@ -1,6 +1,7 @@
 """What a precoder can ask for by keyword, beyond the channel and the noise."""
 
 import inspect
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from channels.errors import InputError
 from channels.streams import Streams
 from linksim.schemes.precoders.slnr import CoChannelCells
 
-KEYWORDS = ("drop", "group", "generator", "protected", "among", "centre")
+KEYWORDS = ("drop", "group", "generator", "protected", "among", "centre", "element_limit")
 """Each is an attribute of `PrecoderContext`, and is worked out only for a precoder that asks."""
 
 
@@ -23,6 +24,8 @@ class PrecoderContext(NamedTuple):
     among: tuple[CoChannelCells, int]
     """The groups that are on the air, and this one's place among them."""
     cell: ChannelModel | None = None
+    element_limit: float = math.inf
+    """The most that one element may send for this cell in a snapshot, of a total power of 1."""
 
     @property
     def centre(self) -> np.ndarray:
