@@ -11,6 +11,7 @@ nav:
       - own-functions.md
       - own-channel.md
       - geometry.md
+      - satellite.md
       - fading.md
       - receiver.md
       - coding.md

@@ -90,7 +90,9 @@ def design_cells(
     together, cells = CoChannelCells(csi), []
     for number, (channel, told) in enumerate(zip(channels, csi, strict=True)):
         rng = channel.rng
-        context = PrecoderContext(rng, group, (together, number), link.cells[rng.cell], link.element_limit)
+        context = PrecoderContext(
+            rng, group, (together, number), link.cells[rng.cell], link.element_limit
+        )
         cells.append(ServedCell(channel, link.scheme.precoder.plan(told, variance, context), told))
     return cells
 

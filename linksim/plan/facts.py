@@ -36,13 +36,15 @@ def link_facts(
         counted = point.link.ebn0_counts_overhead
         facts["ebn0_overhead_db"] = -10 * math.log10(share)
         facts["ebn0_overhead"] = "counted" if counted else "not counted"
+    if link.scheme.precoder.knows_element_limit:
+        facts["element_limit_in_design"] = "yes"
     if point.hardware.amplifier != "none":
         saturated = point.hardware.power_reference == "saturated"
         facts["power_reference"] = "at saturation" if saturated else "before compression"
     if link.neighbours:
         all_dbm = float(facts["tx_power_dbm"]) + 10 * math.log10(point.cells)
         facts |= {"cells": point.cells, "all_cells_power_dbm": all_dbm}
-        facts["reuse_factor"] = point.neighbours.spacing**2
+        facts["reuse_factor"] = point.neighbours.spacing**2 * point.neighbours.reuse
     together = link.scheme.group_size(link.request) or served
     facts |= {
         "orthogonal_snr_db": snr.orthogonal_snr_db(together, link.elements * clock.snapshots),

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from channels.arrays.planar import PlanarArray
 from channels.clock import FrameClock
 from channels.errors import InputError, InputWarning
 from channels.fading.apply import MOST_LOST_ECHO, lost_echo_share
@@ -20,6 +21,8 @@ _KA_BAND_GHZ = (17, 31)
 _TR_38901_GHZ = (0.5, 100)
 _ABOVE_CLUTTER_M = 1_000
 _SPACE_KM = 100
+_GAIN_SLACK_DB = 1.5
+"""A cosine element, at half a wavelength, is 1 dB over."""
 
 
 def check_ranges(point: Scenario, site: Site, link: Link, max_doppler_hz: float) -> None:
@@ -136,13 +139,7 @@ def _assumptions(point: Scenario, site: Site, link: Link, max_doppler_hz: float)
             f'geometry.model = "spherical" flies at orbital speed, which nothing does at '
             f'geometry.altitude_km = {point.geometry.altitude_km:g}. "paper" stands still.'
         )
-    if array.element == "3gpp" and array.nx * array.ny > 1:
-        # An area A has a gain of at most 4πA/λ², which is π for a square of half a wavelength.
-        yield (
-            'array.element = "3gpp" has 8 dBi, but elements half a wavelength apart have room '
-            "for 5 dBi each, so the array's peak gain is up to 3 dB too high. To allow for it in "
-            "a link budget, add 3 to link.extra_loss_db."
-        )
+    yield from _overrated_gain(array)
     yield from aliased_doppler(max_doppler_hz, clock)
     cycles = np.ptp(array.layout.positions @ (2 * site.centre.spatial_frequency[0]))
     across = cycles * clock.symbol_rate_hz / (point.link.carrier_ghz * 1e9)
@@ -158,4 +155,21 @@ def aliased_doppler(max_doppler_hz: float, clock: FrameClock) -> Iterator[str]:
         yield (
             f"A terminal's Doppler of {max_doppler_hz:,.0f} Hz is over half the sample rate, and "
             "aliases. Raise link.symbol_rate_mhz or waveform.samples_per_symbol."
+        )
+
+
+def _overrated_gain(array: PlanarArray) -> Iterator[str]:
+    """An area A has a gain of at most 4πA/λ², which is π for a square of half a wavelength."""
+    if array.elements == 1 or (array.element == "isotropic" and array.peak_gain_dbi is None):
+        return
+    area = math.prod(size or 0.5 for size in array.layout.aperture_wavelengths)
+    area *= math.pi / 4 if array.shape == "circle" and not array.listed else 1
+    excess_db = array.boresight_gain_dbi - 10 * math.log10(4 * math.pi * area)
+    if excess_db > _GAIN_SLACK_DB:
+        cause = "array.element" + ' = "3gpp"' * (array.element == "3gpp")
+        yield (
+            f"{cause if array.peak_gain_dbi is None else 'array.peak_gain_dbi'} gives the array "
+            f"{array.boresight_gain_dbi:.1f} dBi, which is {excess_db:.0f} dB more than its area "
+            f"has room for. Set array.peak_gain_dbi to {array.boresight_gain_dbi - excess_db:.1f} "
+            "or less, or space the elements more widely."
         )

@@ -49,6 +49,7 @@ _LABELS = {
     "nearest_grating_lobe_deg": "the nearest of them, from boresight",
     "snr_db": "SNR from one isotropic element",
     "orthogonal_snr_db": "SNR per user if all were orthogonal",
+    "element_limit_in_design": "the precoder designs for the limit",
     "g_over_t_db_k": "terminal G/T",
     "noise_dbm": "noise in the symbol rate's bandwidth",
     "power_reference": "TX power and SNR are taken",

@@ -49,7 +49,9 @@ def _has_short_pulse(point: Point) -> bool:
 _has_amplifier, _has_own_receiver = _hardware("amplifier"), _on("receiver.model")
 _has_offset = _on("csi.ephemeris_error_hz", "csi.ephemeris_rate_error_hz_s")
 _UNPREDICTED: dict[str, Callable[[Point], bool]] = {
-    "the element limit": lambda p: _given(p, "hardware.element_limit_db"),
+    "the element limit": lambda p: (
+        _given(p, "hardware.element_limit_db") and p["fact_element_limit_in_design"] != "yes"
+    ),
     "the amplifier": _has_amplifier,
     "the converters": _hardware("converter_bits"),
     "calibration errors": _hardware("gain_error_db", "phase_error_deg"),

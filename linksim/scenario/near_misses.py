@@ -7,14 +7,11 @@ _KEYS = {
         "prints the output back-off that it gives."
     ),
     "ibo ibo_db input_backoff_db": "The input back-off is hardware.backoff_db.",
-    "eirp eirp_dbw eirp_dbm eirp_density_dbw_mhz": (
-        f"{_POWER}, before antenna gain. From an EIRP in dBW, add 30 and subtract the array's "
-        "gain: 10 log10(array.nx × array.ny) plus the element's."
-    ),
+    "eirp eirp_dbm": "link.eirp_dbw is in dBW: subtract 30 from a figure in dBm.",
     "tx_power_dbw power_dbw": f"{_POWER}: add 30 to a figure in dBW.",
     "tx_power_w power_w": f"{_POWER}: 30 + 10 log10 of the watts.",
     "tx_gain_dbi tx_gain_db": (
-        "The satellite's gain follows from array.nx, array.ny and array.element. "
+        "The satellite's gain follows from the array, or is array.peak_gain_dbi. "
         "link.rx_gain_dbi is the terminal's."
     ),
     "snr snr_db sinr_db cn_db cnr_db": (
@@ -36,10 +33,10 @@ _KEYS = {
         "1 + waveform.rolloff times as much."
     ),
     "cell_radius_km radius_km cell_diameter_km cell_width_km": (
-        "The cell is a square, and geometry.cell_half_width_km is half its side."
+        "geometry.cell_half_width_km is the distance from the centre to the middle of a side."
     ),
-    "reuse reuse_factor frequency_reuse": (
-        "The reuse factor is the square of neighbours.spacing: 2 gives four colours."
+    "reuse_factor frequency_reuse": (
+        "The reuse factor is neighbours.reuse for hexagons, and neighbours.spacing² for squares."
     ),
     "k_factor rician_k": "fading.k_factor_db is in dB: 10 log10 of a linear K factor.",
     "doppler_hz max_doppler_hz": (

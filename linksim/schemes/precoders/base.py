@@ -12,8 +12,8 @@ from linksim.schemes.precoders.assigned_phases import assigned
 from linksim.schemes.precoders.context import PrecoderContext, asked_for
 from linksim.schemes.precoders.design import Design
 from linksim.schemes.precoders.fixed import fixed_beam
-from linksim.schemes.precoders.per_antenna import zero_forcing_papc
 from linksim.schemes.precoders.linear import matched, regularised, zero_forcing
+from linksim.schemes.precoders.per_antenna import zero_forcing_papc
 from linksim.schemes.precoders.power_allocation import water_filled, wmmse
 from linksim.schemes.precoders.slnr import CoChannelCells, slnr
 from linksim.schemes.precoders.thp import thp

@@ -146,7 +146,7 @@ def test_check_prints_the_terminal_that_is_in_use(capsys):
     ("key", "words"),
     [
         ("hardware.obo_db=3", "input back-off, not the output"),
-        ("link.eirp_dbw=40", "before antenna gain"),
+        ("link.eirp_dbm=40", "is in dBW"),
         ("tx_power_dbw=14", "add 30"),
         ("schemes=MMSE+sus", '"rzf"'),
         ("hardware.amplifier=twta", '"saleh"'),

@@ -7,7 +7,15 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from links import LINE_OF_SIGHT, assert_measured_as_predicted, drop_rates, job_of, normal, records, standard_score
+from links import (
+    LINE_OF_SIGHT,
+    assert_measured_as_predicted,
+    drop_rates,
+    job_of,
+    normal,
+    records,
+    standard_score,
+)
 from scipy.linalg import null_space
 from scipy.optimize import minimize
 
@@ -29,9 +37,13 @@ def loads(weights, limit):
 def test_it_forces_zeros_and_closes_the_gap(seed, users, snapshots, share):
     channel = normal(np.random.default_rng(seed), users, snapshots, 12).astype(complex)
     weights, gap = solve_papc(channel, share / 12)
-    np.testing.assert_allclose(channel.reshape(users, -1) @ weights.reshape(-1, users), np.eye(users), atol=1e-8)
+    np.testing.assert_allclose(
+        channel.reshape(users, -1) @ weights.reshape(-1, users), np.eye(users), atol=1e-8
+    )
     assert gap <= DUALITY_GAP
-    assert loads(weights, share / 12).max() <= loads(zero_forcing(channel, 0), share / 12).max() * (1 + 1e-5)
+    assert loads(weights, share / 12).max() <= loads(zero_forcing(channel, 0), share / 12).max() * (
+        1 + 1e-5
+    )
 
 
 @pytest.mark.parametrize("share", [1, 1.3])
@@ -43,9 +55,15 @@ def test_a_general_solver_finds_the_same_optimum(share):
         return x[0] - loads(plain + free @ (x[1:7] + 1j * x[7:]).reshape(3, 2), share / 5)
 
     start = np.append(loads(plain, share / 5).max(), np.zeros(12))
-    best = minimize(lambda x: x[0], start, constraints={"type": "ineq", "fun": slack}, tol=1e-10).fun
+    best = minimize(
+        lambda x: x[0], start, constraints={"type": "ineq", "fun": slack}, tol=1e-10
+    ).fun
     assert best < 0.95 * start[0]
-    assert -1e-5 < loads(solve_papc(channel, share / 5).weights, share / 5).max() / best - 1 < DUALITY_GAP
+    assert (
+        -1e-5
+        < loads(solve_papc(channel, share / 5).weights, share / 5).max() / best - 1
+        < DUALITY_GAP
+    )
 
 
 @pytest.mark.parametrize("row", REFERENCE.itertuples(), ids=lambda row: row.scheme)
@@ -60,7 +78,9 @@ def test_the_reference_is_met_and_scaling_down_is_told_apart(row):
     assert standard_score(scaled, row.papc, row.papc_se) < -4
 
 
-@pytest.mark.parametrize("changes", [{}, {"neighbours.rings": 1}, {"hardware.element_limit_db": -3}])
+@pytest.mark.parametrize(
+    "changes", [{}, {"neighbours.rings": 1}, {"hardware.element_limit_db": -3}]
+)
 def test_the_prediction_sees_the_limit_and_no_element_passes_it(changes):
     keys = LIMITED | {"schemes": ["stab-papc+sds"], "users.served": 8, "array.nx": 8} | changes
     assert_measured_as_predicted(records(keys, 2))
@@ -78,7 +98,9 @@ def test_an_own_precoder_can_ask_for_the_limit():
     limits, keys = [], LIMITED | {"schemes": ["own+sus"], "users.served": 6, "run.drops": 2}
     results = linksim.run(LINE_OF_SIGHT.replace(keys), precoders={"own": own})
     assert limits[0] == 1 / 256
-    assert results["sum_rate_analytic"].item() == pytest.approx(results["sum_rate"].item(), rel=0.02)
+    assert results["sum_rate_analytic"].item() == pytest.approx(
+        results["sum_rate"].item(), rel=0.02
+    )
 
 
 def test_with_no_limit_it_says_so():
