@@ -15,6 +15,7 @@ nav:
       - fading.md
       - receiver.md
       - coding.md
+      - over-time.md
       - ofdm.md
       - hardware.md
       - recordings.md

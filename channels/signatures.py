@@ -48,6 +48,16 @@ class SpaceTimeSignatures(ABC):
         """[user, user]: the magnitude of the normalised inner product of two signatures."""
         return np.abs(self.normalised_gram())
 
+    @cached_property
+    def gram(self) -> np.ndarray:
+        """[user, user]: the inner products of the signatures, up to a phase for each user."""
+        amplitude = self.gain * np.sqrt(self.snapshots * self.elements)
+        return self.normalised_gram() * np.outer(amplitude, amplitude)
+
+    @property
+    def elements(self) -> int:
+        return self.steering.shape[1]
+
     def normalised_gram(self) -> np.ndarray:
         """[user, user]: those inner products with their phases, up to a phase for each user."""
         if axes := self.dirichlet_axes():
@@ -100,6 +110,10 @@ class Signatures(SpaceTimeSignatures):
     @cached_property
     def steering(self) -> np.ndarray:  # type: ignore[override]
         return self.array.steering(self.spatial_frequency)
+
+    @property
+    def elements(self) -> int:
+        return self.array.elements
 
     def dirichlet_axes(self) -> tuple[np.ndarray, np.ndarray] | None:
         if not self.array.is_rectangular_grid:

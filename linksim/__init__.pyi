@@ -18,3 +18,4 @@ from .scenario import Scenario as Scenario
 from .scenario import load_scenario as load_scenario
 from .schemes.precoders.base import Precoder as Precoder
 from .schemes.precoders.design import Design as Design
+from .schemes.schedulers.over_time import Scheduler as Scheduler

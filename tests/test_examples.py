@@ -40,6 +40,7 @@ def test_scenario(file):
         "docs/own-functions.md",
         "docs/own-channel.md",
         "docs/theory.md",
+        "docs/over-time.md",
     ],
 )
 def test_python_in_the_manual(page, tmp_path, monkeypatch):

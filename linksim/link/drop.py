@@ -12,6 +12,7 @@ from linksim.schemes.precoders.base import is_singular
 from linksim.schemes.precoders.context import PrecoderContext
 from linksim.schemes.precoders.design import Design
 from linksim.schemes.precoders.slnr import CoChannelCells
+from linksim.schemes.schedulers.request import History, Request
 from linksim.transmitter.base import Transmitter
 from linksim.transmitter.registry import build_transmitter
 
@@ -59,28 +60,67 @@ class Group:
 
 
 def draw_groups(link: Link, snrs: list[SnrPoint], drop: int) -> list[Group]:
-    """The groups of a drop. A precoder that depends on the noise takes the first SNR point's.
+    """The groups of a drop, which share its time equally."""
+    candidates = [cell.draw(drop, link.waveform.clock()) for cell in link.cells]
+    slots = schedule(link, candidates, snrs)
+    groups, first = [], 0
+    for index, members in enumerate(slots):
+        if group := form_group(link, candidates, members, snrs, index, first, len(slots)):
+            groups.append(group)
+            first += group.users
+    return groups
+
+
+def schedule(
+    link: Link,
+    candidates: Sequence[Channel],
+    snrs: list[SnrPoint],
+    interval: int = 0,
+    delivered_bits: np.ndarray | None = None,
+) -> list[list[np.ndarray]]:
+    """For each time slot, whom each cell serves. `delivered_bits` is [cell, candidate].
 
     Our group g meets each neighbour's group g. One that has fewer starts again from its first.
     """
-    candidates = [cell.draw(drop, link.waveform.clock()) for cell in link.cells]
-    reported = [channel.reported for channel in candidates]
+    rng, request = candidates[0].rng, link.request
+    asked = request.served, request.alpha, request.slots, rng.drop, rng.seed
+    requests = [Request(*asked, cell) for cell in range(len(candidates))]
+    if link.scheme.is_over_time:
+        served = link.scheme.group_size(request) or request.served
+        variance = float(link.noise_variances(snrs, served)[0])
+        shape = len(candidates), link.candidates
+        delivered = np.zeros(shape) if delivered_bits is None else delivered_bits.copy()
+        requests = [
+            Request(served, *asked[1:], cell, History(interval, bits, variance))
+            for cell, bits in enumerate(delivered)
+        ]
     places = [cell.grid_place for cell in link.cells]
-    schedules = link.scheme.groups(reported, places, link.request, candidates[0].rng)
-    groups, first, share = [], 0, link.time_share(len(schedules[0]))
-    for index, members in enumerate(schedules[0]):
-        if not len(members):
-            continue
-        slot = [schedule[index % len(schedule)] for schedule in schedules]
-        served = [cell.take(some) for cell, some in zip(candidates, slot, strict=True) if len(some)]
-        variance = link.noise_variances(snrs, len(members))
-        csi = [channel.reported.channel() for channel in served]
-        cells = tuple(map(_powered, design_cells(link, served, csi, variance[0], index)))
-        design = cells[0].design
-        singular = is_singular(design.rotated(cells[0].csi), design.weights)
-        groups.append(Group(index, cells, variance, singular, first, share))
-        first += groups[-1].users
-    return groups
+    found = link.scheme.groups([channel.reported for channel in candidates], places, requests)
+    return [[groups[slot % len(groups)] for groups in found] for slot in range(len(found[0]))]
+
+
+def form_group(
+    link: Link,
+    candidates: Sequence[Channel],
+    members: Sequence[np.ndarray],
+    snrs: list[SnrPoint],
+    index: int,
+    first: int = 0,
+    slots: int = 1,
+) -> Group | None:
+    """Design the precoders for each cell's `members`. None if our cell has none.
+
+    A precoder that depends on the noise takes the first SNR point's.
+    """
+    if not len(members[0]):
+        return None
+    served = [cell.take(some) for cell, some in zip(candidates, members, strict=True) if len(some)]
+    variance = link.noise_variances(snrs, len(members[0]))
+    csi = [channel.reported.channel() for channel in served]
+    cells = tuple(map(_powered, design_cells(link, served, csi, variance[0], index)))
+    design = cells[0].design
+    singular = is_singular(design.rotated(cells[0].csi), design.weights)
+    return Group(index, cells, variance, singular, first, link.time_share(slots))
 
 
 def design_cells(

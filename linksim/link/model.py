@@ -34,6 +34,18 @@ class SnrPoint:
 
 
 @dataclass(frozen=True)
+class Intervals:
+    """How a drop is divided in time, if its schedule or its link adaptation changes."""
+
+    frames: int
+    """In each scheduling interval."""
+    round_trip: int
+    """The whole intervals that pass before the satellite hears how one went."""
+    outer_loop_step_db: float
+    """0 without an outer loop."""
+
+
+@dataclass(frozen=True)
 class Link:
     """One scheme at one sweep point, at any SNR point. It holds no file names."""
 
@@ -55,6 +67,12 @@ class Link:
     split_powers: bool
     semi_analytic: bool
     capacity: bool = False
+    intervals: Intervals | None = None
+
+    @property
+    def users(self) -> int:
+        """The most terminals that a drop serves."""
+        return self.candidates if self.scheme.is_over_time else self.request.served
 
     @property
     def neighbours(self) -> tuple[ChannelModel, ...]:
@@ -63,7 +81,7 @@ class Link:
     @property
     def depends_on_snr(self) -> bool:
         """Whether each SNR point needs waveforms of its own."""
-        return self.scheme.precoder.uses_noise or self.adaptation is not None
+        return self.scheme.uses_noise or self.adaptation is not None
 
     @property
     def elements(self) -> int:

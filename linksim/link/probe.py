@@ -13,7 +13,7 @@ from linksim.link.fast import FastPath
 from linksim.link.frame import Frame
 from linksim.link.model import Link, SnrPoint
 from linksim.link.payload import Payload
-from linksim.link.traffic import open_traffic
+from linksim.link.traffic import Interval, open_traffic
 from linksim.modem.traffic import Modem
 from linksim.records import blank_records
 
@@ -84,6 +84,12 @@ class Probe:
 def probe_link(link: Link, snr: SnrPoint, drop: int = 0, group: int = 0) -> Probe:
     """Raises IndexError if the drop has no such group."""
     groups = draw_groups(link, [snr], drop)
-    traffic = open_traffic(Modem(), link, groups[group], blank_records(1, groups[group].users))
+    traffic = open_traffic(
+        Modem(),
+        link,
+        groups[group],
+        Interval(range(link.frames)),
+        blank_records(1, groups[group].users),
+    )
     payload = Payload(link, groups[group], traffic.modulations)
     return Probe(Frame(payload, 0, traffic.send(0)), FastPath(payload), len(groups))

@@ -11,7 +11,7 @@ from linksim.link.fast import FastPath
 from linksim.link.frame import Frame
 from linksim.link.model import Link, SnrPoint
 from linksim.link.payload import Payload
-from linksim.link.traffic import open_traffic
+from linksim.link.traffic import Interval, open_traffic
 from linksim.measurement import measure
 from linksim.modem.adaptation import efficiencies
 from linksim.modem.traffic import Modem, Traffic
@@ -28,7 +28,7 @@ def simulate(link: Link, snrs: list[SnrPoint], drops: Sequence[int]) -> np.ndarr
         groups = draw_groups(link, snrs, drop)
         for group in groups:
             rows = records[:, position, group.first : group.first + group.users]
-            _serve(link, group, modem, rows)
+            serve(link, group, Interval(range(link.frames)), modem, rows)
     modem.flush()
     if link.code:
         delivered = 1 - records["block_errors"] / np.maximum(records["blocks"], 1)
@@ -39,15 +39,19 @@ def simulate(link: Link, snrs: list[SnrPoint], drops: Sequence[int]) -> np.ndarr
     return records
 
 
-def _serve(link: Link, group: Group, modem: Modem, rows: np.ndarray) -> None:
-    traffic = open_traffic(modem, link, group, rows)
+def serve(link: Link, group: Group, interval: Interval, modem: Modem, rows: np.ndarray) -> None:
+    """Send a group its frames, and fill its records `rows` [snr, user].
+
+    Their error counts are whole only after `modem.flush`.
+    """
+    frames, traffic = interval.frames, open_traffic(modem, link, group, interval, rows)
     payload = Payload(link, group, traffic.modulations)
     path = FastPath(payload)
     sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(rows.shape))
     # What follows from the SINRs is worked out for many frames at once, which spares Python's lock.
-    for first in range(0, link.frames, _FRAMES_AT_ONCE):
+    for first in range(0, len(frames), _FRAMES_AT_ONCE):
         figures = []
-        for number in range(first, min(first + _FRAMES_AT_ONCE, link.frames)):
+        for number in frames[first : first + _FRAMES_AT_ONCE]:
             frame = Frame(payload, number, traffic.send(number))
             figures.append(_measure(path, traffic, frame))
         found = {name: np.array([one[name] for one in figures]) for name in figures[0]}
@@ -55,12 +59,12 @@ def _serve(link: Link, group: Group, modem: Modem, rows: np.ndarray) -> None:
         for name, values in (found | prediction.from_sinr(frame, found["sinr_analytic"])).items():
             sums[name] += values.sum(axis=0)
 
-    means = {name: total / link.frames for name, total in sums.items()}
+    means = {name: total / len(frames) for name, total in sums.items()}
     means["evm"] = np.sqrt(means["evm"])
     for name, values in (means | prediction.ideal(payload)).items():
         rows[name] = values * group.time_share if name.startswith("rate") else values
     rows["candidate"], rows["singular"] = group.channel.candidates, group.singular
-    rows["time_share"], rows["symbols"] = group.time_share, link.frames * link.data_symbols
+    rows["time_share"], rows["symbols"] = group.time_share, len(frames) * link.data_symbols
 
 
 def _measure(path: FastPath, traffic: Traffic, frame: Frame) -> dict[str, np.ndarray]:

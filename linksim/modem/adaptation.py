@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -33,6 +33,17 @@ class Adaptation:
         modulation, *lengths = mcs_format(index, self.coded_bits)
         code = Code(lengths[0], lengths[1], self.iterations, self.decoder_name)
         return (ModuloConstellation if self.has_modulo else Modulation)(modulation), code
+
+    @cached_property
+    def symbols_and_info_bits(self) -> np.ndarray:
+        """[(symbols, information bits), MCS] of one codeword. Index −1 carries no bits."""
+        links = map(self.link, range(len(MCS_TABLE)))
+        return np.array(
+            [
+                *((code.coded_bits // one.bits_per_symbol, code.info_bits) for one, code in links),
+                (1, 0),
+            ]
+        ).T
 
     @property
     def thresholds_db(self) -> np.ndarray:

@@ -16,6 +16,7 @@ from linksim.plan.modem import build_modem
 from linksim.plan.neighbours import warn_if_unprotected
 from linksim.plan.own_source import build_own_source
 from linksim.plan.site import build_site
+from linksim.plan.timing import frames_and_intervals
 from linksim.plan.waveform import build_waveform, data_share
 from linksim.receiver.combiners import equal_weights
 from linksim.receiver.settings import OwnReceiverSettings, ReceiverSettings
@@ -64,13 +65,14 @@ def build_link(
         point, extensions.amplifier(point.hardware.amplifier), source.elements, source.array
     )
     _refuse_clashes(point, scheme, nonlinear=bool(hardware and hardware.drive))
-    frames = point.run.frames_per_drop
+    least_frames = 1
     if code:
         data_symbols = receiver.data_symbols(clock.symbols)
-        frames = max(frames, math.ceil(code.coded_bits / data_symbols / modulation.bits_per_symbol))
+        least_frames = math.ceil(code.coded_bits / data_symbols / modulation.bits_per_symbol)
         if coding.mcs == "auto":
             settings = coding.coded_bits, coding.iterations, coding.decoder, coding.target_bler
             adaptation = Adaptation(*settings, data_symbols)
+    frames, intervals = frames_and_intervals(point, source, scheme, clock, least_frames)
     link = Link(
         scheme=scheme,
         request=Request(_served(point, source), alpha, repetitions),
@@ -87,6 +89,7 @@ def build_link(
         split_powers=point.run.split_powers,
         semi_analytic=point.run.semi_analytic,
         capacity=point.run.capacity,
+        intervals=intervals,
     )
     if scheme.precoder.knows_element_limit and point.hardware.element_limit_db is None:
         warnings.warn(

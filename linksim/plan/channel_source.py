@@ -27,6 +27,11 @@ class ChannelSource(ABC):
         """None if the channel has no geometry."""
         return None
 
+    @property
+    def round_trip_s(self) -> float | None:
+        """To the cell centre and back; None in the same case."""
+        return None
+
     @abstractmethod
     def cells(self, point: Scenario, clock: FrameClock) -> tuple[ChannelModel, ...]:
         """The channel model of our cell, then that of each neighbour."""

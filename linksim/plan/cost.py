@@ -33,6 +33,8 @@ def memory_gb(link: Link, snrs: int = 1) -> float:
     compared = users  # with each candidate
     if scheduler in (icibs, exchange):
         compared = candidates * (2 if scheduler is exchange else 1)
+    elif link.scheme.is_over_time:  # it keeps each cell's Gram matrix
+        compared = 2 * candidates * (cells + 2)
     elif isinstance(scheduler, MulticellSelection):
         compared = cells * sent
     schedule = 8 * candidates * (64 * cells + compared)

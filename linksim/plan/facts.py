@@ -6,6 +6,7 @@ from linksim.link.model import Link, SnrPoint
 from linksim.plan.channel_source import ChannelSource, Facts
 from linksim.plan.cost import frame_gflop, memory_gb
 from linksim.plan.idle_keys import warn_of_idle_choices, warn_of_pilots
+from linksim.plan.timing import warn_if_too_short
 from linksim.plan.waveform import data_share, waveform_facts
 from linksim.scenario import Scenario
 
@@ -45,6 +46,13 @@ def link_facts(
         all_dbm = float(facts["tx_power_dbm"]) + 10 * math.log10(point.cells)
         facts |= {"cells": point.cells, "all_cells_power_dbm": all_dbm}
         facts["reuse_factor"] = point.neighbours.spacing**2 * point.neighbours.reuse
+    if intervals := link.intervals:
+        count, at_once = link.frames // intervals.frames, link.scheme.group_size(link.request)
+        waiting = link.candidates * (link.scheme.is_over_time and point.users.served != "auto")
+        warn_if_too_short(link.scheme.name, count, intervals, at_once or served, waiting)
+        facts |= {"scheduling_intervals": count, "frames_per_interval": intervals.frames}
+        if link.code:
+            facts["round_trip_intervals"] = intervals.round_trip
     together = link.scheme.group_size(link.request) or served
     facts |= {
         "orthogonal_snr_db": snr.orthogonal_snr_db(together, link.elements * clock.snapshots),

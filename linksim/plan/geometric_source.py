@@ -12,6 +12,7 @@ from channels.downlink import Downlink
 from channels.fading.scattering import FadingModel
 from channels.geometric import GeometricModel
 from channels.geometry.cells import CellTerminals, grid_places, shifted
+from channels.geometry.paths import SPEED_OF_LIGHT_MPS
 from linksim.link.model import Link
 from linksim.plan.antenna import require_covered, warn_of_grating_lobes
 from linksim.plan.channel_source import ChannelSource, Facts
@@ -40,6 +41,10 @@ class GeometricSource(ChannelSource):
     @property
     def array(self) -> PlanarArray:
         return self.site.array
+
+    @property
+    def round_trip_s(self) -> float:
+        return 2 * float(self.site.centre.slant_range_m[0]) / SPEED_OF_LIGHT_MPS
 
     def cells(self, point: Scenario, clock: FrameClock) -> tuple[GeometricModel, ...]:
         site, csi, array = self.site, point.csi, self.site.array

@@ -11,10 +11,12 @@ from linksim.scenario.idle import warn_unused
 
 def warn_of_idle_choices(point: Scenario) -> None:
     if not point.coding.is_on:
-        keys = ("info_bits", "coded_bits", "rate", "iterations", "decoder")
+        keys = ("info_bits", "coded_bits", "rate", "iterations", "decoder", "round_trip_ms")
         warn_unused(point.coding, 'without coding.code = "ldpc"', *keys)
     if point.coding.mcs != "auto":
         warn_unused(point.coding, 'without coding.mcs = "auto"', "target_bler")
+    if not point.coding.outer_loop:
+        warn_unused(point.coding, "without coding.outer_loop", "outer_loop_step_db")
     when = f'with waveform.type = "{point.waveform.type}"'
     if point.is_ofdm:
         warn_unused(point.waveform, when, "rolloff", "span_symbols")
@@ -27,7 +29,7 @@ def warn_of_idle_choices(point: Scenario) -> None:
         warn_unused(point.ofdm, when, *type(point.ofdm).model_fields)
     if point.waveform.samples_per_symbol == 1 and not point.is_ofdm:
         warn_unused(point.waveform, "at one sample per symbol", "rolloff", "span_symbols")
-    if all(name.partition("+")[2] in ("", "icibs", "saug") for name in point.schemes):
+    if all(name.partition("+")[2] in ("", "icibs", "saug", "rr", "pf") for name in point.schemes):
         warn_unused(point.selection, "without a scheduler that filters, such as +sds", "alpha")
     still = point.fading.model in ("none", "snapshot") and not (
         point.csi.age_ms or point.users.move

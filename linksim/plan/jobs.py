@@ -49,7 +49,7 @@ class Job:
 
     @property
     def users(self) -> int:
-        return self.link.request.served
+        return self.link.users
 
     def simulate(self, drops: range, active: Sequence[int]) -> np.ndarray:
         """Simulate `drops` for the configurations at the positions `active`.
@@ -57,8 +57,10 @@ class Job:
         The result is the records [active configuration, drop, user].
         """
         from linksim.link.simulate import simulate
+        from linksim.scheduling.loop import simulate_intervals
 
-        return simulate(self.link, [self.snrs[position] for position in active], drops)
+        run = simulate_intervals if self.link.intervals else simulate
+        return run(self.link, [self.snrs[position] for position in active], drops)
 
     def capacity_keys(self) -> list[tuple[str, float]]:
         """A key for each configuration.
@@ -142,6 +144,11 @@ def make_plan(scenario: Scenario, extensions: Extensions | None = None) -> Plan:
     if not any(job.link.scheme.precoder.space_time for job in drafts):
         for _, point in points:
             warn_unused(point.receiver, "without a space-time precoder such as stab", "combiner")
+    if not any(job.link.intervals for job in drafts):
+        for _, point in points:
+            when = "without +rr, +pf or coding.outer_loop"
+            warn_unused(point.selection, when, "interval_frames")
+            warn_unused(point.coding, when, "round_trip_ms")
     return Plan(scenario, extensions, drafts)
 
 

@@ -15,7 +15,7 @@ from linksim.link.model import Link, SnrPoint
 from linksim.link.payload import Payload
 from linksim.plan.build import MAX_AUTO_REPETITIONS, build_link, build_source
 from linksim.scenario import Scenario
-from linksim.schemes.schedulers.builtin import first, icibs, joint_slots, saug
+from linksim.schemes.schedulers.builtin import SCHEDULERS, first, icibs, joint_slots, saug
 
 SERVED, REPETITIONS, ALPHA = "users.served", "stab.repetitions", "selection.alpha"
 _REPETITIONS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, MAX_AUTO_REPETITIONS)
@@ -37,7 +37,13 @@ def tune(
         return [{} for _ in snrs]
     scheme, candidates, source = link.scheme, link.candidates, build_source(point, extensions)
     repeats = REPETITIONS in auto and (scheme.precoder.space_time or scheme.is_slotted)
-    filters = ALPHA in auto and scheme.scheduler not in (first, icibs, saug)
+    filters = ALPHA in auto and scheme.scheduler not in (
+        first,
+        icibs,
+        saug,
+        SCHEDULERS["rr"],
+        SCHEDULERS["pf"],
+    )
     refusals: list[InputError] = []
 
     def score(settings: Settings) -> Best:

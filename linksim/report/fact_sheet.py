@@ -11,7 +11,7 @@ _HEADINGS = {
     "Hardware": "amplifier|converter|calibration|phase_noise|timing|limit|aperture",
     "OFDM numerology": "subcarrier|resource|fft|prefix|ofdm|sample_rate|bandwidth",
     "Channel and receiver": "^channel|fading|k_factor|spread|shadow|csi_|receiver|pilot",
-    "Load and regime": "bin|regime|exponent|candidates|served|repetitions|slots|alpha",
+    "Load and regime": "bin|regime|exponent|candidates|served|repetitions|slots|alpha|interval",
     "Cost": "frame|memory|total",
     "Doppler and timing": "doppler|snapshot|floor|symbol_rate",
     "Link budget": "_db|atmosphere|temperature|ebn0|power_reference",

@@ -39,6 +39,12 @@ class CodingKeys(Section):
     """Index of NR's MCS table 1, which sets modulation and rate; "auto" adapts it to each user."""
     target_bler: float = Field(0.1, ge=1e-3, le=0.5)
     """The most block errors that mcs = "auto" allows."""
+    outer_loop: bool = False
+    """Correct each terminal's MCS by its acknowledgements, so that it meets the target."""
+    outer_loop_step_db: float = Field(0.1, gt=0, le=10)
+    """How much a failed block raises the terminal's back-off."""
+    round_trip_ms: float | None = Field(None, ge=0, le=10_000)
+    """The delay of reports and acknowledgements; unset, twice the range to the cell centre."""
     iterations: Int = Field(20, ge=1, le=1000)
     """Most decoder iterations."""
     decoder: Annotated[Literal["sum-product", "min-sum", "layered", "sionna"], AnyCase] = (

@@ -12,6 +12,8 @@ class RunKeys(Section):
     """Draws of users, schedule and precoder at each point; the cap, if a stopping rule is set."""
     frames_per_drop: Count = 1
     """Frames sent in each drop."""
+    duration_ms: float | None = Field(None, gt=0, le=1e8)
+    """In place of frames_per_drop: every scheme sends the frames that fit in this time."""
     engine: Annotated[Literal["element", "beam"], AnyCase] = "element"
     """Form every antenna's samples, or get the same received samples by linearity."""
     min_errors: Count | None = None

@@ -57,6 +57,8 @@ class StabKeys(Section):
 class SelectionKeys(Section):
     alpha: Annotated[float, Field(gt=0, le=1)] | Auto = 1.0
     """Semi-orthogonality threshold of SDS and SUS; 1 turns the filter off; "auto" tunes it."""
+    interval_frames: Count = 1
+    """Frames between two decisions of +rr, +pf or the outer loop; at least a codeword's."""
 
 
 class WaveformKeys(Section):

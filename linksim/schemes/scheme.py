@@ -3,14 +3,15 @@
 import inspect
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from channels.signatures import SpaceTimeSignatures
-from channels.streams import Streams
 from linksim.schemes.precoders.base import Precoder
-from linksim.schemes.schedulers.builtin import SLOTTED, Scheduler, saug
+from linksim.schemes.schedulers.builtin import SCHEDULERS, SLOTTED, SchedulerFunction, saug
 from linksim.schemes.schedulers.multicell import MulticellSelection
+from linksim.schemes.schedulers.over_time import Scheduler
 from linksim.schemes.schedulers.request import Request
 
 
@@ -20,7 +21,19 @@ class Scheme:
 
     name: str
     precoder: Precoder
-    scheduler: Scheduler
+    scheduler: SchedulerFunction
+
+    @cached_property
+    def is_over_time(self) -> bool:
+        """Whether the scheduler picks new groups as the drop goes on."""
+        declared = inspect.unwrap(self.scheduler, stop=lambda one: isinstance(one, Scheduler))
+        return isinstance(declared, Scheduler) and declared.over_time
+
+    @property
+    def uses_noise(self) -> bool:
+        """Whether what is sent depends on the SNR."""
+        blind = not self.is_over_time or self.scheduler is SCHEDULERS["rr"]
+        return self.precoder.uses_noise or not blind
 
     @property
     def is_slotted(self) -> bool:
@@ -38,18 +51,16 @@ class Scheme:
         self,
         cells: Sequence[SpaceTimeSignatures],
         grid: Sequence[tuple[int, int]],
-        request: Request,
-        rng: Streams,
+        requests: Sequence[Request],
     ) -> list[list[np.ndarray]]:
-        """For each cell's candidates, the indices of each group that is served together.
+        """For each cell's candidates and request, the indices of each time slot's group.
 
         `grid` has each cell's place among the others.
         """
-        asked = request.served, request.alpha, request.slots, rng.drop, rng.seed
         if isinstance(joint := inspect.unwrap(self.scheduler), MulticellSelection):
-            found = joint.together(cells, grid, Request(*asked))
+            found = joint.together(cells, grid, requests[0])
         else:
-            found = [list(self.scheduler(one, Request(*asked, n))) for n, one in enumerate(cells)]
+            found = [list(groups) for groups in map(self.scheduler, cells, requests)]
         if self.precoder.one_at_a_time:
             return [list(np.concatenate(groups)[:, None]) for groups in found]
         return found

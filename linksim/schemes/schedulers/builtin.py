@@ -6,9 +6,10 @@ import numpy as np
 
 from channels.signatures import SpaceTimeSignatures
 from linksim.schemes.schedulers.multicell import MulticellSelection
+from linksim.schemes.schedulers.over_time import Scheduler, proportional_fair, round_robin
 from linksim.schemes.schedulers.request import Request
 
-Scheduler = Callable[[SpaceTimeSignatures, Request], Sequence[np.ndarray]]
+SchedulerFunction = Callable[[SpaceTimeSignatures, Request], Sequence[np.ndarray]]
 
 
 def first(candidates: SpaceTimeSignatures, request: Request) -> list[np.ndarray]:
@@ -74,7 +75,7 @@ def exchange(candidates: SpaceTimeSignatures, request: Request) -> list[np.ndarr
 joint, joint_slots = MulticellSelection(slotted=False), MulticellSelection(slotted=True)
 SLOTTED = (slots, exchange, joint_slots)
 """Those that share the time out among `stab.repetitions` slots."""
-SCHEDULERS: dict[str, Scheduler] = {
+SCHEDULERS: dict[str, SchedulerFunction] = {
     "sds": sds,
     "sus": sus,
     "icibs": icibs,
@@ -83,4 +84,6 @@ SCHEDULERS: dict[str, Scheduler] = {
     "exchange": exchange,
     "joint": joint,
     "joint-slots": joint_slots,
+    "rr": Scheduler(round_robin, over_time=True),
+    "pf": Scheduler(proportional_fair, over_time=True),
 }

@@ -1,11 +1,21 @@
 """What a scheduler is asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from channels.errors import InputError
 from channels.streams import Streams
+
+
+class History(NamedTuple):
+    """What only a scheduler over time is told."""
+
+    interval: int
+    delivered: np.ndarray
+    noise_variance: float
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,31 @@ class Request:
     seed: int = 0
     cell: int = 0
     """0 is the cell that is measured, and the rest are its neighbours."""
+    history: History | None = field(default=None, compare=False, repr=False)
+    """Internal: a run gives it to a `Scheduler` with `over_time`."""
+
+    @property
+    def interval(self) -> int:
+        """The number of the scheduling interval, from 0."""
+        return self._history("interval").interval
+
+    @property
+    def delivered(self) -> np.ndarray:
+        """[candidate]: each one's bits so far in this drop."""
+        return self._history("delivered").delivered
+
+    @property
+    def noise_variance(self) -> float:
+        """As a precoder is given it, for a group of `served` users."""
+        return self._history("noise_variance").noise_variance
+
+    def _history(self, name: str) -> History:
+        if self.history is None:
+            raise InputError(
+                f"request.{name} is known only inside a run, to a scheduler that declares it. "
+                "Give yours as linksim.Scheduler(function, over_time=True)."
+            )
+        return self.history
 
     def slot_sizes(self) -> list[int]:
         """`served` users over `slots`, as evenly as they go."""
@@ -34,5 +69,6 @@ class Request:
 
     @cached_property
     def generator(self) -> np.random.Generator:
-        """Random numbers that depend on the seed, the drop and the cell alone."""
-        return Streams(self.seed, self.drop, self.cell).generator("own scheduler")
+        """Random numbers that depend on the seed, the drop, the cell and any interval alone."""
+        interval = (self.history.interval,) if self.history else ()
+        return Streams(self.seed, self.drop, self.cell).generator("own scheduler", *interval)

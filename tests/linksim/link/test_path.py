@@ -10,7 +10,7 @@ from linksim.link.drop import draw_groups
 from linksim.link.fast import FastPath, selection
 from linksim.link.frame import Frame
 from linksim.link.payload import Payload
-from linksim.link.traffic import open_traffic
+from linksim.link.traffic import Interval, open_traffic
 from linksim.modem.traffic import Modem
 from linksim.records import blank_records
 
@@ -94,7 +94,9 @@ ANTENNAS |= {"hardware.phase_error_deg": 3, "hardware.beam_squint": True}
 def frame_of(changes):
     job = job_of(changes, BASE)
     (group,) = draw_groups(job.link, job.snrs, 0)
-    traffic = open_traffic(Modem(), job.link, group, blank_records(len(job.snrs), group.users))
+    traffic = open_traffic(
+        Modem(), job.link, group, Interval(range(2)), blank_records(len(job.snrs), group.users)
+    )
     assert len(traffic.modulations) > 1 or not job.link.adaptation
     return Frame(Payload(job.link, group, traffic.modulations), 2, traffic.send(0))
 

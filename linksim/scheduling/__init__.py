@@ -1,0 +1,1 @@
+"""Scheduling intervals inside a drop: who is served in each, and what is fed back."""
