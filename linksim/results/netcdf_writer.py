@@ -14,6 +14,7 @@ import numpy as np
 from linksim.results.dataset import drop_arrays, drop_variables
 from linksim.results.journal import as_json
 from linksim.results.netcdf import ASIDE, SPARE
+from linksim.results.netcdf_group import Group
 from linksim.results.store import Store
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def write_results(
 
     Only with `aside`, empty or not, are the drops that the summary leaves out written too.
     """
-    import h5py  # h5netcdf takes a millisecond over each assignment
+    import h5py
 
     drops = summary["drops"].values
     parts = {"/": _Part(store, np.zeros_like(drops), drops)}
@@ -86,28 +87,37 @@ def _held(store: Store, drops: np.ndarray) -> np.ndarray:
 
 def _head(summary: "xr.Dataset", parts: dict[str, _Part], ledger: list[dict[str, Any]]) -> bytes:
     """The file with its summary, and its per-drop variables declared but blank."""
-    import h5netcdf
-    from xarray.backends import H5NetCDFStore
+    import h5py
 
-    numeric = [name for name, array in summary.variables.items() if array.dtype.kind in "fi"]
     buffer = io.BytesIO()
-    with h5netcdf.File(buffer, "w") as file:
-        encoding = {name: {"fletcher32": True} for name in numeric}
-        summary.dump_to_store(H5NetCDFStore(file, mode="w"), encoding=encoding)
+    with h5py.File(buffer, "w", track_order=True) as file:
+        file.attrs["_NCProperties"] = np.bytes_(f"version=2,hdf5={h5py.version.hdf5_version}")
+        root = Group(file)
+        _write_summary(root, summary)
         for name, (store, _, stops) in parts.items():
-            group, dims = file, summary["drops"].dims
+            group, dims = root, summary["drops"].dims
             if name != "/":
-                group = file.create_group(name)
-                group.dimensions["drop"] = int(stops.max())
+                group = root.child(name)
+                group.add_dimension("drop", int(stops.max()))
                 if name == ASIDE:
                     text, dims = np.frombuffer(as_json(ledger).encode(), np.uint8), ("cell",)
-                    group.dimensions.update(
-                        configuration=len(stops), user=store.users, byte=len(text)
-                    )
-                    group.create_variable("ledger", ("byte",), data=text, fletcher32=True)
-                group.create_variable("drops", dims, data=stops, fletcher32=True)
+                    group.add_dimension("cell", len(stops))
+                    group.add_dimension("user", store.users)
+                    group.add_dimension("byte", len(text))
+                    group.add_variable("ledger", ("byte",), text, {})
+                group.add_variable("drops", dims, stops, {})
             _declare(group, dims, store)
     return buffer.getvalue()
+
+
+def _write_summary(root: Group, summary: "xr.Dataset") -> None:
+    root.set_attributes(summary.attrs)
+    variables = summary.variables
+    for dim, size in summary.sizes.items():
+        root.add_dimension(dim, size, variables[dim].values if dim in variables else None)
+    for name in summary.data_vars:
+        variable = variables[name]
+        root.add_variable(name, variable.dims, variable.values, variable.attrs)
 
 
 def _claim(path: Path, size: int) -> None:
@@ -115,23 +125,11 @@ def _claim(path: Path, size: int) -> None:
         file.write(bytes(max(size - file.tell(), 0)))
 
 
-def _declare(group: Any, configuration_dims: tuple, store: "Store") -> None:
-    sizes = {"drop": min(store.chunk_drops, group.dimensions["drop"].size), "user": store.users}
+def _declare(group: Group, configuration_dims: tuple, store: "Store") -> None:
+    sizes = {"drop": min(store.chunk_drops, group.size("drop")), "user": store.users}
     for name, (dims, blank, attrs) in drop_variables().items():
-        variable = group.create_variable(
-            name,
-            (*configuration_dims, *dims),
-            blank.dtype,
-            fillvalue=blank,
-            chunks=(*[1] * len(configuration_dims), *(sizes[dim] for dim in dims)),
-            compression="gzip",
-            compression_opts=1,
-            shuffle=True,
-            fletcher32=True,
-        )
-        variable.attrs.update(attrs)
-        if blank.dtype.kind == "i":
-            del variable.attrs["_FillValue"]  # or readers would turn every 0 into NaN
+        chunks = (*[1] * len(configuration_dims), *(sizes[dim] for dim in dims))
+        group.add_blank_variable(name, (*configuration_dims, *dims), blank, chunks, attrs)
 
 
 def _fill(variables: dict[str, Any], where: tuple, records: np.ndarray) -> None:
