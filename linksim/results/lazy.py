@@ -43,10 +43,10 @@ class BackingFile:
 
 
 def _open_same(path: Path, mark: str, mode: str, **options: bool) -> Any:
-    import h5netcdf
+    import h5py
 
     try:
-        file = h5netcdf.File(path, mode, decode_vlen_strings=True, **options)
+        file = h5py.File(path, mode, **options)
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(
             f"{path} was moved or deleted after it was loaded. Load it again from where it is now."

@@ -71,18 +71,18 @@ def _open(path: Path, scratch: "Scratch | None" = None) -> "xr.Dataset":
     from linksim.results.dataframe import Dataset
     from linksim.results.faults import reading
     from linksim.results.lazy import BackingFile, guarded
+    from linksim.results.netcdf_reader import Reader
 
     source = BackingFile(path, scratch)
     with reading(path):
-        store = xr.backends.H5NetCDFStore(source.manager, mode="r")
+        store = Reader(source.manager)
         dataset = xr.open_dataset(store, cache=False, decode_times=False, decode_timedelta=False)
-        large = [name for name, array in dataset.data_vars.items() if "drop" in array.dims]
-        for name in dataset.variables.keys() - set(large):
-            dataset.variables[name].load()
-        encoding = dataset.encoding | {"source": str(path.absolute())}
-        dataset = Dataset(dataset.data_vars, dataset.coords, dataset.attrs)
-        dataset.encoding = encoding
-        dataset.update({name: guarded(dataset.variables[name], source) for name in large})
+        variables = {name: dataset.variables[name] for name in dataset.data_vars}
+        for name, variable in variables.items():
+            large = "drop" in variable.dims
+            variables[name] = guarded(variable, source) if large else variable.load()
+        dataset = Dataset(variables, dataset.coords, dataset.attrs)
+        dataset.encoding = {"source": str(path.absolute())}
         dataset.set_close(source.manager.close)
         dataset.attrs["format_version"] = int(dataset.attrs["format_version"])
     return dataset

@@ -38,7 +38,7 @@ def require_format(version: int, path: Path, newest: int = FORMAT_VERSION) -> No
 
 
 def fingerprint(file: Any) -> str:
-    """A digest that tells results apart, from an open file of h5py or h5netcdf.
+    """A digest that tells results apart, from an open file of h5py.
 
     It is of the content, because a file's time and inode change when it is copied or restored.
     """

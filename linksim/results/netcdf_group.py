@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-_NO_VARIABLE = "This is a netCDF dimension but not a netCDF variable.{:10}"
+NO_VARIABLE = "This is a netCDF dimension but not a netCDF variable."
 
 
 class Group:
@@ -33,7 +33,7 @@ class Group:
     def add_dimension(self, name: Hashable, size: int, labels: np.ndarray | None = None) -> None:
         if labels is None:
             scale = self._create(name, (size,), dtype=">f4")
-            scale.make_scale(_NO_VARIABLE.format(size))
+            scale.make_scale(f"{NO_VARIABLE}{size:10}")
         else:
             scale = self._create_from(name, labels)
             scale.make_scale(name)

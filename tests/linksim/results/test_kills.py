@@ -69,7 +69,7 @@ def test_a_kill_at_any_stage_of_growing_loses_nothing(tmp_path, fake):
 
 if __name__ == "__main__":
     import fake_link
-    import h5netcdf  # noqa: F401 (once, and not in each child)
+    import h5py  # noqa: F401 (once, and not in each child)
 
     sys.modules["linksim.plan"] = fake_link
     for moment in MOMENTS:

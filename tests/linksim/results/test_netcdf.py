@@ -1,12 +1,18 @@
-"""Our netCDF-4 layout against h5netcdf's."""
+"""Our writing and reading of netCDF-4 against h5netcdf's."""
+
+from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 import xarray as xr
 from fake_link import run
 
+from linksim import load
 from linksim.results.netcdf_writer import _head
 from linksim.scenario import Scenario
+
+DATA = Path(__file__).parents[2] / "data"
 
 
 def layout(path):
@@ -37,3 +43,15 @@ def test_a_summary_is_laid_out_as_h5netcdf_would(fake, tmp_path):
     summary.to_netcdf(theirs, engine="h5netcdf")
     assert layout(ours) == layout(theirs)
     assert xr.load_dataset(ours, engine="h5netcdf").identical(summary)
+
+
+@pytest.mark.filterwarnings("ignore:.*earlier results")
+@pytest.mark.parametrize(
+    "path", sorted(DATA.rglob("results.nc")), ids=lambda path: path.parent.name
+)
+def test_a_released_file_reads_as_through_h5netcdf(path):
+    theirs = xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
+    with load(path) as ours:
+        some = {"drop": [1, 0, 1], "user": [1, 0]}
+        assert theirs["user_sinr"][some].identical(ours["user_sinr"][some])
+        assert theirs.identical(ours) and theirs.dtypes == ours.dtypes
