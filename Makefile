@@ -6,7 +6,7 @@ LOWEST := .venv-lowest
 # pip would compile on one core, and the libraries' own tests too. A few files are not Python 3.
 COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests?/'
 
-.PHONY: demo docs test test-lowest bench bench-short
+.PHONY: demo docs test pytest static test-lowest bench bench-short
 
 demo: $(INSTALLED)
 	$(BIN)/linksim run demo --out results/demo --overwrite
@@ -17,9 +17,15 @@ docs: $(INSTALLED)
 test: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(MAKE) --no-print-directory -j 2 pytest static
+
+pytest: $(INSTALLED)
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# These use one core, so they run beside the tests, in the time that those leave idle.
+static: $(INSTALLED)
+	nice $(BIN)/mypy
+	nice $(BIN)/lint-imports
 
 test-lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/pytest -n 2 --dist loadfile
