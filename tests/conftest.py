@@ -1,3 +1,4 @@
+import gc
 import signal
 import sys
 
@@ -14,6 +15,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+# As in the command line: TensorFlow is a million objects, and each search for garbage visits all.
+gc.set_threshold(100_000)
+
+
+def pytest_sessionfinish():
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -89,8 +89,9 @@ def test_a_program_can_catch_its_own_exception(workers):
         error.steps = 7
         raise error
 
+    scenario = SMALL.replace(NAMING["precoders"] | {"run.drops": 1})  # starts only one process
     with pytest.raises(Diverged) as caught:
-        linksim.run(SMALL.replace(NAMING["precoders"]), workers=workers, precoders={"mine": design})
+        linksim.run(scenario, workers=workers, precoders={"mine": design})
     assert isinstance(caught.value, linksim.InputError) and type(caught.value.__cause__) is Diverged
     assert (caught.value.args, caught.value.steps) == (("no solution",), 7)
 

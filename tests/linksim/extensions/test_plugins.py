@@ -206,7 +206,8 @@ def test_functions_and_their_failures_cross_to_other_processes(elsewhere, comman
     assert command(f"{line} --out here")[::2] == (0, "")
     assert command(f"{line} --out there {elsewhere}")[::2] == (0, "")
     assert_equal(linksim.load("here")["user_sinr"], linksim.load("there")["user_sinr"])
-    status, _, err = command(f"{line} --set schemes=broken {elsewhere}")
+    # One drop starts one process, and each takes seconds to load TensorFlow.
+    status, _, err = command(f"{line} --set schemes=broken --set run.drops=1 {elsewhere}")
     assert status == 2 and err.count("\n") == 1
     assert 'code/p.py, line 30: the precoder "broken" (broken) raised Odd: 1 and 2.' in err
 

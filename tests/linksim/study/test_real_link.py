@@ -28,7 +28,7 @@ def test_the_real_link_gives_one_result_on_threads_and_on_resumed_workers(tmp_pa
 
     with pytest.raises(KeyboardInterrupt):
         run(scenario, tmp_path, progress=interrupt)
-    assert_identical(run(scenario, tmp_path, workers=2), plain)
+    assert_identical(run(scenario, tmp_path, workers=2, plots=False), plain)
 
 
 def test_a_grown_study_tunes_only_its_new_points_and_equals_a_fresh_one(tmp_path, monkeypatch):

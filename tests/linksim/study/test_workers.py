@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import cache
 
 import psutil
 import pytest
@@ -26,11 +27,16 @@ STUDY = Scenario(
 )
 
 
-@pytest.fixture
-def plain(fake):
+@cache
+def plain_run():
     results = run(STUDY, threads=1)
     assert set(results["stopped_by"].values.flat) == {"drops", "min_errors", "precision"}
     return results
+
+
+@pytest.fixture
+def plain(fake):
+    return plain_run()
 
 
 @pytest.fixture
