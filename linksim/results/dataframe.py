@@ -68,6 +68,11 @@ class Dataset(_SelectsRounded, xr.Dataset):
             found.__class__ = DataArray  # xarray has no hook for the type of a variable
         return found
 
+    def close(self) -> None:
+        """A later read opens the file again, so unlike xarray's, this works more than once."""
+        if self._close is not None:
+            self._close()
+
     def to_dataframe(self, dim_order: Sequence[Hashable] | None = None) -> pd.DataFrame:
         """The summary variables and facts, with a row for each scheme and sweep point.
 
