@@ -24,13 +24,14 @@ def select_weighted(
     solved, row = np.empty((served, count), gram.dtype), np.empty(count, gram.dtype)
     energy = np.array([abs(gram[j, j]) for j in range(count)])
     residual, rise, chosen = energy.copy(), np.ones(count), np.empty(served, np.int64)
-    trace = weight = value = 0.0
+    trace, weight, value = 0.0, 0.0, 0.0
     for step in range(served):
         best = -1
         for j in range(count):
             if residual[j] > _RANK_FLOOR * energy[j]:
                 sinr = 1 / (noise_variance * (trace + rise[j] / residual[j]))
-                if (found := (weight + weights[j]) * np.log1p(sinr)) > value * _BETTER:
+                found = (weight + weights[j]) * np.log1p(sinr)
+                if found > value * _BETTER:
                     best, value = j, found
         if best < 0:
             return chosen[:step]
