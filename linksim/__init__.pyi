@@ -10,10 +10,12 @@ from .api import figure as figure
 from .api import load as load
 from .api import plot as plot
 from .api import run as run
+from .report.pass_terminals import pass_terminal_table as pass_terminal_table
 from .report.pass_totals import pass_table as pass_table
 from .results.summary_csv import summary_table as summary_table
 from .results.tables import compare as compare
 from .results.tables import user_table as user_table
+from .results.terminals import terminal_table as terminal_table
 from .scenario import Scenario as Scenario
 from .scenario import load_scenario as load_scenario
 from .schemes.precoders.base import Precoder as Precoder

@@ -19,7 +19,8 @@ _KEY: dict[str, dict[str, Any]] = {
 
 def fair(results: xr.Dataset, scenario: Scenario, by: list[str]) -> Drawing:
     settings = "fact_repetitions", "fact_slots", "fact_alpha"
-    table = rate_table(results, scenario, *settings, "user_rate_p5", "outage", "jain_fairness")
+    fairness = "user_rate_p5", "outage", "jain_fairness", "starved_share"
+    table = rate_table(results, scenario, *settings, *fairness)
     table["slots"] = table["slots"].where(table["scheme"].str.endswith("slots"))
     order = table.groupby("scheme")["sum_rate"].max().sort_values(ascending=False).index
     cases = list(scenario.cases) or ["measured"]

@@ -11,7 +11,8 @@ NOTE = '±: covers the 95 % interval.  pred.: predicted.  "<": upper bound.'
 _SINGULAR = "Some drops have users that the precoder cannot tell apart: see singular_share."
 # From left to right, by each group's title or else its first heading.
 _ORDER = (
-    *("Shannon sum rate", tables.SYSTEM, "Capacity", "SINR", "Throughput", "BLER", "BER"),
+    *("Shannon sum rate", tables.SYSTEM, "Capacity", tables.ALL_TERMINALS),
+    *("SINR", "Throughput", "BLER", "BER"),
     *("Semi-analytic", tables.BACKOFF[0], tables.POWERS[0], tables.TUNED[0], "drops"),
 )
 
@@ -29,6 +30,8 @@ def compact_table(
     headings = {name for group in kept for name in group.columns}
     if "singular" not in headings:
         notes = [_SINGULAR if note == tables.SINGULAR_NOTE else note for note in notes]
+    if "5th pct." in headings:
+        notes.append("starved: never served.  5th pct.: of the terminals' Shannon rates, bit/s/Hz.")
     if "drops" not in headings:
         drops = sorted({point["drops"] for point in points})
         span = " to ".join(dict.fromkeys(map(str, (drops[0], drops[-1]))))
@@ -49,6 +52,15 @@ def _by_importance(points: Sequence[Point]) -> Contents:
             "pred.": lambda p: fixed(p["sum_rate_analytic"], 2),
         },
     )
+    if any(point.has_intervals for point in points):
+        yield (
+            tables.ALL_TERMINALS,
+            {
+                "starved, %": lambda p: fixed(100 * p["starved_share"], 1),
+                "Jain": lambda p: fixed(p["terminal_jain"], 2),
+                "5th pct.": lambda p: fixed(p["terminal_rate_p5"], 3),
+            },
+        )
     yield tables.SYSTEM, tables.system(lambda estimate: wording.margin(estimate, 2))
     yield "Capacity", {"pred.": tables.capacity}
     yield tables.TUNED

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from linksim.report import bounds, capacity, meanings, scales
 from linksim.report.arrange import Panel
 from linksim.report.canvas import PANEL_IN
+from linksim.report.fact_sheet import span
 from linksim.report.quantity import Quantity
 from linksim.report.runs import Point, capacity_note, llr_note, spread
 from linksim.report.series import Series, entries
@@ -64,11 +65,20 @@ def _meanings(quantities: Sequence[Quantity], points: Sequence[Point]) -> list[s
     names, notes = {quantity.measured for quantity in quantities}, []
     if "ber" in names and any(point.coded for point in points):
         notes.append("Coded points are measured after decoding.")
+    if names & {"outage", "terminal_rate_p5"}:
+        notes.append("Starved terminals are those that a drop never serves.")
+    if "outage" in names:
+        threshold = span([point.setting("run.outage_sinr_db") or 0 for point in points])
+        notes.append(f"Outage is an SINR under {threshold} dB, and leaves them out.")
+    if "terminal_rate_p5" in names:
+        notes.append("Their rates count as zero.")
+    if names & {"outage", "sinr_db"}:
+        notes.append(meanings.intervals_note(points))
     if "signal_power" in names:
         notes.append("Powers are over the nominal noise.")
     if any(quantity.measured and quantity.predicted for quantity in quantities):
         notes.append(meanings.prediction_note(points))
-    if names & {"sum_rate", "goodput"}:
+    if names & {"sum_rate", "goodput", "terminal_rate_p5"}:
         notes.append(meanings.reuse_note(points))
     return [*filter(None, notes), *meanings.level_notes(points)]
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from linksim.report import examples, users
+from linksim.report import examples, terminal_cdf, users
 from linksim.report.arrange import PASS_AXIS, arrange
 from linksim.report.curves import sweep_figure
 from linksim.report.quantity import Quantity
@@ -13,6 +13,7 @@ from linksim.report.series import Choices, by_scheme
 from linksim.report.sheet import GivenAxes, Sheet
 from linksim.report.style import paper_style
 from linksim.report.wording import decibels
+from linksim.results.terminals import has_every_user
 
 CAPTIONS = {
     "sum_rate": (
@@ -32,10 +33,17 @@ CAPTIONS = {
     "pass": "The pass: elevation and Doppler at the cell centre, SINR and Shannon sum rate.",
     "user_sinr": "Each user's measured SINR against its prediction, in the first drops.",
     "user_rates": "The served users' Shannon rates, at the sweep point with the highest sum rates.",
+    "terminal_throughput": (
+        "What each terminal gets, served or not, at the sweep point with the highest sum rates."
+    ),
+    "outage": "The share of served users in outage, and the share of terminals never served.",
+    "terminal_rate_p5": "The Shannon rate that 95 % of all terminals reach, served or not.",
     "constellations": "One user's symbols in the first frame, before and after combining.",
     "doppler_phase": "The Doppler phase of a few users, read from samples of the first frame.",
 }
 """By file name."""
+_PER_TERMINAL = ("terminal_throughput", "outage", "terminal_rate_p5")
+"""A report has these only with scheduling intervals. `linksim.figure` draws them for any run."""
 
 _RATE = Quantity(
     "Shannon sum rate (bit/s/Hz)", "sum_rate", "sum_rate_analytic", limit="sum_capacity"
@@ -48,6 +56,11 @@ SWEEPS = {
     "bler": [Quantity("Block error rate", "bler", scale="log")],
     "goodput": [Quantity("Goodput (bit/s/Hz)", "goodput")],
     "throughput": [Quantity("Throughput (Mbit/s)", "throughput_mbps")],
+    "outage": [
+        Quantity("Served users in outage (%)", "outage", convert=lambda share: 100 * share),
+        Quantity("Starved terminals (%)", "starved_share", convert=lambda share: 100 * share),
+    ],
+    "terminal_rate_p5": [Quantity("5th percentile rate (bit/s/Hz)", "terminal_rate_p5")],
     "powers": [
         Quantity(f"{part.title()} power (dB)", f"{part}_power", scale="dB", convert=decibels)
         for part in ("signal", "interference", "neighbour", "noise")
@@ -68,8 +81,10 @@ SWEEPS["pass"] = [
 
 @paper_style()
 def figures(runs: Sequence[Run]) -> dict[str, Figure]:
-    """Every figure that has something to show, by file name."""
-    return {kind: draw(runs, kind, Sheet(), Choices()) for kind in kinds(runs)}
+    """The figures of a report, by file name."""
+    over_time = any(point.has_intervals for point in all_points(runs))
+    wanted = [kind for kind in kinds(runs) if over_time or kind not in _PER_TERMINAL]
+    return {kind: draw(runs, kind, Sheet(), Choices()) for kind in wanted}
 
 
 def kinds(runs: Sequence[Run]) -> list[str]:
@@ -80,6 +95,8 @@ def kinds(runs: Sequence[Run]) -> list[str]:
         found = [kind for kind in found if kind != "pass"]
     if any("user_sinr" in point.run.dataset and point.has_sinr for point in points):
         found += ["user_sinr", "user_rates"]
+    if any(_has_terminals(run) for run in runs if any(p.has_sinr or p.coded for p in run.points)):
+        found += ["terminal_throughput"]
     if all("example_time_us" in run.dataset for run in runs):
         found += ["doppler_phase", "constellations"]
     return found
@@ -101,9 +118,17 @@ def draw(runs: Sequence[Run], kind: str, sheet: Sheet, choices: Choices) -> Figu
     curves = by_scheme(runs, choices)
     if kind == "constellations":
         return examples.constellation_figure(sheet, curves)
+    if kind == "terminal_throughput":
+        whole = {key: found for key, found in curves.items() if _has_terminals(found[0].run)}
+        return terminal_cdf.throughput_figure(sheet, whole)
     curves = {key: found for key, found in curves.items() if any(p.has_sinr for p in found)}
     recorded = {key: found for key, found in curves.items() if "user_sinr" in found[0].run.dataset}
     return (users.sinr_figure if kind == "user_sinr" else users.rate_figure)(sheet, recorded)
+
+
+def _has_terminals(run: Run) -> bool:
+    names = {"user_candidate", "user_rate", "users_served", "fact_candidates", "drop", "user"}
+    return names <= set(run.dataset.variables) and has_every_user(run.dataset)
 
 
 def _flies(run: Run) -> bool:

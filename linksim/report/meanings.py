@@ -137,10 +137,21 @@ def column_notes(points: Sequence[Point]) -> list[str]:
         "The Shannon rate is a limit from the SINR, whatever the modulation. Figures in bit/s/Hz "
         f"are not charged for {' or '.join(bands)}.",
         f"SINR is a mean of power ratios, not of dB. Outage is an SINR under {threshold} dB.",
+        'starved: the share of all terminals that a drop never serves. "Served users" leaves them '
+        'out, and "All terminals" counts their rates as zero.',
+        *filter(None, [intervals_note(points)]),
     ]
     if any(_level_key(point) != _POWER for point in points):
         notes.append("Es/N0 and Eb/N0 are for each user, so the power grows with the load.")
     return notes
+
+
+def intervals_note(points: Sequence[Point]) -> str:
+    """What the served users' figures mean when the group changes from interval to interval."""
+    return (
+        "Over scheduling intervals, each terminal that was ever served counts once in SINR and "
+        "outage, with its mean SINR while served."
+    ) * any(point.has_intervals for point in points)
 
 
 def _level_key(point: Point) -> str:

@@ -22,10 +22,10 @@ if TYPE_CHECKING:
 
 _EDGE_DEG = 0.05  # the times of rise and set are rounded
 _EARTH_KM, _GM_KM3_S2 = 6371.0, 398_600.0
-_SHANNON, _DECODED = "Shannon rate", "decoded goodput"
+SHANNON, DECODED = "Shannon rate", "decoded goodput"
 _NOTES = {
-    _SHANNON: 'Shannon rate: what an ideal code gives. For decoded data: coding.mcs = "auto".',
-    _DECODED: "Decoded goodput: the information in correct codewords.",
+    SHANNON: 'Shannon rate: what an ideal code gives. For decoded data: coding.mcs = "auto".',
+    DECODED: "Decoded goodput: the information in correct codewords.",
 }
 
 
@@ -51,20 +51,23 @@ def pass_table(results: "xr.Dataset") -> "pd.DataFrame":
     """
     import pandas as pd
 
+    passes = whole_passes(results, "pass_table")
+    return pd.DataFrame(
+        [{"scheme": one[0].scheme} | elsewhere(one[0]) | _delivery(one)._asdict() for one in passes]
+    )
+
+
+def whole_passes(results: "xr.Dataset", function: str) -> list[list[Point]]:
+    """The points of each scheme and place on the other axes, in the order of time."""
     if not hasattr(results, "data_vars"):
-        raise InputError("pass_table takes a dataset from linksim.run or linksim.load.")
+        raise InputError(f"{function} takes a dataset from linksim.run or linksim.load.")
     if not (passes := _passes([Run(results)])):
         raise InputError(
-            "pass_table needs results from rise to set, at geometry.min_elevation_deg. Sweep "
+            f"{function} needs results from rise to set, at geometry.min_elevation_deg. Sweep "
             f'"{PASS_KEY}" = {{ pass = 21 }}, let every point finish, and keep every time in a '
             "selection."
         )
-    return pd.DataFrame(
-        [
-            {"scheme": one[0].scheme} | _elsewhere(one[0]) | _delivery(one)._asdict()
-            for one in passes
-        ]
-    )
+    return passes
 
 
 def pass_summary(runs: Sequence[Run]) -> ResultsTable | None:
@@ -74,7 +77,7 @@ def pass_summary(runs: Sequence[Run]) -> ResultsTable | None:
     firsts, rows = [one[0] for one in passes], [_delivery(one) for one in passes]
     keys = {"run": [first.run.name for first in firsts]} if len(runs) > 1 else {}
     keys["scheme"] = [first.scheme for first in firsts]
-    for axis in dict.fromkeys(axis for first in firsts for axis in _elsewhere(first)):
+    for axis in dict.fromkeys(axis for first in firsts for axis in elsewhere(first)):
         keys[axis.rpartition(".")[2]] = [first.setting(axis) for first in firsts]
     # Four digits of the largest.
     largest = max((row.data_gbit for row in rows if row.data_gbit > 0), default=1)
@@ -99,7 +102,7 @@ def pass_summary(runs: Sequence[Run]) -> ResultsTable | None:
     )
 
 
-def _elsewhere(point: Point) -> dict[str, object]:
+def elsewhere(point: Point) -> dict[str, object]:
     return {axis: value for axis, value in point.where.items() if axis != PASS_KEY}
 
 
@@ -107,7 +110,7 @@ def _passes(runs: Iterable[Run]) -> list[list[Point]]:
     """The points of each sweep that is made of whole passes, in the order of time."""
     groups = defaultdict(list)
     for point in (point for run in runs if PASS_KEY in run.axes for point in run.points):
-        groups[point.run, point.scheme, *_elsewhere(point).values()].append(point)
+        groups[point.run, point.scheme, *elsewhere(point).values()].append(point)
     ordered = [sorted(one, key=lambda point: point.where[PASS_KEY]) for one in groups.values()]
     return [one for one in ordered if all(map(_is_whole, _split(one)))]
 
@@ -160,18 +163,30 @@ def _is_whole(points: Sequence[Point]) -> bool:
 
 def _delivery(points: Sequence[Point]) -> Delivery:
     coded = points[0].coded
-    passes_s = [np.array([point.where[PASS_KEY] for point in one]) for one in _split(points)]
     estimates = np.array([point.estimate("goodput" if coded else "sum_rate") for point in points])
     gigabaud = points[0]["fact_symbol_rate_mhz"] / 1e3  # less OFDM's prefixes
     drops = _drops(points, "goodput" if coded else "rate")
-    weights_s = np.concatenate([trapezoid_weights(times_s) for times_s in passes_s])
-    coarse_s = np.concatenate([_coarse_weights(times_s) for times_s in passes_s])
+    weights_s, coarse_s = time_weights(points)
     return Delivery(
-        _DECODED if coded else _SHANNON,
-        round(float(sum(times_s[-1] - times_s[0] for times_s in passes_s)), 9),
+        DECODED if coded else SHANNON,
+        round(float(sum(times_s[-1] - times_s[0] for times_s in _times_s(points))), 9),
         *integral(gigabaud * weights_s, estimates, drops),
         float(gigabaud * coarse_s @ estimates[:, 0]),
     )
+
+
+def time_weights(points: Sequence[Point]) -> tuple[np.ndarray, np.ndarray]:
+    """[time] in seconds: the trapezoids' weights from every time, and from every second time."""
+    passes_s = _times_s(points)
+    return (
+        np.concatenate([trapezoid_weights(times_s) for times_s in passes_s]),
+        np.concatenate([_coarse_weights(times_s) for times_s in passes_s]),
+    )
+
+
+def _times_s(points: Sequence[Point]) -> list[np.ndarray]:
+    """[pass][time]"""
+    return [np.array([point.where[PASS_KEY] for point in one]) for one in _split(points)]
 
 
 def _coarse_weights(times_s: np.ndarray) -> np.ndarray:
@@ -188,9 +203,7 @@ def _drops(points: Sequence[Point], field: str) -> list[np.ndarray] | None:
     if f"user_{field}" not in run.dataset or not all(point["drops"] for point in points):
         return None
     for point in points:
-        (one,) = drop_terms(
-            run.dataset.isel(dict(zip(run.dims, point.index, strict=True))), [field]
-        )
+        (one,) = drop_terms(point.dataset, [field])
         if len(one) != point["drops"]:
             return None
         sums.append(one)

@@ -48,6 +48,9 @@ class Run:
             for key, variable in dataset.variables.items()
             if variable.dims == self.dims
         }
+        if {"users_served", "fact_candidates"} <= self.arrays.keys():  # older results lack it
+            served_share = self.arrays["users_served"] / self.arrays["fact_candidates"]
+            self.arrays.setdefault("starved_share", np.asarray(1 - served_share))
 
     def values(self, axis: str) -> list[Any]:
         """The schemes, or the values along an axis of the sweep."""
@@ -110,6 +113,16 @@ class Point:
         case = self.run.cases.get(self.where.get(CASE_AXIS), {})
         value = self.where.get(key, case.get(key, self.run.settings.get(key)))
         return str(value) if isinstance(value, list) else value  # as on an axis
+
+    @property
+    def dataset(self) -> "xr.Dataset":
+        """This point's part of the results."""
+        return self.run.dataset.isel(dict(zip(self.run.dims, self.index, strict=True)))
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether its drops were divided into scheduling intervals."""
+        return self["fact_scheduling_intervals"] > 0
 
     @property
     def coded(self) -> bool:

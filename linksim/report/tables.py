@@ -114,6 +114,16 @@ def _contents(points: Sequence[Point]) -> Contents:
             "number": lambda p: f"{p['users_served']:.4g}",
             "outage, %": measured("outage", 1, 100),
             "Jain fairness": measured("jain_fairness"),
+            # In this group, so that no layout can part it from the figures that leave them out.
+            "starved, %": lambda p: fixed(100 * p["starved_share"], 1),
+        },
+    )
+    yield (
+        ALL_TERMINALS,
+        {
+            "starved, %": measured("starved_share", 1, 100),
+            "Jain fairness": measured("terminal_jain"),
+            "5th pct., bit/s/Hz": measured("terminal_rate_p5", 3),
         },
     )
     yield "", effort(points)
@@ -161,6 +171,6 @@ def _power(part: str) -> Formatter:
 
 _PARTS = ("signal", "interference", "neighbour", "noise")
 POWERS = "Power over noise, dB", {part: _power(part) for part in _PARTS}
-SYSTEM = "Whole system"
+SYSTEM, ALL_TERMINALS = "Whole system", "All terminals"
 BACKOFF = "Output back-off", {"pred., dB": lambda p: fixed(p[meanings.OUTPUT_BACKOFF], 1)}
 TUNED = 'Chosen by "auto"', {name: _tuned(key) for key, name in _TUNED.items()}

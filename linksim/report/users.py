@@ -10,7 +10,7 @@ from linksim.report.runs import Point, spread
 from linksim.report.series import Series, entries
 from linksim.report.sheet import Sheet
 from linksim.report.style import MEASURED, PREDICTED
-from linksim.statistics.intervals import detectable
+from linksim.statistics.intervals import detectable, frames_served
 
 _SCATTER_POINTS, _SCATTER_USERS, _RATE_USERS = 8, 2000, 50_000  # for each series
 _EDGE_DB = 10  # about how far the axes reach under the floor
@@ -82,7 +82,8 @@ def _sinr_sample(points: list[Point]) -> np.ndarray:
     """[measured | predicted | floor, user] in dB, from points all over the sweep."""
     chosen, parts = spread([point for point in points if point.has_sinr], _SCATTER_POINTS), []
     for point in chosen:
-        pairs = point.users(("sinr", "sinr_analytic"), _SCATTER_USERS // len(chosen))
-        floor = detectable(point["fact_sinr_floor"], point["fact_frames_per_drop"])
-        parts.append(np.vstack([pairs, np.full(pairs.shape[1], floor)]))
+        fields, floor = ("sinr", "sinr_analytic", "symbols"), point["fact_sinr_floor"]
+        *pair, symbols = point.users(fields, _SCATTER_USERS // len(chosen))
+        frames = frames_served(symbols, floor, point["fact_frames_per_drop"])
+        parts.append(np.vstack([*pair, detectable(floor, frames)]))
     return 10 * np.log10(np.maximum(np.hstack(parts), 1e-30))

@@ -14,7 +14,7 @@ def _with_interval(name: str, units: str, meaning: str) -> dict[str, tuple[str, 
 _ALWAYS = {
     "drops": ("1", "drops run"),
     "stopped_by": ("1", "the run setting that ended the point"),
-    "users_served": ("1", "mean number of users served"),
+    "users_served": ("1", "mean number of users that a drop ever serves"),
     **_with_interval("sum_rate", RATE, "Shannon sum rate from measured SINR, in one cell's band"),
     "sum_rate_analytic": (
         RATE,
@@ -66,7 +66,13 @@ CAPACITY = {"sum_capacity": (RATE, "predicted sum capacity of the cell, to withi
 REUSE = _with_interval(
     "system_sum_rate", RATE, "a cell's Shannon sum rate per hertz of the whole system"
 )
+_ALL_TERMINALS = {
+    **_with_interval("starved_share", "1", "share of the candidates that a drop never serves"),
+    **_with_interval("terminal_jain", "1", "mean Jain index of all candidates' Shannon rates"),
+    **_with_interval("terminal_rate_p5", RATE, "5th percentile of all candidates' Shannon rates"),
+}
 COLUMNS = _ALWAYS | CODED | SEMI_ANALYTIC | SPLIT_POWERS | NEIGHBOUR_POWER | CAPACITY | REUSE
+COLUMNS |= _ALL_TERMINALS
 
 # Variables over drops: the record field that each sums over a drop's users, and its meaning.
 DROP_SUMS = {

@@ -92,6 +92,8 @@ def _write(folder: Path, journal: Journal, target: Path) -> bool:
 
 def _least_facts(grid: Grid, configuration: Index, store: Store) -> dict[str, Any]:
     """What a summary needs, for a journal of version 1, which has no facts."""
-    frames = grid.place(configuration).point.run.frames_per_drop
+    point = grid.place(configuration).point
+    frames = point.run.frames_per_drop
     symbols = max(int(store.drop(configuration, 0)["symbols"].max()), 1)
-    return {"sinr_floor": frames / symbols, "frames_per_drop": frames}
+    facts = {"sinr_floor": frames / symbols, "frames_per_drop": frames}
+    return facts | ({} if point.users.file else {"candidates": point.users.candidates})

@@ -84,7 +84,8 @@ class Rows:
             )
             rate_mhz = float(configuration.facts.get("symbol_rate_mhz", "nan"))
             reuse = float(configuration.facts.get("reuse_factor", "nan"))
-            row = summarise(chunks, configuration.point, floor, frames, rate_mhz, reuse)
+            candidates = int(configuration.facts.get("candidates", 0))
+            row = summarise(chunks, configuration.point, floor, frames, rate_mhz, reuse, candidates)
         return row | {"stopped_by": stopper.stopped_by or UNFINISHED}
 
 

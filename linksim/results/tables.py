@@ -36,9 +36,8 @@ def user_table(results: "xr.Dataset", columns: Sequence[str] | None = None) -> "
     its terminals, the last column is `name`, as text that a spreadsheet will not run.
     """
     import pandas as pd
-    import psutil
 
-    _require_records(results, "user_table")
+    require_records(results, "user_table")
     known = [field for field in USER_FIELDS if f"user_{field}" in results]
     asked = [columns] if isinstance(columns, str) else columns
     fields = known if asked is None else [name.removeprefix("user_") for name in asked]
@@ -48,16 +47,12 @@ def user_table(results: "xr.Dataset", columns: Sequence[str] | None = None) -> "
         raise InputError(f'user_table has no column "{unknown[0]}". {suggest(unknown[0], known)}')
     served = results["users_served"].fillna(0) if "users_served" in results else 1
     rows = float((served * results["drops"].clip(max=results["drop"].size)).sum())
-    # Twice, since the pieces and the table are in memory together.
-    if (size := 2 * 8 * rows * (len(fields) + 4)) > psutil.virtual_memory().total:
-        raise InputError(
-            f"A table of {rows:.3g} users would take about {size / 1e9:.0f} GB of memory. Name "
-            'fewer columns (columns=["sinr"]), or select first: .isel({"drop": slice(1000)}).'
-        )
+    advice = 'Name fewer columns (columns=["sinr"]), or select first'
+    require_memory(rows, len(fields), "users", advice)
     tables = []
-    for where, point in _points(results):
-        names = _names(point) if named else {}
-        for piece in _pieces(point):
+    for where, point in each_point(results):
+        names = terminal_names(point) if named else {}
+        for piece in pieces(point):
             drop, user = np.nonzero(piece["user_candidate"].values >= 0)
             found = {"drop": piece["drop"].values[drop], "user": piece["user"].values[user]}
             found |= {field: piece[f"user_{field}"].values[drop, user] for field in fields}
@@ -72,9 +67,21 @@ def user_table(results: "xr.Dataset", columns: Sequence[str] | None = None) -> "
     return table.drop(columns=blank)
 
 
-def _names(point: "xr.Dataset") -> dict[int, str]:
+def require_memory(rows: float, columns: int, what: str, advice: str) -> None:
+    """Refuse a table that would not fit. `columns` leaves out those that say where a row is."""
+    import psutil
+
+    # Twice, since the pieces and the table are in memory together.
+    if (size := 2 * 8 * rows * (columns + 4)) > psutil.virtual_memory().total:
+        raise InputError(
+            f"A table of {rows:.3g} {what} would take about {size / 1e9:.0f} GB of memory. "
+            f'{advice}: .isel({{"drop": slice(1000)}}).'
+        )
+
+
+def terminal_names(point: "xr.Dataset") -> dict[int, str]:
     """The name of each candidate of a point."""
-    stored = point["fact_terminal_names"].item()
+    stored = point["fact_terminal_names"].item() if "fact_terminal_names" in point else ""
     names = json.loads(stored) if stored and isinstance(stored, str) else []
     return dict(enumerate(map(inert, names)))
 
@@ -88,7 +95,7 @@ def compare(results: "xr.Dataset", a: str, b: str, quantity: str = "sum_rate") -
     """
     import pandas as pd
 
-    _require_records(results, "compare")
+    require_records(results, "compare")
     schemes = np.atleast_1d(results["scheme"].values).tolist()
     a, b = (str(name).strip().lower() for name in (a, b))
     if unknown := [name for name in (a, b) if name not in schemes]:
@@ -100,7 +107,7 @@ def compare(results: "xr.Dataset", a: str, b: str, quantity: str = "sum_rate") -
     if quantity not in (known := [name for name in _COMPARED if name in results]):
         raise InputError(f'compare cannot take "{quantity}" here. Choose from: {", ".join(known)}.')
     rows = []
-    one, other = (_points(results.sel(scheme=name)) for name in (a, b))
+    one, other = (each_point(results.sel(scheme=name)) for name in (a, b))
     for (where, first), (_, second) in zip(one, other, strict=True):
         del where["scheme"]
         drops, values = _difference(first, second, quantity)
@@ -127,14 +134,14 @@ def _difference(a: "xr.Dataset", b: "xr.Dataset", quantity: str) -> tuple[int, t
 def drop_terms(point: "xr.Dataset", fields: Sequence[str]) -> np.ndarray:
     """[field, drop]: sums over the served users."""
     sums = [np.empty((len(fields), 0))]
-    for piece in _pieces(point):
+    for piece in pieces(point):
         values = [piece[f"user_{field}"].values for field in fields]
         served = piece["user_candidate"].values >= 0
         sums.append(np.where(served, values, 0).sum(axis=2, dtype=float))
     return np.concatenate(sums, axis=1)
 
 
-def _require_records(results: Any, function: str) -> None:
+def require_records(results: Any, function: str) -> None:
     if isinstance(results, str | Path):
         raise InputError(f"{function} takes a dataset: pass linksim.load({str(results)!r}).")
     names = getattr(results, "variables", ())
@@ -145,7 +152,7 @@ def _require_records(results: Any, function: str) -> None:
         )
 
 
-def _points(results: "xr.Dataset") -> Iterator[tuple[dict[str, Any], "xr.Dataset"]]:
+def each_point(results: "xr.Dataset") -> Iterator[tuple[dict[str, Any], "xr.Dataset"]]:
     """Each point's scheme and swept values, and its part of the results."""
     dims = results["drops"].dims
     axes = [name for name in results["drops"].coords if name not in (*dims, "drop", "user")]
@@ -155,12 +162,15 @@ def _points(results: "xr.Dataset") -> Iterator[tuple[dict[str, Any], "xr.Dataset
         yield {str(axis): point[axis].item() for axis in axes}, point
 
 
-def _pieces(point: "xr.Dataset") -> Iterator["xr.Dataset"]:
-    """Yield the drops of a point in chunks, with their records [drop, user]."""
+def pieces(point: "xr.Dataset", width: int = 1) -> Iterator["xr.Dataset"]:
+    """Yield the drops of a point in chunks, with their records [drop, user].
+
+    The chunks are shorter if the caller will spread each drop over a greater `width`.
+    """
     drops = point["drops"].item()
     point = point[[f"user_{field}" for field in USER_FIELDS if f"user_{field}" in point]]
     point = point.expand_dims([dim for dim in ("drop", "user") if dim not in point.dims])
     ran = np.flatnonzero(point["drop"].values < drops)
-    step = max(_PIECE // max(point.sizes["user"], 1), 1)
+    step = max(_PIECE // max(point.sizes["user"], width), 1)
     for start in range(0, len(ran), step):
         yield point.isel({"drop": ran[start : start + step]}).transpose("drop", "user")

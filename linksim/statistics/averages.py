@@ -75,6 +75,9 @@ class Histogram:
     def add(self, rates: np.ndarray) -> None:
         self._counts += np.bincount(self.bins(rates), minlength=self._BINS)
 
+    def add_zeros(self, count: int) -> None:
+        self._counts[0] += count
+
     def bins(self, rates: np.ndarray) -> np.ndarray:
         """The bin of each rate; NaN falls in the first."""
         steps = np.log(np.fmax(rates.astype(float) / self._SMALLEST, 1)) / self._STEP

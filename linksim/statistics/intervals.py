@@ -24,6 +24,14 @@ def detectable(floor: float, estimates: Any) -> Any:
     return (floor * (special.gammaincinv(counts, 0.999) / counts - 1))[position]
 
 
+def frames_served(symbols: np.ndarray, floor: float, frames: float) -> np.ndarray:
+    """The SINR estimates behind records of so many symbols, in a drop of `frames` frames.
+
+    `floor` is 1 / (a frame's data symbols).
+    """
+    return np.clip(np.rint(symbols * floor), 1, frames)
+
+
 def mean_margins(drops: int, weight: float, squares: float, cubes: float) -> tuple[float, float]:
     """How far the interval of a weighted mean over drops reaches below and above it.
 

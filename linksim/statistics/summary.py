@@ -9,8 +9,9 @@ import numpy as np
 
 from linksim.scenario import Scenario
 from linksim.statistics.averages import Histogram, Mean
-from linksim.statistics.intervals import UPPER_QUANTILE, detectable
+from linksim.statistics.intervals import UPPER_QUANTILE, detectable, frames_served
 from linksim.statistics.tally import ERROR_RATES, ErrorCounts, Tally
+from linksim.statistics.terminals import AllTerminals
 
 _POWERS = ("signal_power", "interference_power", "neighbour_power", "noise_power")
 _EDGE = 0.05  # the percentile of user rates that is reported
@@ -25,12 +26,14 @@ def summarise(
     frames: int = 1,
     symbol_rate_mhz: float = math.nan,
     reuse_factor: float = math.nan,
+    candidates: int = 0,
 ) -> dict[str, Any]:
     """The summary variables of a point; `chunks()` yields its records, [drop, user], in order.
 
     `sinr_floor` is the standard deviation of a one-frame SINR estimate without a signal, and
-    `frames` the number of such estimates behind each record. `symbol_rate_mhz` turns goodput
-    into throughput, and `reuse_factor` a cell's rate into that per hertz of the whole system.
+    `frames` the number of frames in a drop. `symbol_rate_mhz` turns goodput into throughput, and
+    `reuse_factor` a cell's rate into that per hertz of the whole system. Without the number of
+    `candidates`, the figures over all terminals are NaN.
     """
     means: dict[str, Mean] = defaultdict(Mean)
     tally, rates, evms = Tally(point), Histogram(), Histogram()
@@ -40,13 +43,14 @@ def summarise(
         ErrorCounts(),
         ErrorCounts(),
     )
-    users = 0
+    users, terminals = 0, AllTerminals(candidates, _EDGE)
     for records in chunks():
         users += int(np.count_nonzero(records["candidate"] >= 0))
         measured = _measured(records)
-        for name, terms in _terms(records, point, sinr_floor, frames).items():
+        for name, terms in _terms(records, point, sinr_floor, frames, candidates).items():
             means[name].add(*terms)
         tally.add(records)
+        terminals.add(records)
         rates.add(records["rate"][measured])
         evms.add(records["evm"][measured])
         in_outage = measured & (records["sinr"] < 10 ** (point.run.outage_sinr_db / 10))
@@ -55,8 +59,9 @@ def summarise(
     edge_bin, median_bin = rates.bin_at(_EDGE), evms.bin_at(0.5)
     for records in chunks():
         measured = _measured(records)
-        for name, terms in _terms(records, point, sinr_floor, frames).items():
+        for name, terms in _terms(records, point, sinr_floor, frames, candidates).items():
             means[name].revisit(*terms)
+        terminals.revisit(records)
         under = measured & (rates.bins(records["rate"]) <= edge_bin)
         under_edge.add(under.sum(axis=1), measured.sum(axis=1))
         under = measured & (evms.bins(records["evm"]) <= median_bin)
@@ -70,7 +75,7 @@ def summarise(
         row[f"{name}_db"] = float(_decibels(means[name].value))
     estimates = {
         **{name: means[name].estimate() for name in ("sum_rate", "user_rate_mean", *_POWERS)},
-        "sinr_db": _sinr_db(means["sinr"], sinr_floor, frames),
+        "sinr_db": _sinr_db(means["sinr"], sinr_floor, 1 / np.float64(means["per_frame"].value)),
         "evm": _rms_evm(means["evm"]),
         "evm_median": _median(evms, under_median),
         "jain_fairness": means["jain_fairness"].estimate(ceiling=1),
@@ -78,6 +83,9 @@ def summarise(
         "outage": _share(outage),
         "singular_share": _share(singular),
         "user_rate_p5": _edge_rate(rates, under_edge),
+        "starved_share": _starved_share(terminals),
+        "terminal_jain": means["terminal_jain"].estimate(ceiling=1),
+        "terminal_rate_p5": _edge_rate(terminals.rates, terminals.under_percentile),
     }
     for rate, (events, trials) in ERROR_RATES.items():
         counts = tally.counts[rate]
@@ -103,7 +111,7 @@ def _measured(records: np.ndarray) -> np.ndarray:
 
 
 def _terms(
-    records: np.ndarray, point: Scenario, floor: float, frames: int
+    records: np.ndarray, point: Scenario, floor: float, frames: int, candidates: int
 ) -> dict[str, tuple[Any, Any]]:
     """For each mean, every drop's weighted sum and its weight."""
     served = records["candidate"] >= 0
@@ -129,19 +137,30 @@ def _terms(
     if point.coding.mcs == "auto":
         efficiency = np.where(records["mcs"] < 0, 0, efficiency[records["mcs"]])
     offered = np.where(served, records["time_share"] * efficiency, 0)
+    if point.coding.mcs == "auto":
+        # A record holds only the mean of an MCS that changes, which can understate what was sent.
+        good = records["blocks"] - records["block_errors"]
+        offered = np.fmax(offered, records["goodput"] * (records["blocks"] / np.maximum(good, 1)))
     terms["offered"] = offered.sum(axis=1), np.ones(len(records))
     terms["mcs"] = over_users(records["mcs"].astype(float), records["mcs"] >= 0)
     terms["user_rate_mean"] = terms["sum_rate"][0], users
     terms["evm"] = over_users(records["evm"].astype(float) ** 2)
+    # Terminals can be served in different numbers of frames. A mean of their SINRs is as noisy as
+    # if each had the harmonic mean of those numbers.
+    per_frame = 1 / frames_served(records["symbols"], floor, frames)
+    terms["per_frame"] = over_users(per_frame)
+    estimates = users**2 / terms["per_frame"][0]
     # Where nobody gets a measurable signal, the index would only describe estimation noise.
     rates = np.fmax(records["rate"].astype(float), 0)
     index = rates.sum(axis=1) ** 2 / (users * (rates**2).sum(axis=1))
-    alive = (terms["sinr"][0] / users > detectable(floor, users * frames)) & np.isfinite(index)
+    alive = (terms["sinr"][0] / users > detectable(floor, estimates)) & np.isfinite(index)
     terms["jain_fairness"] = np.where(alive, index, 0), alive
+    known = alive & (candidates > 0)
+    terms["terminal_jain"] = np.where(known, index * users / candidates, 0), known
     return terms
 
 
-def _sinr_db(sinr: Mean, floor: float, frames: int) -> np.ndarray:
+def _sinr_db(sinr: Mean, floor: float, frames: float) -> np.ndarray:
     if not sinr.weight:
         return np.full(3, np.nan)
     value, low, high = sinr.estimate()
@@ -197,6 +216,13 @@ def _share(counts: ErrorCounts) -> np.ndarray:
     rare = min(counts.events, counts.trials - counts.events)
     users = counts.trials / counts.drops
     return np.array([share, *counts.interval(users / (1 + rare / users) if users > 1 else 0)])
+
+
+def _starved_share(terminals: AllTerminals) -> np.ndarray:
+    """A plain mean if every drop starves somebody. Otherwise it may be a rare event, as outage."""
+    if terminals.starved.trials and terminals.starved.fewest:
+        return terminals.starved_mean.estimate(ceiling=1)
+    return _share(terminals.starved)
 
 
 def _edge_rate(rates: Histogram, under: ErrorCounts) -> np.ndarray:

@@ -75,6 +75,7 @@ def make_plan(scenario, extensions=None):
         for index, point in scenario.points():
             facts = {"sinr_floor": 1 / SYMBOLS, "tx_power_dbm": point.link.tx_power_dbm}
             facts |= {"frames_per_drop": 1, "drop_memory_gb": 0.01}
+            facts |= {"candidates": point.users.candidates, "repetitions": 1, "pilot_overhead": 0}
             facts |= {"regime": "dense", "alpha": 0.5} if scheme == "zf" else {}
             configuration = SimpleNamespace(
                 index=(position, *index), scheme=scheme, point=point, facts=facts
