@@ -44,6 +44,7 @@ def _by_importance(points: Sequence[Point]) -> Contents:
     coded = any(point.coded for point in points)
     if coded:
         yield "Throughput", {"Mbit/s": _with_margin("throughput_mbps", 1)}
+        yield from _terminals(points)
         yield "", _counted("BLER", "bler", "block_errors")
     yield (
         "Shannon sum rate",
@@ -52,15 +53,8 @@ def _by_importance(points: Sequence[Point]) -> Contents:
             "pred.": lambda p: fixed(p["sum_rate_analytic"], 2),
         },
     )
-    if any(point.has_intervals for point in points):
-        yield (
-            tables.ALL_TERMINALS,
-            {
-                "starved, %": lambda p: fixed(100 * p["starved_share"], 1),
-                "Jain": lambda p: fixed(p["terminal_jain"], 2),
-                "5th pct.": lambda p: fixed(p["terminal_rate_p5"], 3),
-            },
-        )
+    if not coded:
+        yield from _terminals(points)
     yield tables.SYSTEM, tables.system(lambda estimate: wording.margin(estimate, 2))
     yield "Capacity", {"pred.": tables.capacity}
     yield tables.TUNED
@@ -72,6 +66,19 @@ def _by_importance(points: Sequence[Point]) -> Contents:
         yield "", {name: formatter for name, formatter in effort.items() if name != "stopped by"}
     yield "SINR", {"dB": _sinr}
     yield tables.BACKOFF
+
+
+def _terminals(points: Sequence[Point]) -> Contents:
+    """What a run with scheduling intervals is for."""
+    if any(point.has_intervals for point in points):
+        yield (
+            tables.ALL_TERMINALS,
+            {
+                "starved": tables.starved,
+                "Jain": lambda p: fixed(p["terminal_jain"], 2),
+                "5th pct.": lambda p: fixed(p["terminal_rate_p5"], 3),
+            },
+        )
 
 
 def _with_margin(name: str, decimals: int) -> Formatter:

@@ -115,7 +115,7 @@ def _contents(points: Sequence[Point]) -> Contents:
             "outage, %": measured("outage", 1, 100),
             "Jain fairness": measured("jain_fairness"),
             # In this group, so that no layout can part it from the figures that leave them out.
-            "starved, %": lambda p: fixed(100 * p["starved_share"], 1),
+            "starved": starved,
         },
     )
     yield (
@@ -123,9 +123,9 @@ def _contents(points: Sequence[Point]) -> Contents:
         {
             "starved, %": measured("starved_share", 1, 100),
             "Jain fairness": measured("terminal_jain"),
-            "5th pct., bit/s/Hz": measured("terminal_rate_p5", 3),
         },
     )
+    yield f"{ALL_TERMINALS}, bit/s/Hz", {"5th percentile": measured("terminal_rate_p5", 3)}
     yield "", effort(points)
 
 
@@ -146,6 +146,11 @@ def system(shown: Callable[[tuple[float, float, float]], str]) -> dict[str, Form
         return shown((value, low, high))
 
     return {"reuse": lambda p: span([meanings.reuse_factor(p)]) or BLANK, "bit/s/Hz": rate}
+
+
+def starved(point: Point) -> str:
+    share = point["starved_share"]
+    return f"{100 * share:.1f} %" if share >= 0 else BLANK
 
 
 def capacity(point: Point) -> str:

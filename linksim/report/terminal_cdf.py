@@ -32,6 +32,7 @@ def throughput_figure(sheet: Sheet, curves: Mapping[Series, list[Point]]) -> Fig
             np.quantile(values, _SHARES, method="inverted_cdf"),
             _SHARES,
             **series.markers | series.line,
+            linewidth=0.7,  # thin, so that it is not taken for a prediction
             markersize=3,
             markevery=slice(50, None, 100),
             gid=f"measured:{series.name}",

@@ -54,7 +54,8 @@ def test_rounding_never_tightens_a_bound(high, share, high_db):
     ],
 )
 def test_only_columns_in_use_are_shown(results, name, optional):
-    always = {"Shannon sum rate, bit/s/Hz", "SINR, dB", "Served users", "All terminals", ""}
+    always = {"Shannon sum rate, bit/s/Hz", "SINR, dB", "Served users", ""}
+    always |= {"All terminals", "All terminals, bit/s/Hz"}
     titles = set(columns(results(name))) - ({"Uncoded BER"} if name == "coded" else set())
     assert titles == always | optional
 

@@ -14,6 +14,7 @@ import linksim
 from linksim.report.figures import figures
 from linksim.report.runs import Run
 from linksim.report.tables import table
+from linksim.report.terminal import compact_text
 from linksim.statistics.summary import summarise
 
 DATA = Path(__file__).parents[2] / "data"
@@ -33,7 +34,8 @@ def flown(tmp_path_factory):
     keys = {"users.file": str(file), "users.served": 1, "geometry.model": "spherical"}
     keys |= {"run.drops": 2, "run.frames_per_drop": 4, "run.engine": "beam"}
     scenario = linksim.Scenario(schemes=["zf+rr"]).replace(keys | {f"sweep.{TIME}": {"pass": 5}})
-    return linksim.run(scenario, threads=1)
+    with pytest.warns(linksim.InputWarning, match="repeated name"):
+        return linksim.run(scenario, threads=1)
 
 
 @pytest.mark.parametrize("name", ["terminal_table", "pass_terminal_table"])
@@ -92,10 +94,11 @@ def test_folders_of_the_releases(folder, tmp_path):
         assert rows["rate"].sum() == pytest.approx((old["sum_rate"] * old["drops"]).sum())
         assert rows["served_share"].between(0, 1).all()
         groups = {group.title: group.columns for group in table(Run(old).points).groups}
-        assert "starved, %" in groups["Served users"]
+        assert "starved" in groups["Served users"]
 
 
 def test_a_report_over_time_has_the_terminals_plots(mixed):
+    assert "75.0 %" in compact_text(Run(mixed).points)
     drawn = figures([Run(mixed)])
     assert {"terminal_throughput", "outage", "terminal_rate_p5"} <= set(drawn)
     assert "Starved" in drawn["outage"].axes[1].get_ylabel()
