@@ -68,9 +68,10 @@ def _totals(points: Sequence[Point]) -> dict[str, Any]:
     for point, dataset, some, weight_s, coarse_s in zip(
         points, datasets, present, *time_weights(points), strict=True
     ):
+        columns = np.array([places[one] for one in some], int)
         for numbers, values in terminal_values(dataset):
             kept = np.isin(numbers, drops)
-            where = np.ix_(np.searchsorted(drops, numbers[kept]), [places[one] for one in some])
+            where = np.ix_(np.searchsorted(drops, numbers[kept]), columns)
             shannon_mbps = values["rate"] * point["fact_symbol_rate_mhz"]
             gbit_s = (values["throughput_mbps"] if coded else shannon_mbps)[kept] / 1e3
             served_s[where] += weight_s * values["served_share"][kept]

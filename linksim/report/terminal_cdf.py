@@ -52,4 +52,4 @@ def _sample(point: Point, column: str) -> np.ndarray:
     drops = max(_TERMINALS // int(point["fact_candidates"]), 1)
     first = dataset.isel({"drop": slice(drops)}) if "drop" in dataset.dims else dataset
     parts = [values[column].ravel() for _, values in terminal_values(first)]
-    return np.maximum(np.concatenate(parts or [[np.nan]]), 0)
+    return np.maximum(np.concatenate(parts or [np.full(1, np.nan)]), 0)
