@@ -23,6 +23,8 @@ class Layout:
     day_first: bool = False
     decoders: Mapping[str, Callable[[float], float]] = field(default_factory=dict)
     """For the columns whose numbers are not yet in their unit."""
+    may_lack: int = 0
+    """How many of its signs may have been deleted."""
 
 
 _KNOTS = {"sog": "kt", "speedoverground": "kt"}
@@ -49,7 +51,13 @@ LAYOUTS = (
     Layout("OpenSky state vectors", "icao24 velocity|baroaltitude", _OPENSKY),
     Layout("readsb or dump1090", "hex|hexident|altbaro gs|groundspeed|altbaro|altgeom", _AVIATION),
     Layout("readsb or dump1090", "hex flight|seen|seenpos|squawk|vertrate", _AVIATION),
-    Layout("Flightradar24", "timestamp|utc callsign position altitude speed direction", _AVIATION),
+    Layout("OpenSky state vectors", "velocity baroaltitude vertrate|onground", _OPENSKY),
+    Layout(
+        "Flightradar24",
+        "timestamp|utc callsign position altitude speed direction",
+        _AVIATION,
+        may_lack=1,
+    ),
 )
 
 
@@ -58,7 +66,11 @@ def recognise(sheet: Sheet) -> Layout | None:
     columns = {plain(cells.header): cells for cells in sheet.columns}
 
     def fits(layout: Layout) -> bool:
-        return all(columns.keys() & sign.split("|") for sign in layout.signs.split())
+        signs = [sign.split("|") for sign in layout.signs.split()]
+        lacking = sum(not columns.keys() & sign for sign in signs)
+        # With a column of another name in its place, the file is the user's own.
+        foreign = columns.keys() - {header for sign in signs for header in sign}
+        return lacking <= (0 if foreign else layout.may_lack)
 
     if not any(re.match("lat|position$|geometry$", header) for header in columns):
         return None

@@ -18,6 +18,7 @@ _NAMES = (
     *("epoch", "now", "ts", "t", "date"),
 )
 _HEADER = re.compile(rf"({'|'.join(_NAMES)})(utc|gmt|z|unix|iso|s|sec|seconds|ms)?")
+_SERIAL_1970 = 25_569
 _DATE = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
 _CLOCK = re.compile(r"(?i)(?<![\d:+-])(\d\d?)(:\d\d(?::\d\d(?:[.,]\d+)?)?)(?:\s*([AP])M)?")
 
@@ -35,11 +36,15 @@ def time_columns(sheet: Sheet) -> list[Cells]:
     return [found[name] for name in _NAMES if name in found]
 
 
-def read_times_s(sheet: Sheet, cells: Cells, day_first: bool) -> np.ndarray:
-    """[row] Unix seconds, or NaN where empty. Dates that have one reading decide the others."""
+def date_order(cells: Cells, day_first: bool) -> bool | None:
+    """Whether the day comes first, if known. Dates that have one reading decide the others."""
     dates = [match for cell in cells.rows if (match := _DATE.match(cell))]
     orders = {int(d[1]) > 12 for d in dates if max(int(d[1]), int(d[3])) > 12}
-    order = orders.pop() if len(orders) == 1 else (day_first and not orders) or None
+    return orders.pop() if len(orders) == 1 else (day_first and not orders) or None
+
+
+def read_times_s(sheet: Sheet, cells: Cells, order: bool | None) -> np.ndarray:
+    """[row] Unix seconds, or NaN where empty. `order` is from `date_order`."""
     times_s = np.full(len(cells.rows), np.nan)
     for row, cell in enumerate(cells.rows):
         try:
@@ -49,7 +54,19 @@ def read_times_s(sheet: Sheet, cells: Cells, day_first: bool) -> np.ndarray:
                 f"{sheet.where(row)}: {cells.header} = {cell[:40]!r} is not a time with one "
                 "reading. Write it as 2026-03-29T12:26:00, or as Unix seconds with all digits."
             ) from None
+    if _are_serial_dates(cells, times_s[np.isfinite(times_s)]):
+        return np.round((times_s - _SERIAL_1970) * 86_400, 1)
     return times_s
+
+
+def _are_serial_dates(cells: Cells, values: np.ndarray) -> bool:
+    """Whether these are a spreadsheet's days from 2000 to 2099, and not seconds of a day."""
+    header = plain(cells.header)
+    if not (len(values) and values.min() >= 36_526 and values.max() < 73_051):
+        return False
+    if re.search(r"(s|sec|unix)$", header) or any(":" in cell for cell in cells.rows):
+        return False
+    return "date" in header or any(re.search(r"[.,]\d{4}", cell) for cell in cells.rows)
 
 
 @lru_cache(maxsize=4096)

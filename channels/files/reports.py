@@ -14,7 +14,7 @@ from channels.files.coordinates import names_a_hemisphere, with_decimal_degrees
 from channels.files.layouts import Layout, with_units
 from channels.files.matching import match_sheet
 from channels.files.numerals import is_blank, is_numeric, split_unit
-from channels.files.report_times import read_times_s, time_columns
+from channels.files.report_times import date_order, read_times_s, time_columns
 from channels.files.table import Cells, Sheet, Table
 from channels.files.units import ANGLE_DEG, DISTANCE_KM, HEIGHT_M, SPEED_MPS, plain
 
@@ -173,7 +173,8 @@ def _times_s(sheet: Sheet, layout: Layout | None) -> tuple[np.ndarray, InputErro
     errors = []
     for cells in time_columns(sheet):
         try:
-            return read_times_s(sheet, cells, bool(layout and layout.day_first)), None
+            order = date_order(cells, bool(layout and layout.day_first))
+            return read_times_s(sheet, cells, order), None
         except InputError as error:
             errors.append(error)
         if not (layout and layout.name == "Flightradar24"):  # which gives each time twice

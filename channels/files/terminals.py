@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from channels.errors import InputError
+from channels.files.archives import unpacked
 from channels.files.columns import Column, Vocabulary
 from channels.files.coordinates import POSITION_NAMES
 from channels.files.delimited import read_sheet
@@ -14,7 +15,7 @@ from channels.files.feeds import read_feed
 from channels.files.layouts import recognise
 from channels.files.reports import COLUMNS, Reports, read_reports
 from channels.files.table import Table, quoted
-from channels.files.text import decode
+from channels.files.text import MAX_BYTES, decode_bytes
 from channels.geometry.earth import Ground
 from channels.geometry.mean_elements import format_time
 from channels.geometry.terminals import ListedTerminals, Terminals
@@ -31,7 +32,9 @@ def read_terminals(
     A vehicle with several reports stands at its latest one at or before `time` (UTC if it has no
     zone), or at its latest of all if the file does not cover that time.
     """
-    source, text = f"{KEY}: {path}", decode(path, KEY)[0]
+    with unpacked(path, KEY) as (content, _):
+        data = content.read(MAX_BYTES + 1)
+    source, text = f"{KEY}: {path}", decode_bytes(data, path, KEY)[0]
     sheet = read_feed(text, source) or read_sheet(text, source, _HEADERS)
     layout = recognise(sheet)
     reports = read_reports(sheet, layout)

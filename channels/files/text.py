@@ -40,14 +40,24 @@ def decode(path: str | Path, key: str) -> tuple[str, bool]:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{key}: cannot read {path}: {reason}. Check the path.") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{key}: {path} is over {MAX_BYTES >> 20} MB. Keep only what you need.")
+    return decode_bytes(data, path, key)
+
+
+def encoding_of(data: bytes) -> str:
+    """The form of Unicode that a file seems to have."""
     encoding = next((name for marks, name in _MARKS if data.startswith(marks)), "utf-8")
     even, odd = data[0::2].count(0), data[1::2].count(0)
     if encoding == "utf-8" and abs(even - odd) > len(data) / 4:  # UTF-16 without its mark
-        encoding = "utf-16-be" if even > odd else "utf-16-le"
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return encoding
+
+
+def decode_bytes(data: bytes, path: str | Path, key: str) -> tuple[str, bool]:
+    """`decode`, of a file's content."""
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{key}: {path} is over {MAX_BYTES >> 20} MB. Keep only what you need.")
     try:
-        text, guessed = data.decode(encoding), False
+        text, guessed = data.decode(encoding_of(data)), False
     except UnicodeDecodeError:
         text, guessed = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252), True
     text = text.replace("\ufeff", "").rstrip("\x1a\0")

@@ -1,5 +1,9 @@
+import gzip
+import io
 import json
+import tarfile
 import warnings
+import zipfile
 from datetime import UTC, datetime
 
 import numpy as np
@@ -18,6 +22,8 @@ SHIP, JET = [36.2, 127.1, 0, 12.3 * KT, 80.1], [36.2, 127.1, 35000 * FT, 450 * K
 AIS = "MMSI,BaseDateTime,LAT,LON,SOG,COG,Heading,VesselName\n"
 DANISH = "# Timestamp,Type of mobile,MMSI,Latitude,Longitude,SOG,COG,Heading,Name\n"
 READSB = {"hex": "a1", "flight": "T1  ", "alt_baro": 35000, "gs": 450.0, "track": 10.0}
+AISHUB = {"MMSI": 1, "TIME": "2026-03-29 12:26:00 GMT", "LONGITUDE": 127.1, "LATITUDE": 36.2}
+AISHUB |= {"COG": 80.1, "SOG": 12.3, "HEADING": 511, "NAVSTAT": 0, "NAME": "A"}
 STATE = ["a1", "T1 ", "X", NOW_S, NOW_S, 127.1, 36.2, 1, False, 231.5, 10, 0, None, 10668.0]
 
 
@@ -26,7 +32,7 @@ def check(tmp_path_factory):
     path = tmp_path_factory.mktemp("downloads") / "users.csv"
 
     def read_and_compare(text, *rows, said="", ground=GROUND):
-        path.write_text(text)
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
         with warnings.catch_warnings(record=True, action="always") as caught:
             found = read_terminals(path, ground, NOW)
         one, (lat, lon, *rest) = found.listed, np.array(rows, float).T
@@ -93,6 +99,16 @@ def check(tmp_path_factory):
             f'{NOW_S - 9},,,"36,127",0,0,0\n{NOW_S},,T1,"36.2,127.1",35000,450,10',
             *(JET, "Flightradar24"),
         ),
+        ('UTC,Position,Altitude,Speed,Direction\n,"36.2,127.1",35000,450,10', JET, "Flightradar24"),
+        (
+            AIS + "1,46110.518056,36.2,127.1,12.3,80.1,0,A\n1,46110.51875,36,127,0,0,0,A",
+            *(SHIP, "40 s away"),
+        ),
+        (json.dumps([{"ERROR": False}, [AISHUB]]), SHIP, "SOG in kt"),
+        (
+            json.dumps({"states": [[*STATE[:8], True, *STATE[9:]]]}),
+            *([*JET[:2], 0, *JET[3:]], "OpenSky"),
+        ),
     ],
 )
 def test_a_download_gives_its_one_vehicle(check, text, row, said):
@@ -112,6 +128,21 @@ def test_a_download_gives_its_one_vehicle(check, text, row, said):
 )
 def test_one_place_in_any_form(check, text):
     check(text, [51.5, -0.6, 0, 0, 0], ground=Ground(51.5, 0))
+
+
+def test_compressed_downloads(check):
+    text = (AIS + "1,,36.2,127.1,12.3,80.1,81,A").encode()
+    check(packed := gzip.compress(text), SHIP)
+    with zipfile.ZipFile(zipped := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("README.txt", "About")
+        archive.writestr("AIS.csv", text)
+    check(zipped.getvalue(), SHIP)
+    with tarfile.open(fileobj=(tarred := io.BytesIO()), mode="w") as archive:
+        (member := tarfile.TarInfo("./states.csv.gz")).size = len(packed)
+        archive.addfile(member, io.BytesIO(packed))
+    check(tarred.getvalue(), SHIP)
+    with pytest.raises(InputError, match="Download it again"):
+        check(packed[:-12])
 
 
 def test_an_ambiguous_date_is_refused(check):
