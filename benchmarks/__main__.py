@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_info
 from benchmarks import (
     footprint,
     grow,
+    intervals,
     limits,
     neighbours,
     ofdm,
@@ -31,6 +32,7 @@ PARTS = {
     "ofdm": ofdm.against_peers,
     "limits": limits.limits,
     "neighbours": neighbours.neighbours,
+    "intervals": intervals.intervals,
     "release": release.against_release,
     "options": speed.options,
     "grow": grow.grow,

@@ -26,7 +26,7 @@ _SERVER = """
 import json, sys, tempfile, linksim
 for line in sys.stdin:
     with tempfile.TemporaryDirectory() as folder:
-        linksim.run(linksim.Scenario().replace(json.loads(line)), folder, plots=False)
+        linksim.run(linksim.Scenario().replace(json.loads(line)), folder, plots=False, threads=2)
     print(flush=True)
 """
 
@@ -53,7 +53,7 @@ def against_release() -> Iterator[Row]:
                 for name, (keys, drops, frames) in LINKS.items()
                 for when, server in servers.items()
             },
-            rounds=9,
+            rounds=7,
         )
     for name in LINKS:
         yield f"time / {RELEASE}'s: {name}", ms[f"{name}, now"] / ms[f"{name}, then"], "<= 1"

@@ -7,11 +7,11 @@ samples is ever formed.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from channels.caching import cached_property
 from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.errors import InputError

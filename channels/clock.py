@@ -1,6 +1,7 @@
 """Where each sample of a frame lies in time."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -54,6 +55,12 @@ class FrameClock:
         """The number of the waveform's first sample, counted from time 0."""
         symbol = self.frame * self.snapshots * self.symbols - self.tail_symbols
         return symbol * self.samples_per_symbol
+
+    def at_frame(self, frame: int) -> Self:
+        """The same timing for another frame. It is several times faster than `replace`."""
+        clock = object.__new__(type(self))
+        vars(clock).update(vars(self), frame=frame)
+        return clock
 
     def sample_times_s(self) -> np.ndarray:
         """[sample]"""

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from channels.base import Channel, ChannelModel, EffectiveChannel, FrameChannel
+from channels.caching import cached_property
 from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.errors import InputError

@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from channels.arrays.planar import PlanarArray
+from channels.caching import cached_property
 from channels.errors import InputError
 
 

@@ -1,10 +1,11 @@
 """A tapped delay line behind one steering vector: every tap leaves the array in one direction."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from channels.base import EffectiveChannel, FrameChannel
+from channels.caching import cached_property
 from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.fading import apply_taps, require_fit, snapshot_gains
@@ -35,7 +36,7 @@ class FadingProcess:
         if not isinstance(self.model, SinusoidModel) or clock.guard_s:
             taps = self.model(self.scattering, clock, self.rng)
         else:
-            timing = replace(clock, frame=0)
+            timing = clock.at_frame(0)
             if timing not in self._sinusoids:
                 self._sinusoids[timing] = self.model.draw(self.scattering, timing, self.rng)
             taps = SinusoidTaps(self._sinusoids[timing], clock)
@@ -65,16 +66,16 @@ class TappedDelayLine(FrameChannel):
         response = frequency_response(self.taps, self.clock, offsets_hz).swapaxes(0, 1)
         return [EffectiveChannel(response * self.gain[:, None], beams)]
 
-    @property
+    @cached_property
     def is_flat(self) -> bool:
         return not np.count_nonzero(self.taps.delay_s)
 
-    @property
+    @cached_property
     def is_block_fading(self) -> bool:
         return gain_shape(self.taps)[2] == self.clock.snapshots
 
-    @property
+    @cached_property
     def flat_fading(self) -> np.ndarray | None:
-        if gain_shape(self.taps)[1:] == (1, self.clock.snapshots) and self.is_flat:
+        if self.is_flat and self.is_block_fading and np.shape(self.taps.delay_s)[1] == 1:
             return self.taps.gain[:, 0]
         return None

@@ -1,6 +1,8 @@
 """What a simulation hands to a study: one record per drop and served user."""
 
+import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -41,12 +43,17 @@ USER_DTYPE = np.dtype([(name, spec[0]) for name, spec in USER_FIELDS.items()])
 
 def blank_records(*shape: int) -> np.ndarray:
     """Records of nobody: counts are 0, and whatever is not measured stays NaN."""
+    return _blank().repeat(math.prod(shape)).reshape(shape)
+
+
+@cache
+def _blank() -> np.ndarray:
     blank = np.zeros((), USER_DTYPE)
     for name in USER_FIELDS:
         if USER_DTYPE[name].kind == "f":
             blank[name] = np.nan
     blank["candidate"] = blank["mcs"] = -1
-    return np.full(shape, blank)
+    return blank
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from channels.clock import FrameClock
 from channels.fading import profiles
 from channels.fading.scattering import FadingModel, Scattering, Taps
 from channels.fading.sinusoids import SinusoidModel
-from channels.kernels import per_user
 from channels.streams import Streams
 
 
@@ -20,6 +19,8 @@ def line_of_sight(scattering: Scattering, clock: FrameClock, streams: Streams) -
 
 def snapshot_rician(scattering: Scattering, clock: FrameClock, streams: Streams) -> Taps:
     """Flat Rician fading whose diffuse part is drawn anew for each snapshot."""
+    from channels.kernels import per_user
+
     key = streams.key("snapshot fading", clock.frame)
     diffuse = per_user.complex_normal(key, scattering.candidate, clock.snapshots)
     k_factor = scattering.k_factor[:, None]

@@ -13,7 +13,6 @@ import numpy as np
 
 from channels.clock import FrameClock
 from channels.fading.scattering import Scattering, Taps
-from channels.kernels import per_user
 from channels.streams import Streams
 
 SCATTERERS = 32
@@ -35,6 +34,8 @@ class SinusoidModel:
 
     def draw(self, scattering: Scattering, clock: FrameClock, streams: Streams) -> "Sinusoids":
         """The sinusoids, for every frame that is timed like `clock`."""
+        from channels.kernels import per_user
+
         k_factor, power, delay_s = self.layout(scattering)
         users, taps = power.shape
         key = streams.key("scatterers")

@@ -1,10 +1,9 @@
 """One frame of one group: its data, its channel, its noise and its receivers."""
 
-from functools import cached_property
-
 import numpy as np
 
 from channels.base import EffectiveChannel
+from channels.caching import cached_property
 from channels.kernels.noise import white_noise
 from channels.signatures import phasors
 from linksim.link.payload import Payload

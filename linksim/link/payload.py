@@ -1,9 +1,8 @@
 """The satellite's side of one group, for a whole drop: its transmitter and its hardware."""
 
-from functools import cached_property
-
 import numpy as np
 
+from channels.caching import cached_property
 from channels.clock import FrameClock
 from linksim.link.drop import Group
 from linksim.link.model import Link

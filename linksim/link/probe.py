@@ -1,10 +1,10 @@
 """One frame with every waveform kept, for plots, recordings and your own measurements."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from channels.caching import cached_property
 from channels.clock import FrameClock
 from channels.signatures import SpaceTimeSignatures
 from linksim.link import path

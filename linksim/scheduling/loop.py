@@ -12,7 +12,7 @@ from linksim.link.model import Link, SnrPoint
 from linksim.link.simulate import serve
 from linksim.link.traffic import Interval
 from linksim.modem.traffic import Modem
-from linksim.records import blank_records
+from linksim.records import USER_DTYPE, blank_records
 from linksim.scheduling.outer_loop import OuterLoopLinkAdaptation
 from linksim.scheduling.slots import Timetable
 from linksim.scheduling.totals import Totals
@@ -91,7 +91,7 @@ class _Drop:
         if not self._uncounted:
             return
         self._modem.flush()
-        rows = np.concatenate([one for _, one in self._uncounted], axis=1)
+        rows = np.concatenate([one for _, one in self._uncounted], axis=1, dtype=USER_DTYPE)
         if self._link.code:
             good = rows["blocks"] - rows["block_errors"]
             rows["goodput"] = good * self._blocks_and_their_bits(rows)[1] / self._channel_uses

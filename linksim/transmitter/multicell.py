@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from channels.base import EffectiveChannel
+from channels.caching import cached_property
 from channels.streams import Streams
 from linksim.modem.modulation import Modulation
 from linksim.modem.symbols import fit_to_modulo, random_symbols

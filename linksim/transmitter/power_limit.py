@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from channels.caching import cached_property
 from linksim.transmitter.base import TransmitterWrapper
 
 

@@ -7,12 +7,12 @@ of periods, a point of the extended constellation, and the same modulo removes t
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from channels.base import EffectiveChannel
+from channels.caching import cached_property
 from linksim.modem.modulation import Modulation, Modulations
 from linksim.modem.modulo import modulo_rate, unbiased_modulo_rate, wrap
 from linksim.modem.modulo_constellation import with_modulo

@@ -4,10 +4,10 @@ User k sends x[k] = mod(s[k] − Σ feedback[k, j] x[j]), over the users j encod
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from channels.caching import cached_property
 from channels.kernels.jit import kernel
 from channels.streams import Streams
 from linksim.modem.modulation import Modulation, Modulations

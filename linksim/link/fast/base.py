@@ -1,11 +1,11 @@
 """What a shortcut is, and what several of them share."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
+from channels.caching import cached_property
 from linksim.link import path
 from linksim.link.frame import Frame
 from linksim.link.payload import Payload

@@ -4,10 +4,9 @@ The samples stay in the cache from the precoder to the terminal's FFT. With no e
 prefix reaches that FFT, so only the symbols' bodies are made, each at its true time.
 """
 
-from functools import cached_property
-
 import numpy as np
 
+from channels.caching import cached_property
 from channels.kernels.jit import borrowing, kernel, widest_vectors
 from channels.kernels.noise import fill_noise
 from channels.kernels.rotation import TABLE_FLOATS, rotate_row, rotation_terms

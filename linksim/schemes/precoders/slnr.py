@@ -1,10 +1,10 @@
 """Signal-to-leakage-and-noise ratio (SLNR) precoding, which limits inter-cell interference."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
+from channels.caching import cached_property
 from linksim.schemes.precoders.linear import regularised, right_inverse
 
 _MOST_CONDITION = 1e9

@@ -1,7 +1,7 @@
 """CP-OFDM, and DFT-s-OFDM, which first spreads each OFDM symbol's data over its subcarriers."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -24,7 +24,7 @@ class CpOfdm(Waveform):
         return Band(self.first_clock.symbol_rate_hz, -self.first_clock.spacing_hz / 2)
 
     def clock(self, frame: int = 0) -> OfdmClock:
-        return replace(self.first_clock, frame=frame) if frame else self.first_clock
+        return self.first_clock.at_frame(frame) if frame else self.first_clock
 
     def equalizer(self, gain: np.ndarray, variance: np.ndarray) -> np.ndarray:
         """Factors [..., data symbol] that leave the data at unit gain once it is despread."""

@@ -1,6 +1,6 @@
 """One carrier of root-raised-cosine pulses."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,7 +22,7 @@ class SingleCarrier(Waveform):
         return Band(self.first_clock.symbol_rate_hz * (1 + self.pulse.rolloff), 0.0)
 
     def clock(self, frame: int = 0) -> FrameClock:
-        return replace(self.first_clock, frame=frame) if frame else self.first_clock
+        return self.first_clock.at_frame(frame) if frame else self.first_clock
 
     def modulate(self, symbols: np.ndarray) -> np.ndarray:
         from linksim.waveform.single_carrier.transmit import shape_pulses
