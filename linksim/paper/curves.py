@@ -8,9 +8,10 @@ from linksim.paper.figures import x_axis
 from linksim.paper.panels import KEY_TO_CURVES, RATE_LABEL, Drawing, curve, panels, rate_table
 from linksim.report.canvas import lay_out
 from linksim.report.series_styles import scheme_styles, series_styles
+from linksim.report.wording import axis_name
 from linksim.scenario import Scenario
 
-_LABELS = {"link.tx_power_dbm": "Transmit power (dBm)", "stab.repetitions": "Repetition length L"}
+_LABELS = {"stab.repetitions": "Repetition length L"}
 
 
 def power(results: xr.Dataset, scenario: Scenario, by: list[str]) -> Drawing:
@@ -39,7 +40,7 @@ def draw_curves(
     series = "case" if "scheme" in by else "scheme"
     count = len(table.drop_duplicates(by)) if by else 1
     size = {1: (3.9, 2.9), 2: (3.0, 2.4)}.get(count, (1.5, 1.9))
-    labels = _LABELS.get(x, x), y_label
+    labels = _LABELS.get(x, axis_name(x)), y_label
     figure, found = panels(table, by, labels, panel_in=size, most_columns=4, sharey=True)
     numeric, legend = table[x].dtype.kind in "iuf", {}
     styles = scheme_styles(scenario.schemes)

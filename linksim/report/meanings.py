@@ -11,7 +11,12 @@ from linksim.report.runs import Point
 
 OUTPUT_BACKOFF = "fact_amplifier_predicted_output_backoff_db"
 _EBN0, _ESN0, _POWER = "link.ebn0_db", "link.esn0_db", "link.tx_power_dbm"
-_LEVELS = {_EBN0: "Eb/N0", _ESN0: "Es/N0", _POWER: "Transmit power"}
+_POWERS = {
+    "link.eirp_dbw": "EIRP",
+    "link.eirp_density_dbw_mhz": "EIRP density",
+    _POWER: "Transmit power",
+}
+_LEVELS = {_EBN0: "Eb/N0", _ESN0: "Es/N0"} | _POWERS
 _AXIS_ROOM = 36  # characters after an axis's name; the notes say the rest
 
 
@@ -123,7 +128,7 @@ def axis_qualifier(key: str, points: Sequence[Point]) -> str:
     parts = [_distinct(map(_taken, points))]
     if key == _EBN0:
         parts.insert(0, _distinct(map(_counted, points)))
-    if key == _POWER and any(point.setting("neighbours.rings") for point in points):
+    if key in _POWERS and any(point.setting("neighbours.rings") for point in points):
         parts.insert(0, ["per cell"])
     agreed = [f", {words[0]}" for words in parts if len(words) == 1]
     return "".join(agreed if len("".join(agreed)) <= _AXIS_ROOM else agreed[:1])
@@ -141,7 +146,7 @@ def column_notes(points: Sequence[Point]) -> list[str]:
         'out, and "All terminals" counts their rates as zero.',
         *filter(None, [intervals_note(points)]),
     ]
-    if any(_level_key(point) != _POWER for point in points):
+    if any(_level_key(point) not in _POWERS for point in points):
         notes.append("Es/N0 and Eb/N0 are for each user, so the power grows with the load.")
     return notes
 
@@ -155,7 +160,7 @@ def intervals_note(points: Sequence[Point]) -> str:
 
 
 def _level_key(point: Point) -> str:
-    return next((key for key in (_EBN0, _ESN0) if _given(point, key)), _POWER)
+    return next((key for key in _LEVELS if _given(point, key)), _POWER)
 
 
 def _taken(point: Point) -> str:

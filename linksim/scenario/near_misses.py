@@ -36,7 +36,7 @@ _KEYS = {
         "geometry.cell_half_width_km is the distance from the centre to the middle of a side."
     ),
     "reuse_factor frequency_reuse": (
-        "The reuse factor is neighbours.reuse for hexagons, and neighbours.spacing² for squares."
+        "The reuse factor is neighbours.reuse for hexagons, or else neighbours.spacing squared."
     ),
     "k_factor rician_k": "fading.k_factor_db is in dB: 10 log10 of a linear K factor.",
     "doppler_hz max_doppler_hz": (

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from links import assert_measured_as_predicted, drop_rates, job_of, records, standard_score
 
-from linksim import InputError, InputWarning, load_scenario
+from linksim import InputError, InputWarning, Scenario, load_scenario, run
 
 LEO600 = load_scenario("3gpp-leo600")
 REFERENCE = pd.read_csv(Path(__file__).parents[2] / "data/multibeam.csv", comment="#")
@@ -49,7 +49,7 @@ def drop_rates_of(keys, drops):
     return records(keys, drops, LEO600)["rate"][0, :, 0].astype(float)
 
 
-@pytest.mark.parametrize("row", REFERENCE.itertuples(), ids=lambda row: str(row[1:4]))
+@pytest.mark.parametrize("row", list(REFERENCE.itertuples()), ids=lambda row: str(row[1:4]))
 def test_fixed_and_precoded_beams_meet_the_reference(row):
     assert abs(score(row)) < 4
 
@@ -116,3 +116,28 @@ def test_a_pattern_must_cover_every_cell(tmp_path):
     assert facts(keys | {"neighbours.rings": 1})["element_gain_dbi"] == pytest.approx(8.9, abs=0.01)
     with pytest.raises(InputError, match=r"array\.pattern_file does not cover a neighbour"):
         job_of(keys, LEO600)
+
+
+def test_the_manuals_data_sheet_runs(tmp_path):
+    page = (Path(__file__).parents[3] / "docs/satellite.md").read_text(encoding="utf-8")
+    (tmp_path / "mine.toml").write_text(page.split("```toml\n")[1].split("```")[0])
+    results = run(load_scenario(tmp_path / "mine.toml", ["run.drops=2"]))
+    assert results["fact_peak_gain_dbi"].values == pytest.approx(36)
+    assert results["fact_eirp_dbw"].values == pytest.approx(34)
+    fixed, slnr = results["system_sum_rate"].values
+    assert 0 < fixed < slnr
+
+
+def test_a_stored_study_of_antenna_files_grows_from_its_own_copies(tmp_path):
+    (tmp_path / "a.csv").write_text("x_mm,y_mm\n0,0\n8,0\n0,9\n7,8")
+    (tmp_path / "p.csv").write_text("theta_deg,gain_dbi\n0,3\n90,-9")
+    array = {"file": str(tmp_path / "a.csv"), "element": "table"}
+    array["pattern_file"] = str(tmp_path / "p.csv")
+    scenario = Scenario(schemes=["mrt"], array=array, users={"served": 2}, run={"drops": 3})
+    whole = run(scenario)
+    run(scenario.replace({"run.drops": 2}), tmp_path / "out", plots=False).close()
+    for name in ("a.csv", "p.csv"):
+        (tmp_path / name).unlink()
+    stored = load_scenario(tmp_path / "out/scenario.toml", ["run.drops=3"])
+    with run(stored, tmp_path / "out", plots=False) as grown:
+        np.testing.assert_array_equal(grown["user_sinr"], whole["user_sinr"])

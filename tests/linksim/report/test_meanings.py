@@ -129,7 +129,7 @@ def test_the_table_explains_the_gap_that_an_element_limit_opens(small):
 
 
 def test_the_3gpp_element_has_more_gain_than_room(capsys):
-    with pytest.warns(InputWarning, match="8 dBi.* 3 dB too high"):
+    with pytest.warns(InputWarning, match="32.1 dBi, which is 3 dB more than its area"):
         checked(capsys, "array.element=3gpp")
 
 
@@ -177,3 +177,14 @@ def test_a_new_figure_is_shown_and_plot_leaves_pyplot_alone(plain, tmp_path, mon
     drawn.show()
     assert shown == [drawn, drawn]
     assert len(pyplot.get_fignums()) == 1
+
+
+@pytest.mark.parametrize(
+    ("key", "name", "unit"),
+    [("eirp_dbw", "EIRP", "dBW"), ("eirp_density_dbw_mhz", "EIRP density", "dBW/MHz")],
+)
+def test_a_sweep_of_eirp_is_named_as_such(key, name, unit):
+    results = one_user({f"sweep.link.{key}": [20, 30], "hardware.amplifier": "rapp"})
+    assert f"{name} is taken before compression" in text(results)
+    label = figure(results, "sum_rate").axes[0].get_xlabel()
+    assert label.split() == f"{name} ({unit}), before compression".split()

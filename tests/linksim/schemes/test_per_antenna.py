@@ -66,7 +66,7 @@ def test_a_general_solver_finds_the_same_optimum(share):
     )
 
 
-@pytest.mark.parametrize("row", REFERENCE.itertuples(), ids=lambda row: row.scheme)
+@pytest.mark.parametrize("row", list(REFERENCE.itertuples()), ids=lambda row: row.scheme)
 def test_the_reference_is_met_and_scaling_down_is_told_apart(row):
     keys = LIMITED | {"users.served": row.served}
     scaled, designed = (
