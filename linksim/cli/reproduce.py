@@ -21,7 +21,7 @@ def reproduce(
         str | None,
         typer.Argument(
             help="cdf, gain-map, repetitions, power, robustness, scaling, fair or limits; all if "
-            "left out."
+            "left out. Or calibration, against 3GPP's fixed beams."
         ),
     ] = None,
     overrides: SetOption = None,

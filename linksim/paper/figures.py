@@ -26,8 +26,10 @@ _DRAWINGS = {
     "scaling": ("scaling", "scaling"),
     "fair": ("fair", "fair"),
     "limits": ("limits", "limits"),
+    "calibration": ("calibration", "calibration"),
 }
-FIGURES = tuple(_DRAWINGS)
+FIGURES = tuple(name for name in _DRAWINGS if name != "calibration")
+"""Those of the paper's satellite, which one change of keys can suit together."""
 FULL_DROPS = 20
 """The full setting runs this many times the drops."""
 FULL_TUNING_DROPS = 5
@@ -37,8 +39,8 @@ MAX_PANELS = 24
 def figure_name(text: str) -> str:
     """A figure's name from what a user typed."""
     name = text.lower().replace("_", "-")
-    if name not in FIGURES:
-        raise InputError(f"There is no figure {text}. {suggest(name, FIGURES)}")
+    if name not in _DRAWINGS:
+        raise InputError(f"There is no figure {text}. {suggest(name, tuple(_DRAWINGS))}")
     return name
 
 
@@ -60,7 +62,7 @@ def figure_scenario(
 
 
 def draw_figure(name: str, results: "xr.Dataset") -> tuple["Figure", "pd.DataFrame"]:
-    """One of `FIGURES` and the numbers in it, from the results of its preset or a changed copy."""
+    """A figure and the numbers in it, from the results of its preset or a changed copy."""
     from linksim.report.style import paper_style
 
     name = figure_name(name)
@@ -96,6 +98,7 @@ def _panel_axes(name: str, scenario: Scenario) -> list[str]:
         "fair": ["case"],
     }.get(name, [])
     by_scheme = name == "gain-map" or (name == "robustness" and scenario.cases)
+    by_scheme = by_scheme or (name == "calibration" and len(scenario.schemes) > 1)
     return ["scheme"] * bool(by_scheme) + [axis for axis in axes if axis not in within]
 
 
@@ -115,6 +118,8 @@ def _require_drawable(name: str, scenario: Scenario) -> None:
         )
     if name == "limits" and not all(point.run.capacity for _, point in scenario.points()):
         raise InputError("The figure limits divides by the sum capacity. Set run.capacity = true.")
+    if name == "calibration" and not all(point.run.split_powers for _, point in scenario.points()):
+        raise InputError("The figure calibration shows the SIR. Set run.split_powers = true.")
     if name != "gain-map":
         return
     users, lengths = (scenario.sweep.get(key, []) for key in ("users.served", "stab.repetitions"))

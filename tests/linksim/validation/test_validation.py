@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from channels.doppler import Doppler
+from channels.geometry.cells import REUSE_SHIFTS
 from channels.kernels.delay import delay
 from linksim.cli import main
 from linksim.link.frame import Frame
 from linksim.plan import build
 from linksim.receiver.combiners import COMBINERS
 from linksim.receiver.kernels import add_noise
-from linksim.validation import link, ofdm, suite
+from linksim.validation import link, ofdm, satellite, suite
 from linksim.validation.check import Check
 
 
@@ -25,7 +26,7 @@ def validate(capsys):
 def test_every_check_passes(capsys):
     status, text = validate(capsys)
     assert status == 0, text
-    assert "31 of 31 checks passed" in text
+    assert "33 of 33 checks passed" in text
 
 
 def no_derotation(patch):
@@ -59,6 +60,10 @@ def echoes_through_a_filter(patch):
     patch.setattr("channels.kernels.cyclic.delay_symbols", lambda x, late, clock: delay(x, late))
 
 
+def colours_too_far_apart(patch):
+    patch.setitem(REUSE_SHIFTS, 3, REUSE_SHIFTS[7])
+
+
 def budget_too_generous(patch):
     level = build.SnrPoint
     patch.setattr(build, "SnrPoint", lambda snr_db, **more: level(snr_db + 0.2, **more))
@@ -75,6 +80,7 @@ def budget_too_generous(patch):
         (long_prefix_overlooked, ofdm.gram_formula),
         (echoes_through_a_filter, ofdm.echoes),
         (budget_too_generous, link.link_budget),
+        (colours_too_far_apart, satellite.calibration),
     ],
 )
 def test_broken_physics_fails(fault, checks, monkeypatch):
