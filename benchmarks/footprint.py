@@ -30,8 +30,8 @@ def _python(*arguments: str) -> tuple[float, str]:
     return time.perf_counter() - started, done.stdout
 
 
-def _measured(changes: dict) -> dict[str, float]:
-    return json.loads(_python("-m", __name__, json.dumps(changes))[1])
+def measured(changes: dict, preset: str = "paper") -> dict[str, float]:
+    return json.loads(_python("-m", __name__, json.dumps(changes), preset)[1])
 
 
 def start_up() -> Iterator[Row]:
@@ -52,14 +52,14 @@ def start_up() -> Iterator[Row]:
 
 
 def memory() -> Iterator[Row]:
-    default, longer = _measured({}), _measured({"run.drops": 1000})
+    default, longer = measured({}), measured({"run.drops": 1000})
     yield "Numba compilations at a second start", default["compilations"], "<= 0"
     yield "MB above the imports: default", default["mb"], "<= 300"
     yield "MB above the imports: ten times the drops", longer["mb"], "<= 300"
-    large = _measured(LARGE | {"run.drops": 2})
+    large = measured(LARGE | {"run.drops": 2})
     yield "MB in all: 64 x 64, K = 256, L = 8", large["total_mb"], "<= 4000"
     for name, changes in GROWTH.items():
-        grown = _measured(changes)
+        grown = measured(changes)
         yield f"{name}: time / default", grown["ms_per_drop"] / default["ms_per_drop"], ""
         yield f"{name}: MB above the imports", grown["mb"], ""
 
@@ -67,24 +67,24 @@ def memory() -> Iterator[Row]:
 def coded_memory() -> Iterator[Row]:
     coded = {"coding.code": "ldpc", "run.engine": "beam", "run.drops": 20}
     for frames in (10, 100):
-        found = _measured(coded | {"run.frames_per_drop": frames})
+        found = measured(coded | {"run.frames_per_drop": frames})
         yield f"MB above the imports: coded, {frames} frames a drop", found["mb"], "<= 300"
 
 
 def ofdm_memory() -> Iterator[Row]:
     wide = {"waveform.type": "cp-ofdm", "ofdm.resource_blocks": 264, "stab.snapshot_us": 62.4}
-    found = _measured(wide | {"link.tx_power_dbm": 62, "run.drops": 4})
+    found = measured(wide | {"link.tx_power_dbm": 62, "run.drops": 4})
     yield "MB in all: OFDM over 400 MHz", found["total_mb"], "<= 2000"
 
 
 def neighbours_memory() -> Iterator[Row]:
     for scheme in ("stab+sds", "stab-slnr+sds", "stab-slnr+joint"):
-        found = _measured({"schemes": [scheme], "neighbours.rings": 2, "run.drops": 6})
+        found = measured({"schemes": [scheme], "neighbours.rings": 2, "run.drops": 6})
         yield f"MB above the imports: 24 neighbours, {scheme}", found["mb"], "<= 1000"
         yield f"MB in all: 24 neighbours, {scheme}", found["total_mb"], ""
 
 
-def _measure_here(changes: dict) -> dict[str, float]:
+def _measure_here(changes: dict, preset: str) -> dict[str, float]:
     import h5netcdf  # noqa: F401
     import xarray  # noqa: F401
     from numba.core import event
@@ -96,7 +96,7 @@ def _measure_here(changes: dict) -> dict[str, float]:
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
     load_sionna()
-    imports_mb, scenario = peak_mb(), linksim.Scenario().replace(changes)
+    imports_mb, scenario = peak_mb(), linksim.load_scenario(preset).replace(changes)
     with tempfile.TemporaryDirectory() as folder, event.install_recorder("numba:compile") as log:
         linksim.run(scenario, folder)
         started = time.perf_counter()
@@ -111,4 +111,4 @@ def _measure_here(changes: dict) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(_measure_here(json.loads(sys.argv[1]))))
+    print(json.dumps(_measure_here(json.loads(sys.argv[1]), sys.argv[2])))
