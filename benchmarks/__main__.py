@@ -18,6 +18,7 @@ from benchmarks import (
     speed,
     stages,
     targets,
+    tracks,
 )
 from benchmarks.timing import on_cores
 
@@ -29,6 +30,7 @@ PARTS = {
     "ofdm-memory": footprint.ofdm_memory,
     "neighbours-memory": footprint.neighbours_memory,
     "satellite-memory": satellite.memory,
+    "tracks": tracks.day_of_reports,
     "targets": targets.targets,
     "peers": speed.against_peers,
     "ofdm": ofdm.against_peers,

@@ -83,7 +83,7 @@ def run(
     folder = None if out is None else Path(out).expanduser()
     try:
         with one_blas_thread(), chosen_progress(progress) as report:
-            plan = make_plan(scenario, own)
+            plan = make_plan(scenario, own, quiet=progress is False)
             functions, quiet = fingerprints(vars(own)), progress is False
             study = Study(plan, functions, report, workers, threads, client, own, quiet)
             results = study.in_memory() if folder is None else study.in_folder(folder, overwrite)

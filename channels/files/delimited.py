@@ -34,7 +34,7 @@ def read_table(path: str | Path, key: str, columns: Mapping[str, Column]) -> Tab
 def read_sheet(text: str, source: str, vocabulary: Vocabulary) -> Sheet:
     """The cells of a CSV text. The `vocabulary` tells which line is the header."""
     lines = text.split("\n")
-    start, separator = _find_header(lines, vocabulary)
+    start, separator = find_header(lines, vocabulary)
     if not separator:
         raise InputError(
             f"{source} has no header row with a known name. Name its columns from: "
@@ -74,7 +74,7 @@ def _at(row: list[str], index: int) -> str:
     return row[index] if index < len(row) else ""
 
 
-def _find_header(lines: list[str], vocabulary: Vocabulary) -> tuple[int, str]:
+def find_header(lines: list[str], vocabulary: Vocabulary) -> tuple[int, str]:
     """The line and separator that give the most known names; no separator if none does.
 
     A title or a comment may list the columns too, so a line that stands over values comes first.

@@ -9,6 +9,7 @@ from channels.errors import InputError
 from channels.files.coordinates import without_mark
 from channels.files.table import Cells, Sheet
 
+_JSON = re.compile(r'\s*(\{\s*"|\[\s*[{\[])')
 # The places in a state vector of OpenSky's REST API, and in a BaseStation message.
 _STATE = {0: "icao24", 1: "callsign", 3: "time_position", 5: "longitude", 6: "latitude"}
 _STATE |= {7: "baro_altitude", 8: "on_ground", 9: "velocity", 10: "true_track"}
@@ -17,17 +18,21 @@ _MESSAGE = {4: "hex", 6: "date", 7: "time", 10: "callsign", 11: "altitude", 12: 
 _MESSAGE |= {14: "lat", 15: "lon", 16: "vertical_rate", 21: "on_ground"}
 
 
+def is_feed(text: str) -> bool:
+    """Whether a text starts as JSON or as BaseStation messages do."""
+    messages = re.search(r"(?m)^MSG,\d,", text[:2000]) and re.match(r"\s*[A-Z]{2,3},[\d,]", text)
+    return bool(_JSON.match(text) or messages)
+
+
 def read_feed(text: str, source: str) -> Sheet | None:
     """The reports of readsb, OpenSky or AISHub in JSON, or of BaseStation. None for other text."""
-    if re.match(r'\s*(\{\s*"|\[\s*[{\[])', text):
+    if _JSON.match(text):
         try:
             records = _records(json.loads(text))
         except (ValueError, RecursionError) as error:
             raise InputError(f"{source} is not whole JSON: {error}. Download it again.") from None
         return _sheet(source, records, range(1, len(records) + 1), "entry")
-    if re.search(r"(?m)^MSG,\d,", text[:2000]) and re.match(r"\s*[A-Z]{2,3},[\d,]", text):
-        return _base_station(text, source)
-    return None
+    return _base_station(text, source) if is_feed(text) else None
 
 
 def _records(content: Any) -> list[Mapping[str, Any]]:

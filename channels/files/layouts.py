@@ -61,6 +61,11 @@ LAYOUTS = (
 )
 
 
+def layout_named(name: str) -> Layout | None:
+    """Layouts that share a name differ only in their signs."""
+    return next((layout for layout in (_ENCODED, *LAYOUTS) if layout.name == name), None)
+
+
 def recognise(sheet: Sheet) -> Layout | None:
     """The layout of a file, from its headers and its first rows."""
     columns = {plain(cells.header): cells for cells in sheet.columns}

@@ -62,6 +62,7 @@ _ADDRESSES = ("mmsi", "icao24", "hex", "hexident", "icaoaddress", "icao", "modes
 _NAMES = ("vesselname", "shipname", "name", "callsign", "flight", "registration", "tail")
 _LABELS = ("id", "vehicleid", "terminalid", "vesselid", "shipid", "aircraftid", "flightid")
 _LABELS_TOO = ("vehicle", "terminal", "vessel", "ship", "aircraft", "label", "imo")
+_GROUND_FLAGS = ("onground", "isonground", "ground", "gnd")
 # ITU-R M.585: 00MIDxxxx is a coast station, and 99MIDxxxx an aid to navigation.
 _FIXED_MMSI = re.compile(r"(99)?[2-7]\d{6}")
 
@@ -92,9 +93,12 @@ class Reports:
     """For messages: the headers, the lines and the columns that were not read."""
 
 
-def read_reports(sheet: Sheet, layout: Layout | None) -> Reports:
-    """The reports in some rows of a file. Only a known layout may lack positions or tracks."""
-    vehicles, has_addresses, names, spent = _identities(sheet, layout)
+def read_reports(sheet: Sheet, layout: Layout | None, id_header: str = "") -> Reports:
+    """The reports in some rows of a file. Only a known layout may lack positions or tracks.
+
+    `id_header` names the column that tells vehicles apart, if other rows have decided that.
+    """
+    vehicles, has_addresses, names, spent = _identities(sheet, layout, id_header)
     time_s, time_error = _times_s(sheet, layout)
     stations = _stations(sheet, vehicles) if layout and layout.ais else [False] * len(vehicles)
     spent = [*spent, *time_columns(sheet)]
@@ -145,16 +149,31 @@ def _first(sheet: Sheet, columns: list[Cells]) -> list[str]:
     return [next((cell for cell in row if not is_blank(cell)), "") for row in rows]
 
 
-def _identities(
-    sheet: Sheet, layout: Layout | None
-) -> tuple[list[str], bool, list[str], list[Cells]]:
-    """Each row's vehicle, whether that is an address, each row's name, and the columns used."""
-    addresses, names = _named(sheet, *_ADDRESSES), _named(sheet, *_NAMES)
+def is_read(header: str) -> bool:
+    """Whether a column can bear on a report, other than on its time."""
+    key = plain(header)
+    names = (*_ADDRESSES, *_NAMES, *_LABELS, *_LABELS_TOO, *_GROUND_FLAGS, "typeofmobile")
+    of_position = re.match("lat|lon|lng|pos|geom|hemi|ns$|ew$", key)
+    return bool(key in names or of_position or _VOCABULARY.read(header))
+
+
+def identity_columns(sheet: Sheet) -> list[Cells]:
+    """The columns that may tell one vehicle from another, best first."""
     labels = _named(sheet, *_LABELS, *_LABELS_TOO)
     # An id that never repeats may number the rows, and not the vehicles.
     repeated = [cells for cells in labels if len(set(cells.rows)) < len(cells.rows)]
     ids = [cells for cells in repeated if plain(cells.header) in _LABELS]
-    written = _first(sheet, addresses + ids + names + repeated + labels)
+    return _named(sheet, *_ADDRESSES) + ids + _named(sheet, *_NAMES) + repeated + labels
+
+
+def _identities(
+    sheet: Sheet, layout: Layout | None, id_header: str
+) -> tuple[list[str], bool, list[str], list[Cells]]:
+    """Each row's vehicle, whether that is an address, each row's name, and the columns used."""
+    addresses, names = _named(sheet, *_ADDRESSES), _named(sheet, *_NAMES)
+    labels = _named(sheet, *_LABELS, *_LABELS_TOO)
+    best_first = sorted(identity_columns(sheet), key=lambda cells: cells.header != id_header)
+    written = _first(sheet, best_first)
     for row, cell in enumerate(written):
         if re.fullmatch(r"\d[.,]\d{1,7}E\+08", cell) and _named(sheet, "mmsi"):
             raise InputError(
@@ -191,7 +210,7 @@ def _stations(sheet: Sheet, vehicles: list[str]) -> list[bool]:
 
 def _with_ground(sheet: Sheet) -> tuple[Sheet, np.ndarray]:
     """The sheet without "ground" as an altitude, and [row] whether it or a flag says so."""
-    flags = _named(sheet, "onground", "isonground", "ground", "gnd")
+    flags = _named(sheet, *_GROUND_FLAGS)
     yes = ("true", "t", "yes", "y", "1", "1.0", "-1", "wahr", "vrai")
     on_ground = np.array([cell.lower() in yes for cell in _first(sheet, flags)])
     columns = []

@@ -1,6 +1,7 @@
 """Read a terminals file, and make one terminal of each vehicle in it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -12,16 +13,46 @@ from channels.files.columns import Column, Vocabulary
 from channels.files.coordinates import POSITION_NAMES
 from channels.files.delimited import read_sheet
 from channels.files.feeds import read_feed
-from channels.files.layouts import recognise
+from channels.files.layouts import Layout, recognise
 from channels.files.reports import COLUMNS, Reports, read_reports
-from channels.files.table import Table, quoted
+from channels.files.table import Sheet, Table, quoted
 from channels.files.text import MAX_BYTES, decode_bytes
 from channels.geometry.earth import Ground
 from channels.geometry.mean_elements import format_time
 from channels.geometry.terminals import ListedTerminals, Terminals
 
 KEY = "users.file"
-_HEADERS = Vocabulary(COLUMNS | {"position": Column(POSITION_NAMES)})
+HEADERS = Vocabulary(COLUMNS | {"position": Column(POSITION_NAMES)})
+
+
+@dataclass(frozen=True)
+class Vehicles:
+    """A file's reports, by vehicle."""
+
+    reports: Reports
+    rows: list[list[int]]
+    """Those of each vehicle that have a position, with the vehicles in the file's order."""
+    layout: str
+    """The well-known layout that the file was taken to have, with the units assumed."""
+
+    def is_series_at(self, time_s: float, slack_s: float) -> bool:
+        """Whether a vehicle has several times, and the file covers this one."""
+        times_s = self.reports.time_s
+        known = np.isfinite(times_s)
+        if not any(len({times_s[row] for row in own if known[row]}) > 1 for own in self.rows):
+            return False
+        return bool(times_s[known].min() - slack_s <= time_s <= times_s[known].max() + slack_s)
+
+    def places_m(self, rows: np.ndarray, ground: Ground | None) -> np.ndarray:
+        """[2, row]: x and y."""
+        position = self.reports.position[:, rows]
+        return ground.offsets_m(*position) if ground and self.reports.on_map else 1e3 * position
+
+    def name(self, own: Sequence[int]) -> str:
+        """Many of a vehicle's reports carry only its address, so any other name comes first."""
+        names = filter(None, (self.reports.names[row] for row in reversed(own)))
+        address = self.reports.vehicles[own[0]]
+        return min(names, key=lambda name: name.casefold().lstrip("0") == address, default="")
 
 
 def read_terminals(
@@ -32,14 +63,24 @@ def read_terminals(
     A vehicle with several reports stands at its latest one at or before `time` (UTC if it has no
     zone), or at its latest of all if the file does not cover that time.
     """
+    return standing(read_vehicles(path, ground is not None), ground, time)
+
+
+def read_vehicles(path: str | Path, on_earth: bool) -> Vehicles:
+    """Read a whole file. Only a cell `on_earth` can take latitudes and longitudes."""
     with unpacked(path, KEY) as (content, _):
         data = content.read(MAX_BYTES + 1)
     source, text = f"{KEY}: {path}", decode_bytes(data, path, KEY)[0]
-    sheet = read_feed(text, source) or read_sheet(text, source, _HEADERS)
-    layout = recognise(sheet)
-    reports = read_reports(sheet, layout)
+    sheet = read_feed(text, source) or read_sheet(text, source, HEADERS)
+    return vehicles_of(sheet, recognise(sheet), on_earth)
+
+
+def vehicles_of(
+    sheet: Sheet, layout: Layout | None, on_earth: bool, id_header: str = ""
+) -> Vehicles:
+    source, reports = sheet.source, read_reports(sheet, layout, id_header)
     table, assumed = reports.table, ""
-    if reports.on_map and ground is None:
+    if reports.on_map and not on_earth:
         raise InputError(
             f"{source} gives latitudes and longitudes, which need "
             'geometry.model = "orbit". Set that, or give only x_km and y_km.'
@@ -49,14 +90,18 @@ def read_terminals(
         used = quoted([cells.header for cells in table.found.values()])
         table.warn(f"is read as {assumed}. Places and motion come from {used}.")
     table.name_unused(*(("x_km", "y_km") if reports.on_map else ()))
-    vehicles = _vehicles(reports)
-    rows = _pick(reports, vehicles, time and time.replace(tzinfo=time.tzinfo or UTC))
-    position = reports.position[:, rows]
-    x_m, y_m = ground.offsets_m(*position) if ground and reports.on_map else 1e3 * position
+    return Vehicles(reports, _vehicles(reports), assumed)
+
+
+def standing(vehicles: Vehicles, ground: Ground | None, time: datetime | None) -> ListedTerminals:
+    """Each vehicle at the one report that `read_terminals` describes."""
+    reports, layout = vehicles.reports, vehicles.layout
+    rows = _pick(reports, vehicles.rows, time and time.replace(tzinfo=time.tzinfo or UTC))
+    x_m, y_m = vehicles.places_m(rows, ground)
     terminals = Terminals(x_m, y_m, *_motion(reports, rows, bool(layout)))
-    names = tuple(_name(reports, own) for own in vehicles)
+    names = tuple(map(vehicles.name, vehicles.rows))
     return ListedTerminals(
-        terminals, np.array(table.lines)[rows], names if any(names) else (), assumed
+        terminals, np.array(reports.table.lines)[rows], names * any(names), layout
     )
 
 
@@ -138,13 +183,6 @@ def _motion(reports: Reports, rows: np.ndarray, known_layout: bool) -> list[np.n
     )
     speed_mps[adrift] = 0
     return [np.nan_to_num(one) for one in (altitude_m, speed_mps, np.radians(track_deg))]
-
-
-def _name(reports: Reports, own: list[int]) -> str:
-    """Many of a vehicle's reports carry only its address, so any other name comes first."""
-    names = [reports.names[row] for row in reversed(own) if reports.names[row]]
-    address = reports.vehicles[own[0]]
-    return min(names, key=lambda name: name.casefold().lstrip("0") == address, default="")
 
 
 def _warn(table: Table, rows: Sequence[int] | np.ndarray, what: str, outcome: str) -> None:

@@ -45,6 +45,13 @@ def outline(half_width_m: float, shape: str) -> Terminals:
     return Terminals(edge.real, edge.imag, *np.zeros((3, len(edge))))
 
 
+def in_cell(terminals: Terminals, half_width_m: float, shape: str) -> np.ndarray:
+    """[user] whether it is in the cell or on its edge."""
+    normals = np.array([1, 1j] if shape == "square" else [1, _SIXTH, _SIXTH**2])
+    across_m = np.outer(terminals.x_m - 1j * terminals.y_m, normals).real
+    return np.all(abs(across_m) <= half_width_m, axis=1)
+
+
 def shifted(terminals: Terminals, centre_m: tuple[float, float]) -> Terminals:
     return replace(terminals, x_m=terminals.x_m + centre_m[0], y_m=terminals.y_m + centre_m[1])
 

@@ -1,7 +1,7 @@
 """A cell on a round Earth, in Earth-fixed coordinates."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -65,6 +65,26 @@ class Ground:
             earlier_up = up * cos - forward * sin
             return position + radius * (earlier_up - up), earlier_up, forward * cos + up * sin
         return position, up, forward
+
+    def flown(self, terminals: Terminals, time_s: np.ndarray | float) -> Terminals:
+        """The terminals this much later, along great circles. The time may be [user]."""
+        _, up, forward = self.place(replace(terminals, speed_mps=terminals.speed_mps * time_s), -1)
+        x_m, y_m = self.offsets_m(
+            *np.degrees([np.arctan2(up[2], np.hypot(*up[:2])), np.arctan2(up[1], up[0])])
+        )
+        there = replace(terminals, x_m=x_m, y_m=y_m)
+        return replace(there, heading_rad=np.angle(self.north_and_east(there, forward)) % math.tau)
+
+    def north_and_east(self, terminals: Terminals, vectors: np.ndarray) -> np.ndarray:
+        """[user]: the level part of `vectors` [xyz, user], as a complex number.
+
+        Its angle is a heading, so the real part is to the north if heading 0 is.
+        """
+        ahead, right = (
+            self.place(replace(terminals, heading_rad=np.full(len(terminals), heading)), 0)[2]
+            for heading in (0, math.pi / 2)
+        )
+        return (vectors * (ahead + 1j * right)).sum(0)
 
     @property
     def _eccentricity_squared(self) -> float:

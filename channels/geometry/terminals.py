@@ -1,6 +1,6 @@
 """Terminals in a cell: where they are and how they move."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,10 @@ class Terminals:
 
     def __len__(self) -> int:
         return len(self.x_m)
+
+    def only(self, users: np.ndarray) -> "Terminals":
+        """Those with these indices."""
+        return Terminals(*(values[users] for values in vars(self).values()))
 
 
 def cell_centre() -> Terminals:
@@ -89,6 +93,11 @@ class ListedTerminals:
 
     def __len__(self) -> int:
         return len(self.listed)
+
+    def only(self, users: np.ndarray) -> "ListedTerminals":
+        """Those with these indices."""
+        names = tuple(self.names[user] for user in users) if self.names else ()
+        return replace(self, listed=self.listed.only(users), lines=self.lines[users], names=names)
 
     def draw(self, rng: Streams) -> Terminals:
         return self.listed

@@ -63,11 +63,9 @@ def _downlinks(bench: Bench) -> list[Downlink]:
 
 def _places_m(geometry: PaperGeometry | RoundGeometry, terminals: Terminals) -> np.ndarray:
     """[user, (x, y)], after any flight under `users.move`."""
-    if isinstance(geometry, PaperGeometry) or not geometry.travelled_s:
-        return np.column_stack([terminals.x_m, terminals.y_m])
-    x, y, z = geometry.ground.place(terminals, -geometry.travelled_s)[1]
-    latitude, longitude = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
-    return geometry.ground.offsets_m(latitude, longitude).T
+    if not isinstance(geometry, PaperGeometry) and geometry.travelled_s:
+        terminals = geometry.ground.flown(terminals, geometry.travelled_s)
+    return np.column_stack([terminals.x_m, terminals.y_m])
 
 
 def _power(bench: Bench, root: np.ndarray, x_m: np.ndarray, y_m: float) -> np.ndarray:

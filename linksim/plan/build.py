@@ -155,7 +155,8 @@ def _served(point: Scenario, source: ChannelSource) -> int:
     if users.served == "auto":
         return 1
     listed = next((key for key in CANDIDATE_KEYS if point.get(key)), None)
-    if listed and "served" not in users.model_fields_set:
+    follows = listed == "users.file" and users.within_cell
+    if follows or (listed and "served" not in users.model_fields_set):
         return min(users.served, source.candidates)
     if users.served > source.candidates:
         fix = f"add terminals to {point.get(listed)}" if listed else "raise users.candidates"

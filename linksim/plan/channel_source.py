@@ -23,6 +23,11 @@ class ChannelSource(ABC):
     def elements(self) -> int: ...
 
     @property
+    def is_empty(self) -> bool:
+        """Whether nobody is there to serve. One candidate then stands in, for planning only."""
+        return False
+
+    @property
     def array(self) -> PlanarArray | None:
         """None if the channel has no geometry."""
         return None

@@ -73,6 +73,8 @@ def link_facts(
         "receiver": point.receiver.sync,
         "receiver_combiner": point.receiver.combiner,
     }
+    if source.is_empty:
+        facts |= {"candidates": 0, "served": 0}
     if point.receiver.model is not None:
         facts["receiver_model"] = point.receiver.model
     if link.scheme.group_size(link.request) is None and not snr.per_user:

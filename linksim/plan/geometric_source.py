@@ -35,6 +35,10 @@ class GeometricSource(ChannelSource):
         return self.site.candidates
 
     @property
+    def is_empty(self) -> bool:
+        return self.site.is_empty
+
+    @property
     def elements(self) -> int:
         return self.array.elements
 

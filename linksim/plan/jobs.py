@@ -1,5 +1,6 @@
 """From a scenario to jobs: check every point, tune, and gather points that share waveforms."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from channels.errors import InputError
+from channels.errors import InputError, InputWarning
+from channels.files.excerpts import Excerpt
 from channels.kernels.compiler import require_compiler
 from linksim.extensions import Extensions
 from linksim.link.model import Link, SnrPoint
@@ -15,8 +17,9 @@ from linksim.plan.build import SNR_KEYS, build_link, build_snr, build_source
 from linksim.plan.channel_source import Facts
 from linksim.plan.cost import memory_gb, warn_of_long_drops
 from linksim.plan.facts import link_facts
+from linksim.plan.large_files import read_large_files
 from linksim.plan.own_source import with_file_drops
-from linksim.records import Example
+from linksim.records import Example, blank_records
 from linksim.scenario import Scenario
 from linksim.scenario.idle import warn_unused
 
@@ -51,6 +54,11 @@ class Job:
     def users(self) -> int:
         return self.link.users
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether nobody is in the cell, so that nothing is sent."""
+        return self.configurations[0].facts.get("candidates") == 0
+
     def simulate(self, drops: range, active: Sequence[int]) -> np.ndarray:
         """Simulate `drops` for the configurations at the positions `active`.
 
@@ -59,6 +67,8 @@ class Job:
         from linksim.link.simulate import simulate
         from linksim.scheduling.loop import simulate_intervals
 
+        if self.is_empty:
+            return blank_records(len(active), len(drops), self.users)
         run = simulate_intervals if self.link.intervals else simulate
         return run(self.link, [self.snrs[position] for position in active], drops)
 
@@ -75,6 +85,8 @@ class Job:
         """The sum capacity [active configuration, drop]."""
         from linksim.link.prediction import capacities
 
+        if self.is_empty:
+            return np.zeros((len(active), len(drops)))
         snrs = [self.snrs[position] for position in active]
         return np.array([capacities(self.link, snrs, drop) for drop in drops]).T
 
@@ -96,6 +108,8 @@ class Plan:
     """The jobs with each "auto" setting at its least value."""
     known_facts: Mapping[tuple[int, ...], Mapping[str, Any]] = field(default_factory=dict)
     """By configuration, the facts of an earlier run. Their "auto" settings are not tuned again."""
+    excerpts: Mapping[str, Excerpt] = field(default_factory=dict)
+    """By file name, the rows that are needed of each large terminals file."""
     _jobs: list[Job] | None = None
 
     @property
@@ -131,13 +145,16 @@ class Plan:
         return _gather(draft.link.scheme.name, points, self.extensions)
 
 
-def make_plan(scenario: Scenario, extensions: Extensions | None = None) -> Plan:
+def make_plan(
+    scenario: Scenario, extensions: Extensions | None = None, quiet: bool = False
+) -> Plan:
     """Check every scheme at every point, and read every file. TensorFlow is not loaded."""
     scenario, extensions = scenario.with_pass_times(), extensions or Extensions()
     if twice := [name for name in scenario.schemes if scenario.schemes.count(name) > 1]:
         raise InputError(f'schemes has "{twice[0]}" twice. List each once.')
     scenario = with_file_drops(scenario, extensions)
     points, drafts = list(scenario.points()), []
+    excerpts = read_large_files((point for _, point in points), quiet)
     for number, scheme in enumerate(scenario.schemes):
         indexed = [((number, *index), point) for index, point in points]
         drafts += _gather(scheme, indexed, extensions)
@@ -149,7 +166,23 @@ def make_plan(scenario: Scenario, extensions: Extensions | None = None) -> Plan:
             when = "without +rr, +pf or coding.outer_loop"
             warn_unused(point.selection, when, "interval_frames")
             warn_unused(point.coding, when, "round_trip_ms")
-    return Plan(scenario, extensions, drafts)
+    _check_empty_cells(drafts)
+    return Plan(scenario, extensions, drafts, excerpts=excerpts)
+
+
+def _check_empty_cells(jobs: Sequence[Job]) -> None:
+    if not (empty := [job.configurations[0].point for job in jobs if job.is_empty]):
+        return
+    nobody = f"users.file: {empty[0].users.file} has no terminal in the cell"
+    if len(empty) == len(jobs):
+        raise InputError(f"{nobody}. Check the cell's place and size, and geometry.time.")
+    offsets = ", ".join(f"{s:g}" for s in sorted({one.geometry.time_offset_s for one in empty}))
+    warnings.warn(
+        f"{nobody} at geometry.time_offset_s = {offsets}. Nothing is sent at such a point: its "
+        "sum rate is 0, and it has no SINR or error rate.",
+        InputWarning,
+        stacklevel=2,
+    )
 
 
 def _gather(

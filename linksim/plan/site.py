@@ -1,19 +1,14 @@
 """Where the link is: one sweep point's geometry, terminals and link budget."""
 
-import json
 import math
 import warnings
-from dataclasses import asdict, dataclass, replace
-from datetime import timedelta
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from channels.arrays.planar import PlanarArray
 from channels.errors import InputError, InputWarning
 from channels.fading import Surroundings
-from channels.files.terminals import read_terminals
-from channels.geometry.cells import CellTerminals
-from channels.geometry.mean_elements import parse_time
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.paths import SPEED_OF_LIGHT_MPS, Paths
 from channels.geometry.round import RoundGeometry
@@ -33,8 +28,9 @@ from linksim.plan.site_checks import (
     warn_of_unused_link_keys,
     warn_of_unused_site_keys,
 )
+from linksim.plan.terminals import place_terminals
 from linksim.scenario import Scenario
-from linksim.scenario.sky import Sky, build_sky, read_once
+from linksim.scenario.sky import build_sky
 
 _ABOVE_WEATHER_M = 5_000
 
@@ -54,6 +50,8 @@ class Site:
     atmosphere: Atmosphere | None
     facts: dict[str, float | str]
     """What only this geometry can say, such as the satellite's name."""
+    is_empty: bool = False
+    """Nobody is in the cell, and `terminals` only stands in."""
 
     @property
     def candidates(self) -> int:
@@ -65,11 +63,10 @@ def build_site(point: Scenario) -> Site:
     place, age_s = point.geometry, point.csi.age_ms / 1e3
     wavelength_m = SPEED_OF_LIGHT_MPS / (point.link.carrier_ghz * 1e9)
     sky = build_sky(place, wavelength_m, 0.0 if point.csi.propagate_orbit else age_s)
-    if point.users.move:
-        sky = _with_travel(sky, place.time_offset_s)
     array = build_array(point.array, wavelength_m)
-    terminals = _terminals(point, sky, array)
-    warn_of_unused_site_keys(point, len(terminals))
+    placed = place_terminals(point, sky, array)
+    terminals, sky = placed.terminals, placed.sky
+    warn_of_unused_site_keys(point, len(terminals), placed.on_tracks)
     require_in_view(point, sky.now, terminals)
     centre = sky.now.paths(cell_centre())
     bins = sky.now.resolution_bins(place.cell_half_width_km * 1e3, *array.bins)
@@ -83,7 +80,8 @@ def build_site(point: Scenario) -> Site:
         centre=centre,
         resolution_bins=bins,
         atmosphere=_atmosphere(point, float(centre.elevation_deg[0]), terminals),
-        facts=sky.facts | _file_facts(terminals),
+        facts=sky.facts | placed.facts,
+        is_empty=placed.is_empty,
     )
 
 
@@ -138,42 +136,6 @@ def site_facts(point: Scenario, site: Site) -> dict[str, float | str]:
     if isinstance(geometry, RoundGeometry):
         facts["scan_angle_deg"] = geometry.scan_angle_deg(cell_centre())[0]
     return {name: fact if isinstance(fact, str) else float(fact) for name, fact in facts.items()}
-
-
-def _with_travel(sky: Sky, time_s: float) -> Sky:
-    if isinstance(sky.now, PaperGeometry) or isinstance(sky.earlier, PaperGeometry):
-        raise InputError(
-            'users.move needs a clock, and geometry.model = "paper" has none: its satellite is at '
-            'rest. Choose "spherical" or "orbit".'
-        )
-    now, earlier = (replace(one, travelled_s=time_s) for one in (sky.now, sky.earlier))
-    return Sky(now, earlier, sky.facts)
-
-
-def _file_facts(terminals: RandomTerminals | ListedTerminals) -> dict[str, float | str]:
-    facts: dict[str, float | str] = {}
-    if isinstance(terminals, ListedTerminals):
-        if terminals.layout:
-            facts["terminal_file_layout"] = terminals.layout
-        if terminals.names:
-            facts["terminal_names"] = json.dumps(terminals.names)
-    return facts
-
-
-def _terminals(point: Scenario, sky: Sky, array: PlanarArray) -> RandomTerminals | ListedTerminals:
-    users, geometry = point.users, sky.now
-    if users.file is not None:
-        if point.geometry.model == "orbit" and isinstance(geometry, RoundGeometry):
-            # Every time of a pass has the same terminals: those of offset 0.
-            offset = timedelta(seconds=point.geometry.time_offset_s)
-            start = parse_time(str(sky.facts["time"])) - offset
-            return read_once(read_terminals, users.file, geometry.ground, start)
-        return read_once(read_terminals, users.file)
-    scale = users.hotspot_fraction if array.is_linear else math.sqrt(users.hotspot_fraction)
-    half_width_m = point.geometry.cell_half_width_km * 1e3 * scale
-    return CellTerminals(
-        users.candidates, half_width_m, users.max_speed_mps, point.geometry.cell_shape
-    )
 
 
 def _atmosphere(

@@ -60,6 +60,8 @@ def require_in_view(
                 f"users.file: {point.users.file}, line {terminals.lines[hidden][0]}: this terminal "
                 f"{problem}{when} (as would {hidden.sum() - 1} more). Check its position against "
                 f"the cell centre, or choose a higher elevation.{higher}"
+                + " To keep only those in the cell, set users.within_cell = true."
+                * (not point.users.within_cell)
             )
         return
     for _, problem in hidden_terminals(
@@ -103,7 +105,7 @@ def refuse_contradictions(link: LinkKeys) -> None:
             )
 
 
-def warn_of_unused_site_keys(point: Scenario, candidates: int) -> None:
+def warn_of_unused_site_keys(point: Scenario, candidates: int, on_tracks: bool) -> None:
     """Warn of geometry, terminal and atmosphere keys that other keys leave without effect."""
     place, users, link = point.geometry, point.users, point.link
     unused: tuple[str, ...] = _UNUSED_BY_MODEL[place.model]
@@ -112,12 +114,15 @@ def warn_of_unused_site_keys(point: Scenario, candidates: int) -> None:
     warn_unused(place, f'with geometry.model = "{place.model}"', *unused)
     if "time_offset_s" not in place.model_fields_set:
         when = "without geometry.time_offset_s"
-        warn_unused(users, when, "move")
+        if not on_tracks:
+            warn_unused(users, when, "move")
         if place.model == "spherical":
             warn_unused(place, when, "min_elevation_deg")
     if link.atmosphere == "none":
         warn_unused(link, "without link.atmosphere", "exceedance_percent", "dish_diameter_m")
-    if users.file is not None:
+    if users.file is None:
+        warn_unused(users, "without users.file", "within_cell")
+    else:
         count = ("candidates",) if users.candidates != candidates else ()
         speed = () if point.neighbours.rings else ("max_speed_mps",)
         warn_unused(users, "with users.file", *speed, "hotspot_fraction", *count)

@@ -87,7 +87,11 @@ def recall(point: Scenario, facts: Mapping[str, Any]) -> Settings:
     """What `tune` chose, from the facts of the tuned point; nothing if there are none."""
     if not facts.keys() >= {"served", "slots", "alpha"}:
         return {}
-    chosen = {SERVED: int(facts["served"]), REPETITIONS: int(facts["slots"]), ALPHA: facts["alpha"]}
+    chosen = {
+        SERVED: max(int(facts["served"]), 1),
+        REPETITIONS: int(facts["slots"]),
+        ALPHA: facts["alpha"],
+    }
     return {key: value for key, value in chosen.items() if point.get(key) == "auto"}
 
 

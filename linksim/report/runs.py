@@ -49,7 +49,8 @@ class Run:
             if variable.dims == self.dims
         }
         if {"users_served", "fact_candidates"} <= self.arrays.keys():  # older results lack it
-            served_share = self.arrays["users_served"] / self.arrays["fact_candidates"]
+            with np.errstate(invalid="ignore"):  # an empty cell has no share
+                served_share = self.arrays["users_served"] / self.arrays["fact_candidates"]
             self.arrays.setdefault("starved_share", np.asarray(1 - served_share))
 
     def values(self, axis: str) -> list[Any]:

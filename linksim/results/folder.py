@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from channels.errors import InputError, InputWarning
+from channels.files.excerpts import Excerpt
 from linksim.provenance import code_name
 from linksim.results import journal, layout, netcdf
 from linksim.results.changes import NEW_NAME, changed_settings
@@ -69,7 +70,13 @@ class Folder:
             and all((self.path / name).exists() for name in (layout.SUMMARY, layout.SCENARIO))
         )
 
-    def start(self, users: int, facts: Mapping[Index, Facts], copies: dict[str, Path]) -> Store:
+    def start(
+        self,
+        users: int,
+        facts: Mapping[Index, Facts],
+        copies: dict[str, Path],
+        excerpts: Mapping[str, Excerpt],
+    ) -> Store:
         """Mark the folder as unfinished, and put the scenario and its input files in it."""
         self._lock.require()
         if self._overwrite and self._journal is None and layout.holds_a_run(self.path):
@@ -80,9 +87,10 @@ class Folder:
         self._journal = self._journal or Journal(self.path / layout.JOURNAL, self._lock.require)
         contents = {"users": users, "ledger": self.inventory.ledger(facts)}
         self._journal.set_header(self._header | contents)
+        kept_rows = {Path(file).expanduser(): excerpt for file, excerpt in excerpts.items()}
         for name, original in copies.items():
             with self._replacing(name) as partial:
-                copy_input(original, partial, name)
+                copy_input(original, partial, name, kept_rows.get(original))
         with self._replacing(layout.SCENARIO) as partial:
             partial.write_bytes(self._header["scenario"].encode())
         return self.inventory.store(users, self._journal)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from channels.errors import InputError
+from channels.files.excerpts import Excerpt, read_excerpt
 from linksim.scenario import Scenario, to_toml
 from linksim.scenario.files import FILE_KEYS, map_files
 
@@ -44,15 +45,23 @@ def portable(scenario: Scenario) -> tuple[str, dict[str, Path]]:
 
 
 def copy_name(path: Path, name: str) -> str:
-    """Where a folder keeps the content at `path` of the file `name`. It is read in pieces."""
-    with path.open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    """Where a folder keeps the content at `path` of the file `name`. It is read in pieces.
+
+    An excerpt goes by the digest of its whole file, so a study may be run from either.
+    """
+    if excerpt := read_excerpt(path):
+        digest = excerpt.digest
+    else:
+        with path.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
     return f"{INPUTS}/{digest[:12]}-{plain_name(name)}"
 
 
-def copy_input(original: Path, path: Path, name: str) -> None:
-    """Write at `path` the copy that `portable` called `name`."""
-    if original.exists():
+def copy_input(original: Path, path: Path, name: str, excerpt: Excerpt | None) -> None:
+    """Write at `path` the copy that `portable` called `name`, or the `excerpt` in its place."""
+    if excerpt:
+        path.write_bytes(excerpt.stored)
+    elif original.exists():
         shutil.copyfile(original, path)
     if not original.exists() or copy_name(path, name) != name:
         raise InputError(f"{original} changed while the run was starting. Run it again.")

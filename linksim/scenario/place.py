@@ -55,7 +55,9 @@ class UsersKeys(Section):
     file: str | None = None
     """A CSV file of x_km, y_km, speed_mps, heading_deg: the candidates of every drop."""
     move: bool = False
-    """Terminals fly on along their headings as geometry.time_offset_s grows (spherical, orbit)."""
+    """Terminals fly on as geometry.time_offset_s grows, or between a file's reports."""
+    within_cell: bool = False
+    """Keep only those terminals of the file that are in the cell at each time."""
 
 
 class NeighboursKeys(Section):

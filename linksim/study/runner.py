@@ -102,6 +102,7 @@ class Study:
                             for configuration in configurations
                         },
                         copies,
+                        self.plan.excerpts,
                     )
                 with writing(path, journal_only=True):
                     rows = Rows(configurations, store, inventory.rows(users))
