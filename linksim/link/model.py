@@ -68,6 +68,7 @@ class Link:
     semi_analytic: bool
     capacity: bool = False
     intervals: Intervals | None = None
+    demapper: str = "linksim"
 
     @property
     def users(self) -> int:

@@ -23,7 +23,7 @@ _FRAMES_AT_ONCE = 16
 def simulate(link: Link, snrs: list[SnrPoint], drops: Sequence[int]) -> np.ndarray:
     """Records [snr, drop, user]. A drop's record is the same in any batch and at any SNR points."""
     records = blank_records(len(snrs), len(drops), link.request.served)
-    modem = Modem()
+    modem = Modem(link.demapper)
     for position, drop in enumerate(drops):
         groups = draw_groups(link, snrs, drop)
         for group in groups:

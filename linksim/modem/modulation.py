@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -79,7 +79,21 @@ class Modulation:
 
     @property
     def soft_demapper(self) -> sionna_adapter.Compiled:
+        """[symbol, (real, imaginary, noise variance)] → [symbol, bit] LLRs, positive for a 1."""
+        if not self.name.endswith("qam"):
+            return self._sionna_demapper()
+        from linksim.modem.qam_llrs import axis_levels, qam_llrs
+
+        demap = partial(qam_llrs, levels=axis_levels(self.points))
+        return sionna_adapter.Compiled(demap, (2**14, 3), np.float32, needs_full_batch=False)
+
+    def _sionna_demapper(self) -> sionna_adapter.Compiled:
         return sionna_adapter.soft_demapper(self.bits_per_symbol, _ring_points(self.name))
+
+    def demapper(self, name: str) -> sionna_adapter.Compiled:
+        """The one that `coding.demapper` names. Sionna has none for use behind a modulo."""
+        theirs = name == "sionna" and math.isinf(self.period)
+        return self._sionna_demapper() if theirs else self.soft_demapper
 
     def labels(self, bits: np.ndarray) -> np.ndarray:
         """[..., bit] → [..., symbol] uint8"""

@@ -50,9 +50,9 @@ class Allocation:
 class Modem:
     """Detection and decoding, batched across all the traffic that it opens."""
 
-    def __init__(self) -> None:
+    def __init__(self, demapper: str = "linksim") -> None:
         self.detections = cache(lambda modulation: self._add(0, modulation.hard_detector))
-        self.demappings = cache(lambda modulation: self._add(0, modulation.soft_demapper))
+        self.demappings = cache(lambda modulation: self._add(0, modulation.demapper(demapper)))
         self.decodings = cache(lambda code, bits: self._add(1, code.decoder(bits)))
         self._stages: tuple[list[Batches], ...] = [], []
 

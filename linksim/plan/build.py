@@ -90,6 +90,7 @@ def build_link(
         semi_analytic=point.run.semi_analytic,
         capacity=point.run.capacity,
         intervals=intervals,
+        demapper=coding.demapper,
     )
     if scheme.precoder.knows_element_limit and point.hardware.element_limit_db is None:
         warnings.warn(

@@ -51,6 +51,8 @@ class CodingKeys(Section):
         "sum-product"
     )
     """Flooding sum-product or min-sum, layered sum-product, or Sionna's own flooding decoder."""
+    demapper: Annotated[Literal["linksim", "sionna"], AnyCase] = "linksim"
+    """Whose exact LLRs of 16QAM and larger QAM are used; Sionna's are the same, but slower."""
 
     @property
     def is_on(self) -> bool:

@@ -34,7 +34,7 @@ class _Drop:
     def __init__(self, link: Link, snrs: list[SnrPoint], drop: int) -> None:
         assert link.intervals
         self._link, self._snrs, self._intervals = link, len(snrs), link.intervals
-        self._timetable, self._modem = Timetable(link, snrs, drop), Modem()
+        self._timetable, self._modem = Timetable(link, snrs, drop), Modem(link.demapper)
         self._totals = Totals(len(snrs), link.candidates)
         self._uncounted: list[tuple[int, np.ndarray]] = []
         """Intervals' numbers and records, whose blocks may still wait for the decoder."""
