@@ -32,6 +32,7 @@ PARTS = {
     "satellite-memory": satellite.memory,
     "tracks": tracks.day_of_reports,
     "targets": targets.targets,
+    "ofdm-targets": ofdm.targets,
     "peers": speed.against_peers,
     "ofdm": ofdm.against_peers,
     "limits": limits.limits,

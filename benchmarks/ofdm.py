@@ -8,10 +8,13 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.ofdm_peers import OFDM_SYMBOLS, SUBCARRIERS, numpy_frame, sionna_frame
 from benchmarks.reference_frame import OFDM, SCENARIO, Drop
-from benchmarks.speed import BEAM, arithmetic_limit, check_error_rates, ours
+from benchmarks.speed import BEAM, check_error_rates, ours
 from benchmarks.timing import Contender, Row, median_ms, repeated
 from channels.kernels.cyclic import cut_bodies
 from linksim.probe import probe
+
+PILOTS = {"receiver.sync": "pilots", "receiver.combiner": "mmse"}
+ECHOES, ADAPTED = {"fading.model": "ntn-tdl-d"}, {"coding.mcs": "auto"}
 
 
 def first_drop() -> Drop:
@@ -55,21 +58,40 @@ def against_peers() -> Iterator[Row]:
     ms = median_ms(
         {name: _on_two_threads(frame, 16) for name, frame in peers.items()}
         | {
-            "arithmetic limit": arithmetic_limit(OFDM),
             "element": ours(OFDM, 4, 30),
             "beam": ours(OFDM | BEAM, 4, 80),
         }
     )
     yield from ((f"ms per OFDM frame: {name}", value, "") for name, value in ms.items())
 
-    def ratio(peer: str, engine: str, target: str = "") -> Row:
+    def ratio(peer: str, engine: str) -> Row:
         fastest = min(value for name, value in ms.items() if name.startswith(peer))
-        return f"OFDM: {peer} / {engine}", fastest / ms[engine], target
+        return f"OFDM: {peer} / {engine}", fastest / ms[engine], ""
 
-    yield "OFDM: element / arithmetic limit", ms["element"] / ms["arithmetic limit"], ""
-    yield ratio("Sionna with antennas", "element", ">= 4")
-    yield ratio("Sionna with antennas", "beam", ">= 12")
+    yield ratio("Sionna with antennas", "element")
+    yield ratio("Sionna with antennas", "beam")
     yield ratio("Sionna with beams", "beam")
     yield ratio("NumPy with antennas", "element")
     yield ratio("NumPy with antennas", "beam")
     yield ratio("NumPy with beams", "beam")
+
+
+def targets() -> Iterator[Row]:
+    """What a real receiver and echoes add to the `beam` frame, and its lead over NumPy."""
+    numpy, plain = "NumPy with beams", OFDM | BEAM
+    peer = numpy_frame(first_drop(), beams=True)
+    check_error_rates({numpy: peer}, 8, OFDM, OFDM_SYMBOLS * SUBCARRIERS)
+    # Sounding frames come once a drop, so they are in both runs of a contender and cancel.
+    links = {
+        "pilots and mmse": (ours(plain | PILOTS, 2, 40), "<= 4"),
+        "ntn-tdl-d": (ours(plain | ECHOES, 2, 60), "<= 2.5"),
+        "both, with link adaptation": (ours(plain | PILOTS | ECHOES | ADAPTED, 2, 30), "<= 8"),
+    }
+    ms = median_ms(
+        {numpy: _on_two_threads(peer, 64), "plain": ours(plain, 2, 160)}
+        | {name: contender for name, (contender, _) in links.items()}
+    )
+    yield from ((f"ms per OFDM frame: {name}", value, "") for name, value in ms.items())
+    for name, (_, target) in links.items():
+        yield f"OFDM: {name} / plain", ms[name] / ms["plain"], target
+    yield f"OFDM: {numpy} / plain", ms[numpy] / ms["plain"], ">= 2"

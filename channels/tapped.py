@@ -32,8 +32,7 @@ class FadingProcess:
     def taps(self, clock: FrameClock) -> Taps | SinusoidTaps:
         """The taps in one frame."""
         taps: Taps | SinusoidTaps
-        # The fused kernel's delays are filters, which would smear across a cyclic prefix.
-        if not isinstance(self.model, SinusoidModel) or clock.guard_s:
+        if not isinstance(self.model, SinusoidModel):
             taps = self.model(self.scattering, clock, self.rng)
         else:
             timing = clock.at_frame(0)

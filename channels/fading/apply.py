@@ -60,13 +60,16 @@ def frequency_response(
     taps: Taps | SinusoidTaps, clock: FrameClock, offsets_hz: np.ndarray
 ) -> np.ndarray:
     """Complex [user, frequency, snapshot]: the response averaged over each snapshot."""
-    return np.exp(-2j * np.pi * offsets_hz[:, None] * taps.delay_s[:, None]) @ _held(
-        taps.gain, clock
-    )
+    # Users mostly share their delays.
+    delays_s, index = np.unique(taps.delay_s, return_inverse=True)
+    phasors = np.exp(-2j * np.pi * np.outer(delays_s, offsets_hz))
+    return phasors[index.reshape(taps.delay_s.shape)].mT @ _held(taps, clock)
 
 
-def _held(gain: np.ndarray, clock: FrameClock) -> np.ndarray:
-    return gain if gain.shape[-1] == clock.snapshots else clock.snapshot_means(gain)
+def _held(taps: Taps | SinusoidTaps, clock: FrameClock) -> np.ndarray:
+    if isinstance(taps, SinusoidTaps):
+        return taps.snapshot_means
+    return taps.gain if taps.gain.shape[-1] == clock.snapshots else clock.snapshot_means(taps.gain)
 
 
 def snapshot_gains(taps: Taps | SinusoidTaps, clock: FrameClock) -> np.ndarray:
@@ -74,9 +77,9 @@ def snapshot_gains(taps: Taps | SinusoidTaps, clock: FrameClock) -> np.ndarray:
 
     What varies inside a snapshot, or across the band, is left out.
     """
-    if isinstance(taps, SinusoidTaps):
+    if isinstance(taps, SinusoidTaps) and not isinstance(clock, OfdmClock):
         return taps.snapshot_gains()
-    gain = _held(taps.gain, clock)
+    gain = _held(taps, clock)
     if taps.delay_s.any():
         gain = gain * np.sinc(taps.delay_s * clock.symbol_rate_hz)[:, :, None]
     return gain.sum(axis=1)

@@ -17,7 +17,7 @@ from channels.kernels.delay import (
     padded_row,
     whole_vectors,
 )
-from channels.kernels.jit import brief, inline, kernel, widest_vectors
+from channels.kernels.jit import borrowing, brief, inline, kernel, widest_vectors
 from channels.kernels.phasor import unit_phasor
 from channels.kernels.vectors import (
     LANES,
@@ -208,6 +208,55 @@ def fade_numpy(
         echo = filter_rows_numpy(samples, weights[:, tap], first_lag[:, tap])
         faded += gain[:, tap] * np.where(late[:, tap, None], echo, samples)
     return faded
+
+
+@kernel
+def fade_symbols(
+    samples: np.ndarray,
+    phase: np.ndarray,
+    step: np.ndarray,
+    amplitude: np.ndarray,
+    steady: np.ndarray,
+    first_sample: float,
+    lag: np.ndarray,
+    changes: np.ndarray,
+    edges: np.ndarray,
+) -> None:
+    """`fade` for OFDM symbols between `edges`. Its twin is `apply_taps` on the taps' gains.
+
+    As in `cyclic.delay_symbols`, an echo is `lag` [user, tap] samples late, once `changes` [user,
+    tap, symbol, body sample] are added. Those leave out the first taps if they need none.
+    """
+    widest_vectors()
+    size, taps, body = 2 * samples.shape[1], lag.shape[1], 2 * changes.shape[3]
+    length, unchanged = whole_vectors(size), taps - changes.shape[1]
+    gain, total, padded = aligned_empty(length), aligned_empty(length), aligned_empty(3 * length)
+    padded[:] = 0
+    echo = padded[length:]
+    for u in range(len(samples)):
+        row = samples[u].view(f32)
+        total[:] = 0
+        for t in range(taps):
+            _tap_gain(phase[u, t], step[u, t], amplitude[u, t], steady[u, t], first_sample, gain)
+            if t < unchanged:
+                copy_floats(row, echo, size)
+            else:
+                for symbol in range(len(edges) - 1):
+                    change = changes[u, t - unchanged, symbol].view(f32)
+                    start, middle = 2 * edges[symbol], 2 * edges[symbol + 1] - body
+                    _add(row[start:], change[body - middle + start :], echo[start:])
+                    _add(row[middle:], change, echo[middle:])
+            origin = length - 2 * lag[u, t]
+            for i in range(0, size, LANES):
+                late = load(padded, origin + i)
+                store(total, i, complex_multiply_add(load(gain, i), late, load(total, i)))
+        copy_floats(total, row, size)
+
+
+@borrowing
+def _add(samples: np.ndarray, change: np.ndarray, out: np.ndarray) -> None:
+    for i in range(len(change)):
+        out[i] = samples[i] + change[i]
 
 
 @brief

@@ -13,9 +13,12 @@ import numpy as np
 
 from channels.clock import FrameClock
 from channels.fading.scattering import Scattering, Taps
+from channels.ofdm_clock import OfdmClock
 from channels.streams import Streams
 
 SCATTERERS = 32
+_ECHO_SAMPLES = 100_000
+"""Under OFDM, the echoes of a few users are formed at a time, so that they stay in the cache."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,29 @@ class Sinusoids:
         return *interpolators(lag, clock.samples_per_symbol, clock.samples), late
 
     @cached_property
+    def symbol_delays(self) -> tuple[np.ndarray, np.ndarray]:
+        """Under OFDM, `split_delay` of the taps. The changes leave out a first tap with none."""
+        from channels.kernels.cyclic import split_delay
+
+        assert isinstance(self.clock, OfdmClock)
+        lag, change = split_delay(self.delay_s * self.clock.sample_rate_hz, self.clock)
+        return lag, change if change[:, 0].any() else change[:, 1:]
+
+    @cached_property
+    def over_bodies(self) -> np.ndarray:
+        """[user, tap, snapshot, scatterer]: each sinusoid's mean over a snapshot's OFDM symbols.
+
+        It leaves out their prefixes, and is for a phase of zero at the frame's first sample.
+        """
+        clock = self.clock
+        assert isinstance(clock, OfdmClock)
+        step, size = (self.step - np.rint(self.step))[:, :, None], clock.fft_size
+        middles = (clock.symbol_edges()[1:] - (size + 1) / 2).reshape(clock.snapshots, -1)
+        total = sum(np.exp(2j * np.pi * step * middle[:, None]) for middle in middles.T)
+        dirichlet = np.sinc(step * size) / np.sinc(step)
+        return self.amplitude[..., None, None] * dirichlet * total / clock.ofdm_symbols
+
+    @cached_property
     def averaged(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """Sinusoids whose sum at a snapshot's first symbol is the mean over its symbols and band.
 
@@ -126,13 +152,43 @@ class SinusoidTaps:
         from channels.fading.sinusoid_kernels import fade
 
         samples = np.require(samples, np.complex64, ["C", "W"])
-        fade(
-            samples, *self.sinusoids.terms, float(self.clock.first_sample), *self.sinusoids.filters
-        )
+        if isinstance(self.clock, OfdmClock):
+            self._apply_to_symbols(samples, self.clock)
+        else:
+            first = float(self.clock.first_sample)
+            fade(samples, *self.sinusoids.terms, first, *self.sinusoids.filters)
         return samples
 
+    def _apply_to_symbols(self, samples: np.ndarray, clock: OfdmClock) -> None:
+        from scipy import fft
+
+        from channels.fading.sinusoid_kernels import fade_symbols
+        from channels.kernels.cyclic import cut_bodies
+
+        (lag, change), edges = self.sinusoids.symbol_delays, clock.symbol_edges()
+        count = max(_ECHO_SAMPLES // (clock.samples * max(change.shape[1], 1)), 1)
+        for some in (slice(first, first + count) for first in range(0, len(samples), count)):
+            rows = samples[some]
+            changes = np.empty((len(rows), 0, 0, 0), np.complex64)
+            if change.size:
+                spectra = fft.fft(cut_bodies(rows, edges, clock.fft_size, 1), overwrite_x=True)
+                changes = np.multiply(spectra[:, None], change[some, :, None], order="C")
+                changes = fft.ifft(changes, overwrite_x=True)
+            phase, step, amplitude, steady = (term[some] for term in self.sinusoids.terms)
+            start = float(clock.first_sample)
+            fade_symbols(rows, phase, step, amplitude, steady, start, lag[some], changes, edges)
+
+    @cached_property
+    def snapshot_means(self) -> np.ndarray:
+        """Complex [user, tap, snapshot]: `clock.snapshot_means` of the gains."""
+        if not isinstance(self.clock, OfdmClock):
+            return self.clock.snapshot_means(self.gain)
+        terms = self.sinusoids
+        start = np.exp(2j * np.pi * (terms.phase + terms.step * self.clock.first_sample))
+        return terms.steady[..., None] + (terms.over_bodies @ start[..., None])[..., 0]
+
     def snapshot_gains(self) -> np.ndarray:
-        """Complex [user, snapshot]: the mean gain over each snapshot and the symbol band."""
+        """Complex [user, snapshot]: the mean over each snapshot and a single carrier's band."""
         from channels.fading.sinusoid_kernels import sinusoids_at
 
         clock = self.clock

@@ -51,6 +51,17 @@ def add_prefixes_numpy(bodies: np.ndarray, edges: np.ndarray) -> np.ndarray:
     return np.hstack([np.tile(bodies[:, n], 2)[:, -length:] for n, length in enumerate(lengths)])
 
 
+def split_delay(delay_samples: np.ndarray, clock: OfdmClock) -> tuple[np.ndarray, np.ndarray]:
+    """A delay [...] as whole samples, and an advance of under one, which stays within a symbol.
+
+    The advance is given as complex64 [..., bin]: what it adds to each bin, as a share of the bin.
+    """
+    whole = np.ceil(np.clip(delay_samples, -clock.samples, clock.samples)).astype(int)
+    advance = np.where(np.abs(whole) < clock.samples, whole - delay_samples, 0)
+    change = np.exp(2j * np.pi * advance[..., None] * np.fft.fftfreq(clock.fft_size)) - 1
+    return whole, change.astype(np.complex64)
+
+
 def delay_symbols(samples: np.ndarray, delay_samples: np.ndarray, clock: OfdmClock) -> np.ndarray:
     """A new complex64 [user, sample]: each row later by `delay_samples` [user], or earlier.
 
@@ -61,12 +72,10 @@ def delay_symbols(samples: np.ndarray, delay_samples: np.ndarray, clock: OfdmClo
 
     samples = np.array(samples, np.complex64, order="C")
     edges, size = clock.symbol_edges(), clock.fft_size
-    whole = np.ceil(np.clip(delay_samples, -edges[-1], edges[-1])).astype(int)
-    # Advanced by under one sample, every sample stays within its own symbol.
-    if (advance := np.where(np.abs(whole) < edges[-1], whole - delay_samples, 0)).any():
-        change = np.exp(2j * np.pi * np.outer(advance, fft.fftfreq(size))) - 1
+    whole, change = split_delay(delay_samples, clock)
+    if change.any():
         spectra = fft.fft(cut_bodies(samples, edges, size, 1), overwrite_x=True)
-        spectra *= change.astype(np.complex64)[:, None]
+        spectra *= change[:, None]
         samples += add_prefixes(fft.ifft(spectra, overwrite_x=True), edges)
     for row, lag in zip(samples, whole.tolist(), strict=True):
         if lag > 0:

@@ -109,7 +109,8 @@ class Receiver(ABC):
         the terminal's own. `doppler` [user], in cycles per symbol, replaces `own_doppler`.
         """
         if samples.ndim > 2:
-            return np.stack([self.tune(part, doppler) for part in samples])
+            parts = [self.tune(part, doppler) for part in samples]
+            return parts[0][None] if len(parts) == 1 else np.stack(parts)  # spares a large copy
         if self.ephemeris:
             samples = (-self.ephemeris).apply(samples, self.clock)
         return self.waveform.derotate(

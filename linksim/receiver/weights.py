@@ -23,7 +23,7 @@ MIX_PADDING = 4
 
 def unit_weights(combiner: Combiner, gains: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """[..., snapshot]: the combiner's weights, scaled to leave the noise's variance as it is."""
-    return unit_norm(_call_combiner(combiner, gains, covariance))
+    return unit_norm(call_combiner(combiner, gains, covariance))
 
 
 def unit_norm(weights: np.ndarray) -> np.ndarray:
@@ -75,7 +75,7 @@ def adaptive_weights(
     for rank, memory in enumerate([math.inf, *memories]):
         decay = math.exp(-len(positions) / blocks / memory)
         gains, covariance = leave_one_out_statistics(moments, counts, decay)
-        trials = [_call_combiner(combiner, gains, covariance)]
+        trials = [call_combiner(combiner, gains, covariance)]
         if combiner is mmse and not rank:  # without fading, equal weights beat noisy estimates
             trials.insert(0, np.ones_like(gains))
         for estimated, weights in enumerate(trials):
@@ -120,7 +120,7 @@ def _moments(
     return block_moments(received, wanted, block, blocks), np.bincount(block, minlength=blocks)
 
 
-def _call_combiner(combiner: Combiner, gains: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+def call_combiner(combiner: Combiner, gains: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     size = gains.shape[-1]
     weights = combiner(gains.reshape(-1, size), covariance.reshape(-1, size, size))
     return np.array(weights, complex, order="C").reshape(gains.shape)

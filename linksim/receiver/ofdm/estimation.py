@@ -12,9 +12,10 @@ import numpy as np
 
 from linksim.receiver.combiners import Combiner, equal_weights, mmse
 from linksim.receiver.kernels import weigh
-from linksim.receiver.moments import block_moments
 from linksim.receiver.ofdm import delay_basis
-from linksim.receiver.ofdm.kernels import score_weights, tile_statistics
+from linksim.receiver.ofdm.common_phase import without_common_phase
+from linksim.receiver.ofdm.kernels import tile_moments, tile_statistics, try_window
+from linksim.receiver.weights import call_combiner
 
 TILE = 3
 """A tile's subcarriers. Over 3 at 120 kHz, a path 100 ns late changes phase by ±7°."""
@@ -52,7 +53,7 @@ def fit_grid(
     received, sent = (
         np.ascontiguousarray(a, np.complex64) for a in (branches.take(known, 2), sent)
     )
-    moments = block_moments(received, sent, known // TILE, tiles)
+    moments = tile_moments(received, sent, known // TILE, tiles)
     search = _Search(combiner, moments, np.bincount(known // TILE, minlength=tiles), ofdm_symbols)
     for axis, memories in ((1, _FREQUENCY_WINDOWS), (0, () if steady else _TIME_WINDOWS)):
         length = tiles // ofdm_symbols if axis else ofdm_symbols
@@ -62,7 +63,7 @@ def fit_grid(
     weights, gain = search.weights, np.repeat(search.gain, TILE, axis=1)
     symbols = weigh(branches[None], weights[None], np.zeros(len(branches)))[0]
     phases = 1 if steady else ofdm_symbols
-    symbols = _without_common_phase(symbols, gain, sent, known, phases)
+    symbols = without_common_phase(symbols, gain, sent, known, TILE, phases)
     if len(users := search.selective_users()):
         # A tile's weights carry its own gain's phase. Without it, the channel's phase is kept.
         phasor = np.exp(-1j * np.angle(weights[users].sum(axis=2, keepdims=True)))
@@ -96,7 +97,7 @@ def _try_delay_basis(
         )
         size = np.abs(fitted := fitted.reshape(combined.shape))
         aligned = (combined * fitted.conj() / (size + 1e-300)).astype(np.complex64)
-        aligned = _without_common_phase(aligned, size, sent, known, phases)
+        aligned = without_common_phase(aligned, size, sent, known, TILE, phases)
         better = (ratio := _noise_ratio(aligned[:, known], size[:, known], sent)) * penalty < least
         symbols[better], gain[better], least[better] = aligned[better], size[better], ratio[better]
     return symbols, gain
@@ -114,9 +115,10 @@ class _Search:
     def __init__(
         self, combiner: Combiner, moments: np.ndarray, counts: np.ndarray, rows: int
     ) -> None:
-        users, tiles, size = moments.shape[0], moments.shape[1], moments.shape[2] - 1
+        users, size, tiles = len(moments), moments.shape[1] - 1, moments.shape[3]
         self.weights, self.gain = np.empty((users, tiles, size), complex), np.empty((users, tiles))
-        self._combiner, self._moments, self._counts = combiner, moments, counts.reshape(rows, -1)
+        self._combiner, self._moments = combiner, moments
+        self._counts = counts.reshape(rows, -1).astype(float)
         self._decays, self._least = np.ones((users, 2)), np.full(users, np.inf)
         self._open = np.ones((2, users), bool)
         everyone = np.arange(users)
@@ -138,47 +140,13 @@ class _Search:
     def _try(
         self, combiner: Combiner, users: np.ndarray, decays: np.ndarray, cost: int
     ) -> np.ndarray:
-        gains, covariance = tile_statistics(self._moments, self._counts, users, decays)
-        size = gains.shape[2]
-        weights = combiner(gains.reshape(-1, size), covariance.reshape(-1, size, size))
-        weights = np.array(weights, complex, order="C").reshape(gains.shape)
-        error, gain = score_weights(weights, gains, covariance, self._moments, users)
+        window, least = (self._moments, self._counts, users, decays), self._least[users]
         penalty = math.exp(_PENALTY * cost / self._counts.sum())
-        promising, better = (
-            error < self._least[users] * penalty,
-            ~(error * penalty >= self._least[users]),
-        )
-        winners = users[better]
-        self.weights[winners], self.gain[winners] = weights[better], gain[better]
-        self._least[winners], self._decays[winners] = error[better], decays[better]
-        return promising
-
-
-def _without_common_phase(
-    symbols: np.ndarray, gain: np.ndarray, sent: np.ndarray, known: np.ndarray, ofdm_symbols: int
-) -> np.ndarray:
-    """`symbols` [user, symbol] without each OFDM symbol's common phase, or the mean gain's error.
-
-    A tile's own known symbols are left out of its phase.
-    """
-    (users, count), expected, tile = symbols.shape, gain[:, known] * sent, known // TILE
-    sums, starts = (
-        np.zeros((users, count // TILE), complex),
-        np.flatnonzero(np.diff(tile, prepend=-1)),
-    )
-    sums[:, tile[starts]] = np.add.reduceat(symbols[:, known] * expected.conj(), starts, axis=1)
-    own = sums.reshape(users, ofdm_symbols, -1)
-    others, total = own.sum(axis=2, keepdims=True) - own, own.sum(axis=(1, 2))
-    # From no trust in a symbol's own phase, through even trust, to full.
-    priors = (
-        np.array([1e9, 1, 0.25, 0])[:, None, None, None]
-        * np.abs(total)[:, None, None]
-        / ofdm_symbols
-    )
-    estimates = others + priors + 1e-300
-    phasors = estimates.conj() / np.abs(estimates)
-    agreement = np.sum(phasors * own, axis=(2, 3)).real
-    best = agreement.argmax(axis=0), np.arange(users)
-    scale = np.sum(np.abs(expected) ** 2, axis=1) / np.maximum(agreement[best], 1e-300)
-    factor = (phasors[best] * np.clip(scale, 0.5, 2)[:, None, None]).astype(np.complex64)
-    return symbols * np.repeat(factor.reshape(users, -1), TILE, axis=1)
+        if combiner is mmse or combiner is equal_weights:  # the kernel solves for MMSE's itself
+            given = np.ones((int(combiner is equal_weights), *self.weights.shape[1:]), complex)
+        else:
+            given = call_combiner(combiner, *tile_statistics(*window))
+        error = try_window(*window, given, least / penalty, self.weights, self.gain)
+        better = ~(error >= least / penalty)
+        self._least[users[better]], self._decays[users[better]] = error[better], decays[better]
+        return error < least * penalty

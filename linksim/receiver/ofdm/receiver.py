@@ -62,7 +62,7 @@ class OfdmReceiver(Receiver):
         layout, combiner, snapshots = self.layout, self.settings.combiner, branches.shape[1]
         if combiner is equal_weights:
             branches = branches.sum(axis=1, keepdims=True)
-        branches = branches / (np.abs(branches).max(axis=(1, 2), keepdims=True) + np.float32(1e-37))
+        branches = _within_range(branches)
         at_pilots = layout.pilot_positions
         fit = fit_grid(combiner, branches, self.pilots, at_pilots, layout.ofdm_symbols)
         symbols, variance = self._equalize(fit, _noise(fit, self.pilots, at_pilots))
@@ -101,6 +101,13 @@ class OfdmReceiver(Receiver):
         symbols = waveform.despread(fit.symbols.take(positions, axis=1) * factor.astype(np.float32))
         error = waveform.despread_power(factor**2 * noise + (factor * gain - 1) ** 2)
         return symbols, np.maximum(error, 1e-12)
+
+
+def _within_range(branches: np.ndarray) -> np.ndarray:
+    """[user, snapshot, symbol], with each user's largest real or imaginary part at ±1."""
+    rails = np.ascontiguousarray(branches, np.complex64).view(np.float32)
+    peak = np.maximum(rails.max(axis=(1, 2)), -rails.min(axis=(1, 2))) + np.float32(1e-37)
+    return (rails / peak[:, None, None]).view(np.complex64)
 
 
 def _noise(fit: Fit, sent: np.ndarray, known: np.ndarray) -> np.ndarray:

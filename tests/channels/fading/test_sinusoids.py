@@ -11,6 +11,8 @@ from channels.clock import FrameClock
 from channels.doppler import Doppler
 from channels.fading import FADING_MODELS, apply_taps, sinusoid_kernels, snapshot_gains
 from channels.fading.scattering import Scattering, Taps
+from channels.fading.sinusoids import Sinusoids, SinusoidTaps
+from channels.ofdm_clock import OfdmClock
 from channels.streams import Streams
 from channels.tapped import FadingProcess, TappedDelayLine
 
@@ -47,6 +49,20 @@ def test_fading_matches_its_twin(seed, fastest, length, count):
     twin = sinusoid_kernels.fade_numpy(samples, gain, *filters)
     sinusoid_kernels.fade(samples, *terms, *filters)
     np.testing.assert_allclose(samples, twin, atol=1e-5)
+
+
+@given(SEEDS, FASTEST, st.sampled_from([0, 3, 300, 3000]), st.booleans())
+def test_ofdm_symbols_fade_as_under_plain_taps(seed, fastest, latest, first_on_time):
+    rng = np.random.default_rng(seed)
+    shape = {"snapshots": 2, "symbols": 144, "subcarriers": 48, "fft_size": 128}
+    first = OfdmClock(symbol_rate_hz=48 * 120e3, **shape)
+    clock, delay_s = first.at_frame(3), rng.uniform(-latest, latest, (2, 2)) / first.sample_rate_hz
+    delay_s[:, 0] *= not first_on_time
+    taps = SinusoidTaps(Sinusoids(first, *sinusoids(rng, fastest)[:4], delay_s), clock)
+    plain, samples = Taps(taps.gain, delay_s), noise(rng, 2, clock.samples)
+    found, twin = (apply_taps(samples.copy(), each, clock) for each in (taps, plain))
+    np.testing.assert_allclose(found, twin, atol=1e-5)
+    np.testing.assert_allclose(snapshot_gains(taps, clock), snapshot_gains(plain, clock), atol=2e-6)
 
 
 @given(SEEDS, st.integers(1, 100), st.integers(1, 5))

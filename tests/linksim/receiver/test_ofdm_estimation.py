@@ -7,15 +7,21 @@ from hypothesis import strategies as st
 from links import LINE_OF_SIGHT, db, normal, records
 
 import linksim
-from linksim.receiver.moments import block_moments
 from linksim.receiver.ofdm import delay_basis
-from linksim.receiver.ofdm.kernels import score_weights, tile_statistics, tile_statistics_numpy
+from linksim.receiver.ofdm.common_phase import without_common_phase, without_common_phase_numpy
+from linksim.receiver.ofdm.kernels import (
+    tile_moments,
+    tile_statistics,
+    tile_statistics_numpy,
+    try_window,
+)
 
 FORMS = pytest.mark.parametrize("form", ["cp-ofdm", "dft-s-ofdm"])
 PILOTS, MMSE = {"receiver.sync": "pilots"}, {"receiver.combiner": "mmse"}
 ECHOES = {"fading.model": "ntn-tdl-d", "fading.delay_spread_ns": 60, "users.max_speed_mps": 0}
 ECHOES |= {"schemes": ["zf+sus"], "users.served": 4, "link.esn0_db": 25}
 seeds = st.integers(0, 10_000)
+DECAYS = st.floats(0.1, 1) | st.just(1.0)
 
 
 @FORMS
@@ -79,25 +85,46 @@ def test_throughput_is_charged_for_the_prefix_and_the_pilots(form, sync):
     assert results["throughput_mbps"].item() == pytest.approx(4 * carriers * 0.112 * 2 * 679 / 1024)
 
 
-@given(seeds, st.integers(1, 3), st.integers(2, 4), st.floats(0.1, 1), st.floats(0.1, 1))
-def test_each_cell_is_fitted_to_the_others_and_then_tried(seed, size, times, along, across):
+@pytest.mark.parametrize("solved", [False, True])
+@given(seeds, st.integers(1, 4), st.integers(2, 6), DECAYS, DECAYS)
+def test_each_cell_is_fitted_to_the_others_and_then_tried(solved, seed, size, times, along, across):
     rng, shape, decays = np.random.default_rng(seed), (times, 5), np.array([along, across])
     tile, users = np.arange(15 * times) // 3, np.arange(2)
     branches, sent = normal(rng, 2, size, len(tile)), normal(rng, 2, len(tile))
-    moments = block_moments(branches, sent, tile, 5 * times)
-    found = tile_statistics(moments, np.full(shape, 3), users, np.array([decays] * 2))
+    moments = tile_moments(branches, sent, tile, 5 * times)
+    window = moments, np.full(shape, 3.0), users, np.array([decays] * 2)
+    found = tile_statistics(*window)
     for ours, twin in zip(
         found, tile_statistics_numpy(branches, sent, tile, shape, decays), strict=True
     ):
         np.testing.assert_allclose(ours, twin, atol=1e-5)
-    weights = normal(rng, *found[0].shape).astype(complex)
-    error, gain = score_weights(weights, *found, moments, users)
+    given = normal(rng, *found[0].shape).astype(complex)
+    wanted = np.linalg.solve(found[1], found[0][..., None])[..., 0] if solved else given
+    weights, gain = np.zeros_like(given), np.zeros(given.shape[:2])
+    arguments = *window, given[:0] if solved else given
+    error = try_window(*arguments, np.zeros(2), weights, gain)
+    assert not weights.any()  # an error of zero cannot be beaten
+    try_window(*arguments, 1.01 * error, weights, gain)
+    np.testing.assert_allclose(abs(np.vecdot(weights, wanted)), np.linalg.norm(wanted, axis=2))
     np.testing.assert_allclose(np.vecdot(weights, weights), 1)
     np.testing.assert_allclose(np.vecdot(weights, found[0]), gain)
     rest = np.einsum("uci,ucij,ucj->uc", weights.conj(), found[1], weights).real
     out = np.sum(weights[:, tile].conj().mT * branches, axis=1) * (gain / (gain**2 + rest))[:, tile]
     left = np.vecdot(sent, sent) - abs(np.vecdot(out, sent)) ** 2 / np.vecdot(out, out)
     np.testing.assert_allclose(error, left.real, rtol=1e-4)
+
+
+@given(seeds, st.integers(1, 4), st.integers(1, 5), st.floats(0, 1))
+def test_the_common_phase_is_its_twins(seed, times, spacing, wander):
+    rng, known = np.random.default_rng(seed), np.arange(0, 24 * times, spacing)
+    gain, sent = rng.uniform(0.5, 1, (3, 24 * times)), normal(rng, 3, 24 * times)
+    phase = np.exp(1j * wander * rng.normal(size=(3, times))).repeat(24, axis=1)
+    symbols = (gain * phase * sent + 0.3 * normal(rng, *sent.shape)).astype(np.complex64)
+    symbols[2] = 0
+    arguments = symbols, gain, sent.take(known, 1), known, 3, times
+    np.testing.assert_allclose(
+        without_common_phase(*arguments), without_common_phase_numpy(*arguments), atol=1e-5
+    )
 
 
 @given(seeds, st.sampled_from([12, 48, 132]))

@@ -57,7 +57,12 @@ def long_prefix_overlooked(patch):
 
 
 def echoes_through_a_filter(patch):
+    def filtered(taps, samples, clock):
+        lags, gains = taps.delay_s.T * clock.sample_rate_hz, taps.gain.swapaxes(0, 1)
+        samples[:] = sum(gain * delay(samples, lag) for gain, lag in zip(gains, lags, strict=True))
+
     patch.setattr("channels.kernels.cyclic.delay_symbols", lambda x, late, clock: delay(x, late))
+    patch.setattr("channels.fading.sinusoids.SinusoidTaps._apply_to_symbols", filtered)
 
 
 def colours_too_far_apart(patch):
