@@ -47,7 +47,7 @@ def read_positions(path: str | Path, wavelength_m: float) -> ListedLayout:
     }
     columns["element"] = Column(("element", "id", "index", "number", "no", "n", "name"))
     table = read_table(path, "array.file", columns)
-    x, y, z = (table.numbers(f"{axis}_m", -1e5, 1e5, optional=axis != "x") for axis in "xyz")
+    x, y, z = (table.numbers(f"{axis}_m", -1e5, 1e5, optional=axis != "x" and f"{axis}_m" not in table) for axis in "xyz")
     if np.ptp(z) > _FLAT_WAVELENGTHS:
         raise InputError(
             f"{table.source} has elements {np.ptp(z):.3g} wavelengths apart in z, but the array is "
@@ -66,7 +66,7 @@ def _refuse_twins(table: Table, positions: np.ndarray) -> None:
         first, second = min(twins)
         raise InputError(
             f"{table.where(second)}: this element is in the same place as that of line "
-            f"{table.lines[first]}. Delete one, or check the unit."
+            f"{table.lines[first]}. Delete one, or check the columns x and y and their unit."
         )
 
 
