@@ -47,7 +47,10 @@ def read_positions(path: str | Path, wavelength_m: float) -> ListedLayout:
     }
     columns["element"] = Column(("element", "id", "index", "number", "no", "n", "name"))
     table = read_table(path, "array.file", columns)
-    x, y, z = (table.numbers(f"{axis}_m", -1e5, 1e5, optional=axis != "x" and f"{axis}_m" not in table) for axis in "xyz")
+    x, y, z = (
+        table.numbers(f"{axis}_m", -1e5, 1e5, optional=axis != "x" and f"{axis}_m" not in table)
+        for axis in "xyz"
+    )
     if np.ptp(z) > _FLAT_WAVELENGTHS:
         raise InputError(
             f"{table.source} has elements {np.ptp(z):.3g} wavelengths apart in z, but the array is "

@@ -12,6 +12,15 @@ from linksim.scenario.model import Scenario, describe, setting_keys
 
 # Keys that are off by default have no value to show.
 _EXAMPLES: dict[str, Any] = {
+    "array.aperture_m": 0.12,
+    "array.file": "elements.csv",
+    "array.pattern_file": "pattern.csv",
+    "array.peak_gain_dbi": 29.0,
+    "link.eirp_dbw": 38.0,
+    "link.eirp_density_dbw_mhz": 30.0,
+    "receiver.model": "mine",
+    "coding.round_trip_ms": 8.0,
+    "run.duration_ms": 15.6,
     "geometry.elements": "satellites.tle",
     "geometry.satellite": "KUIPER-00010",
     "geometry.time": "2026-03-29T12:00:00Z",

@@ -58,7 +58,7 @@ MINOR = {
     "seed": [1, 2**62],
     "array.nx": [1, 2, 9],
     "array.ny": [1, 2],
-    "array.element": ["3gpp"],
+    "array.element": ["3gpp", "cosine"],
     "geometry.altitude_km": [200, 35_786],
     "geometry.elevation_deg": [12, 90],
     "geometry.cell_half_width_km": [0, 1e-6, 300],
@@ -141,7 +141,27 @@ MINOR = {
     "run.split_powers": [True],
     "run.semi_analytic": [True],
     "run.memory_limit_gb": [1],
+    "run.duration_ms": [0.01, 1.5],
+    "array.spacing_wavelengths": [0.01, 0.9, 100],
+    "array.aperture_m": [0.05],
+    "array.shape": ["circle"],
+    "array.lattice": ["triangular"],
+    "array.cosine_exponent": [0, 1000],
+    "array.peak_gain_dbi": [-50, 30],
+    "geometry.cell_shape": ["hexagon"],
+    "neighbours.reuse": [3, 7],
+    "link.eirp_dbw": [40],
+    "link.eirp_density_dbw_mhz": [-100, 30],
+    "link.ebn0_counts_overhead": [True],
+    "users.within_cell": [True],
+    "selection.interval_frames": [2],
+    "coding.outer_loop": [True],
+    "coding.demapper": ["sionna"],
+    "coding.outer_loop_step_db": [10],
+    "coding.round_trip_ms": [0],
 }
+# These need a file or a function, and their own tests combine them with the other keys.
+ELSEWHERE = {"array.file", "array.pattern_file", "channel.file", "channel.model", "receiver.model"}
 
 
 def random_settings(rng):
@@ -157,7 +177,7 @@ def random_settings(rng):
 
 
 def test_every_setting_is_tried():
-    assert {"schemes", *SMALL, *MAJOR, *MINOR} == set(setting_keys())
+    assert {"schemes", *SMALL, *MAJOR, *MINOR, *ELSEWHERE} == set(setting_keys())
 
 
 def outcome(chosen):

@@ -60,7 +60,9 @@ def test_given_axes_keep_their_owners_settings(results):
 def test_every_kind_goes_into_given_axes(results):
     flight = results("pass")
     for kind in kinds([Run(flight)]):
-        grid = Figure().subplots({"pass": 4, "constellations": 2}.get(kind, 1), squeeze=False)
+        grid = Figure().subplots(
+            {"pass": 4, "constellations": 2, "outage": 2}.get(kind, 1), squeeze=False
+        )
         figure(flight, kind, grid)
         assert all(axes.has_data() and axes.get_xlabel() for axes in grid.flat)
 

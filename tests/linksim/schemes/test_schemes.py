@@ -33,7 +33,7 @@ def test_correlation_is_the_inner_product(seed, width, snapshots):
     np.testing.assert_allclose(users.correlation(), np.abs(unit @ unit.conj().T), atol=1e-10)
 
 
-@pytest.mark.parametrize("name", SCHEDULERS)
+@pytest.mark.parametrize("name", [name for name in SCHEDULERS if name not in ("rr", "pf")])
 @pytest.mark.parametrize("width", [0.0, 0.3])
 def test_every_scheduler_serves_that_many_distinct_users(name, width):
     served = np.concatenate(stages.schedule(name, crowd(0, width=width), Request(20)))
@@ -52,10 +52,17 @@ def test_slots_are_of_near_equal_size():
     assert [len(g) for g in stages.schedule("slots", crowd(0), Request(11, slots=3))] == [4, 4, 3]
 
 
-@pytest.mark.parametrize("name", PRECODERS)
+@pytest.mark.parametrize("name", [name for name in PRECODERS if name != "fixed"])
 def test_every_precoder_sends_unit_power(name):
     precoder = PRECODERS[name](crowd(0, users=5).channel(), 0.1)
     assert np.sum(np.abs(precoder) ** 2) == pytest.approx(3)
+
+
+def test_schemes_that_need_a_run_say_so():
+    with pytest.raises(InputError, match="only a run has"):
+        stages.precode("fixed", crowd(0, users=1).spatial().channel())
+    with pytest.raises(InputError, match="only inside a run"):
+        stages.schedule("pf", crowd(0), Request(4))
 
 
 @pytest.mark.parametrize(

@@ -152,14 +152,15 @@ def test_joint_schedulers_alone_are_their_twins(seed, served, alpha):
 
 def test_joint_selection_leaves_a_neighbours_user_alone():
     users = crowd(1, 20)
-    (ours,), (theirs,) = schedulers.joint.together([users, users], Request(6))
+    (ours,), (theirs,) = schedulers.joint.together([users, users], [(0, 0), (1, 0)], Request(6))
     assert len(ours) == len(theirs) == 6 and not set(ours) & set(theirs)
 
 
 @pytest.mark.parametrize("served", [1, 4])
 def test_cells_stagger_their_fuller_slots(served):
-    schedules = schedulers.joint_slots.together([crowd(n) for n in range(9)], Request(served))
+    grid = [(0, 0), *grid_places(1, "square")]
+    schedules = schedulers.joint_slots.together([crowd(n) for n in range(9)], grid, Request(served))
     sizes = np.array([list(map(len, groups)) for groups in schedules])
     assert (sizes.sum(axis=1) == served).all() and (sizes.sum(axis=0) == 3 * served).all()
-    beside = 1 + np.flatnonzero(abs(grid_places(1)).sum(axis=1) == 1)
+    beside = 1 + np.flatnonzero(np.abs(grid[1:]).sum(axis=1) == 1)
     assert sizes[0].argmax() == 0 and sizes[beside].argmax(axis=1).all()
