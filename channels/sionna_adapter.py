@@ -58,6 +58,22 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+@contextmanager
+def _keras_deferred() -> Iterator[None]:
+    """Leave Keras, which Sionna does not use, to load when something asks for it.
+
+    TensorFlow imports this module of it early, and carries on if it cannot.
+    """
+    name = "keras.src.optimizers"
+    modules: dict[str, Any] = sys.modules
+    modules.setdefault(name, None)
+    try:
+        yield
+    finally:
+        if modules.get(name) is None:
+            modules.pop(name, None)
+
+
 def refuse_fork() -> None:
     """Call this before TensorFlow: a fork copies none of its threads, and would wait for them."""
     if _loaded_in not in (None, os.getpid()):
@@ -82,7 +98,7 @@ def _load() -> tuple[Any, Any]:
     if (cores := machine.cores()) < (os.cpu_count() or 1):  # TensorFlow does not see a CPU quota
         for pool in ("INTRAOP", "INTEROP"):
             os.environ.setdefault(f"TF_NUM_{pool}_THREADS", str(cores))
-    with _IMPORT_LOCK, _native_stderr_held(), _collector_paused():
+    with _IMPORT_LOCK, _native_stderr_held(), _collector_paused(), _keras_deferred():
         ours = "tensorflow" not in sys.modules
         try:
             import sionna
