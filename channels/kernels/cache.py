@@ -6,10 +6,13 @@ one's code under the other's key. Here a file's name is its key.
 
 import hashlib
 import multiprocessing
+import os
 import pickle
 import sys
+import time
 import uuid
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -36,15 +39,32 @@ def cache_for(dispatcher: Any) -> Any:
         return NullCache()
 
 
+def is_missing(dispatcher: Any, signature: Any) -> bool:
+    """Whether a kernel can be stored for these types, but is not yet."""
+    store = getattr(dispatcher, "_cache", None)
+    if not isinstance(store, _KernelCache):
+        return False
+    return not os.path.exists(store._path(signature, dispatcher.targetctx.codegen()))
+
+
+def wait_for(dispatcher: Any, signature: Any, is_coming: Callable[[], bool]) -> None:
+    """Another process is compiling this. When it is needed, wait for as long as `is_coming`."""
+    dispatcher._cache.coming = {signature: is_coming}
+
+
 class _KernelCache(FunctionCache):
     def __init__(self, dispatcher: Any) -> None:
         super().__init__(dispatcher.py_func)
         self._dispatcher = dispatcher
+        self.coming: dict[Any, Callable[[], bool]] = {}
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
+        path, is_coming = self._path(signature, context.codegen()), self.coming.get(signature)
+        while is_coming and is_coming() and not os.path.exists(path):
+            time.sleep(0.05)
         try:
-            content = self._path(signature, context.codegen()).read_bytes()
+            content = path.read_bytes()
         except OSError:
             return None
         digest, code = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]

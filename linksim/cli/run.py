@@ -39,6 +39,7 @@ def run(
 ) -> None:
     """Simulate; print a table; write results and plots. Run it again to resume or extend."""
     from linksim import api
+    from linksim.cli.first_run import compiling_ahead
     from linksim.extensions.plugins import load_plugins
     from linksim.report.pass_totals import pass_summary
     from linksim.report.runs import Run
@@ -52,17 +53,19 @@ def run(
     folder = out or (
         Path(scenario) if holds_a_run(Path(scenario)) else Path("results", Path(scenario).stem)
     )
+    has_threads = cluster is None and workers == 1 and threads != 1
     try:
-        results = api.run(
-            loaded,
-            folder,
-            workers=workers,
-            threads=threads,
-            client=cluster,
-            overwrite=overwrite,
-            plots=plots,
-            **own,
-        )
+        with compiling_ahead(loaded, has_threads):
+            results = api.run(
+                loaded,
+                folder,
+                workers=workers,
+                threads=threads,
+                client=cluster,
+                overwrite=overwrite,
+                plots=plots,
+                **own,
+            )
     except KeyboardInterrupt:
         command = "command without --overwrite" if overwrite and plugins else "command"
         typer.echo(f"Interrupted. The same {command} carries on from {folder}.", err=True)
