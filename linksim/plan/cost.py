@@ -13,10 +13,12 @@ from linksim.schemes.precoders.slnr import slnr
 from linksim.schemes.schedulers.builtin import exchange, icibs
 from linksim.schemes.schedulers.multicell import MulticellSelection
 
-# Round figures for one core. They need only tell minutes from hours.
-_GFLOP_PER_S = 50.0
-_DETECTED_SYMBOLS_PER_S = 30e6
-_DECODED_BITS_PER_S = 30e6
+# Round figures for one busy AVX2 core, from the benchmark's single-carrier frame with each engine,
+# 11 SNR points, and two codes. They need only tell minutes from hours.
+_GFLOP_PER_S = 100.0
+_RECEIVED_SAMPLES_PER_S = 80e6  # their Doppler and noise, which `frame_gflop` leaves out
+_DETECTED_SYMBOLS_PER_S = 60e6
+_DECODED_BITS_PER_S = 20e6  # coded bits, with their encoding and demapping
 _SIONNA_DECODED_BITS_PER_S = 1e6
 _LONG_DROP_S = 3600.0
 
@@ -82,6 +84,7 @@ def drop_seconds(link: Link, snrs: int = 1) -> float:
     """A rough prediction of one drop's time, with detection and decoding at each SNR point."""
     symbols = snrs * link.request.served * link.data_symbols
     frame_s = frame_gflop(link) / _GFLOP_PER_S + symbols / _DETECTED_SYMBOLS_PER_S
+    frame_s += link.request.served * link.waveform.clock().samples / _RECEIVED_SAMPLES_PER_S
     if link.code or link.adaptation:
         slow = link.code and link.code.decoder_name == "sionna"
         bits = symbols * (4 if link.adaptation else link.modulation.bits_per_symbol)
