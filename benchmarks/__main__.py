@@ -6,6 +6,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_info
 
 from benchmarks import (
+    everyday,
     footprint,
     grow,
     intervals,
@@ -24,13 +25,13 @@ from benchmarks.timing import on_cores
 
 # A child's peak memory starts at its parent's, so memory comes before TensorFlow is loaded here.
 PARTS = {
-    "start": footprint.start_up,
     "memory": footprint.memory,
     "coded-memory": footprint.coded_memory,
     "ofdm-memory": footprint.ofdm_memory,
     "neighbours-memory": footprint.neighbours_memory,
     "satellite-memory": satellite.memory,
     "tracks": tracks.day_of_reports,
+    "everyday": everyday.everyday,
     "targets": targets.targets,
     "ofdm-targets": ofdm.targets,
     "peers": speed.against_peers,

@@ -1,8 +1,8 @@
-"""Start-up time and memory, each in a process of its own."""
+"""Peak memory, each figure in a process of its own."""
 
 import json
+import os
 import resource
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -24,31 +24,16 @@ GROWTH = {
 LARGE = {"array.nx": 64, "array.ny": 64, "users.served": 256, "stab.repetitions": 8}
 
 
-def _python(*arguments: str) -> tuple[float, str]:
+def run_python(*arguments: str, **variables: str) -> tuple[float, str]:
+    """Its seconds and its output, with these environment variables added."""
+    command, environment = [sys.executable, *arguments], os.environ | variables
     started = time.perf_counter()
-    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=True)
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
     return time.perf_counter() - started, done.stdout
 
 
 def measured(changes: dict, preset: str = "paper") -> dict[str, float]:
-    return json.loads(_python("-m", __name__, json.dumps(changes), preset)[1])
-
-
-def start_up() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as folder:
-        run = "-m", "linksim", "run", "paper", "--out", folder, "--overwrite"
-        commands = {
-            "import Sionna": ("-c", "import sionna.phy"),
-            "linksim run paper": run,
-            "linksim run paper --no-plots": (*run, "--no-plots"),
-            "linksim check paper": ("-m", "linksim", "check", "paper"),
-        }
-        _python(*run)
-        rounds = [{name: _python(*line)[0] for name, line in commands.items()} for _ in range(5)]
-    seconds = {name: statistics.median(r[name] for r in rounds) for name in commands}
-    yield from ((f"s: {name}", value, "") for name, value in seconds.items())
-    extra = seconds["linksim run paper"] - seconds["import Sionna"]
-    yield "s: the whole run, over importing Sionna", extra, "<= 2"
+    return json.loads(run_python("-m", __name__, json.dumps(changes), preset)[1])
 
 
 def memory() -> Iterator[Row]:

@@ -82,12 +82,6 @@ def frames() -> Iterator[Row]:
         yield f"{name} / plain beam", ms[name] / ms["beam"], "<= 3"
 
 
-def second_core() -> Iterator[Row]:
-    """Whole runs, long enough to start a process, whose start is charged to them."""
-    ms = median_ms({"one": ours(BEAM, 16_000, 1, cores=1), "two": ours(BEAM, 16_000, 1)}, rounds=1)
-    yield "one core / two: beam, 16 000 drops of one frame", ms["one"] / ms["two"], ">= 1.6"
-
-
 def targets() -> Iterator[Row]:
-    for rows in (decoders, frames, second_core):
+    for rows in (decoders, frames):
         yield from rows()
