@@ -34,7 +34,7 @@ USER_FIELDS: dict[str, tuple[str, str, str]] = {
         "the cell's other users' power and distortion, on the same scale",
     ),
     "noise_power": ("f4", "1", "measured noise power, on the same scale"),
-    "mcs": ("i1", "1", "index in MCS table 1; -1 without coding.mcs, or under the lowest"),
+    "mcs": ("i1", "1", "index in the MCS table; -1 without coding.mcs, or under the lowest"),
     "neighbour_power": ("f4", "1", "the other cells' interference, on signal_power's scale"),
     "capacity_share": ("f8", "bit/s/Hz", "the drop's predicted sum capacity over its served users"),
 }

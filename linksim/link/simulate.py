@@ -13,7 +13,6 @@ from linksim.link.model import Link, SnrPoint
 from linksim.link.payload import Payload
 from linksim.link.traffic import Interval, open_traffic
 from linksim.measurement import measure
-from linksim.modem.adaptation import efficiencies
 from linksim.modem.traffic import Modem, Traffic
 from linksim.records import blank_records
 
@@ -34,7 +33,7 @@ def simulate(link: Link, snrs: list[SnrPoint], drops: Sequence[int]) -> np.ndarr
         delivered = 1 - records["block_errors"] / np.maximum(records["blocks"], 1)
         bits_per_symbol: float | np.ndarray = link.modulation.bits_per_symbol * link.code.rate
         if link.adaptation:
-            bits_per_symbol = efficiencies(link.adaptation.coded_bits)[records["mcs"]]
+            bits_per_symbol = link.adaptation.efficiencies[records["mcs"]]
         records["goodput"] = records["time_share"] * bits_per_symbol * delivered
     return records
 

@@ -11,7 +11,7 @@ from linksim.modem.coding import Code
 from linksim.modem.modulation import Modulation
 from linksim.modem.modulo import UNIT_PERIOD
 from linksim.modem.modulo_constellation import ModuloConstellation
-from linksim.scenario.coding import MCS_TABLE, mcs_format
+from linksim.scenario.coding import MCS_TABLES, mcs_format
 
 _LOCK = threading.Lock()
 _SAFETY = 0.9
@@ -25,25 +25,39 @@ class Adaptation:
     decoder_name: str
     target_bler: float
     sounding_symbols: int
+    mcs_table: int = 1
     has_modulo: bool = False
     """For users with a modulo. Their SINR is then against the power that is sent for them."""
 
     def link(self, index: int) -> tuple[Modulation, Code]:
         """The constellation and code of an MCS."""
-        modulation, *lengths = mcs_format(index, self.coded_bits)
+        modulation, *lengths = mcs_format(index, self.coded_bits, self.mcs_table)
         code = Code(lengths[0], lengths[1], self.iterations, self.decoder_name)
         return (ModuloConstellation if self.has_modulo else Modulation)(modulation), code
 
     @cached_property
+    def links(self) -> list[tuple[Modulation, Code]]:
+        """[MCS]"""
+        return [self.link(index) for index in range(len(MCS_TABLES[self.mcs_table]))]
+
+    @cached_property
+    def bits_per_symbol(self) -> list[int]:
+        """[MCS]"""
+        return [modulation.bits_per_symbol for modulation, _ in self.links]
+
+    @cached_property
+    def efficiencies(self) -> np.ndarray:
+        """[MCS]: information bits per symbol; and 0 at index −1."""
+        symbols, info_bits = self.symbols_and_info_bits
+        return info_bits / symbols
+
+    @cached_property
     def symbols_and_info_bits(self) -> np.ndarray:
         """[(symbols, information bits), MCS] of one codeword. Index −1 carries no bits."""
-        links = map(self.link, range(len(MCS_TABLE)))
-        return np.array(
-            [
-                *((code.coded_bits // one.bits_per_symbol, code.info_bits) for one, code in links),
-                (1, 0),
-            ]
-        ).T
+        sizes = [
+            (code.coded_bits // one.bits_per_symbol, code.info_bits) for one, code in self.links
+        ]
+        return np.array([*sizes, (1, 0)]).T
 
     @property
     def thresholds_db(self) -> np.ndarray:
@@ -52,11 +66,12 @@ class Adaptation:
             return _thresholds_db(self)
 
     def choose(self, sinr: np.ndarray) -> np.ndarray:
-        """The MCS for each linear SINR; −1 under the lowest."""
-        return np.searchsorted(10 ** (self._floors_db / 10), sinr, "right") - 1
+        """[user]: the highest MCS that its linear `sinr` [user, MCS] allows, or −1 if none."""
+        allowed = sinr >= 10 ** (self.thresholds_db / 10)
+        return np.where(allowed, np.arange(allowed.shape[1]), -1).max(axis=1)
 
     def by_user(self, method: Callable, sinr: np.ndarray, has_modulo: np.ndarray) -> np.ndarray:
-        """`choose` or `efficiency` of `sinr` [..., user], with a modulo where `has_modulo`."""
+        """`choose` or `efficiency` of `sinr`, with a modulo for the users of that mask."""
         plain = method(self, sinr)
         if not has_modulo.any():
             return plain
@@ -67,7 +82,7 @@ class Adaptation:
 
         It runs through the middle of each MCS's step, since a search would stall on the steps.
         """
-        floors_db, steps = self._floors_db, efficiencies(self.coded_bits)[:-1]
+        floors_db, steps = self._floors_db, self.efficiencies[:-1]
         middles = (steps + np.append(0, steps[:-1])) / 2
         knots_db = [floors_db[0] - 0.5, *floors_db, floors_db[-1] + 0.5]
         return np.interp(10 * np.log10(sinr + 1e-30), knots_db, [0, *middles, steps[-1]])
@@ -79,7 +94,7 @@ class Adaptation:
 
 
 def dependable_sinr(sinr: np.ndarray, symbols: int, target_bler: float) -> np.ndarray:
-    """[user]: the steady SINR that is as good as `sinr` [frame, user], each measured on `symbols`.
+    """[...]: the steady SINR that is as good as `sinr` [frame, ...], each measured on `symbols`.
 
     The rate ln(1 + SINR) is taken as normal, and read at the target's quantile. The spread that
     white noise alone gives is left out, since the curves of block error rate already hold it.
@@ -93,17 +108,11 @@ def dependable_sinr(sinr: np.ndarray, symbols: int, target_bler: float) -> np.nd
 
 
 @cache
-def efficiencies(coded_bits: int) -> np.ndarray:
-    """[MCS]: information bits per symbol; and 0 at index −1."""
-    return np.array([*(mcs_format(i, coded_bits).efficiency for i in range(len(MCS_TABLE))), 0])
-
-
-@cache
 def _thresholds_db(adaptation: Adaptation) -> np.ndarray:
     from linksim.modem.waterfall import waterfall
 
     target, spread_db = adaptation.target_bler, 10 / np.log(10) / adaptation.sounding_symbols**0.5
-    links = [adaptation.link(index) for index in range(len(MCS_TABLE))]
+    links = adaptation.links
     curves = (waterfall(*link, target / 3) for link in links)
     found = np.array([threshold_db(*curve, _SAFETY * target, spread_db) for curve in curves])
     if (

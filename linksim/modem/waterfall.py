@@ -1,6 +1,6 @@
 """Block error rate against SNR in white noise, for link adaptation.
 
-The curves of the default block length are stored. Others are simulated when first needed.
+Table 1's curves at the default block length are stored. Others are simulated when first needed.
 To make the stored ones again: python -m linksim.modem.waterfall
 """
 
@@ -19,7 +19,7 @@ from linksim.modem.modulation import Modulation
 from linksim.modem.modulo_constellation import ModuloConstellation
 from linksim.modem.traffic import Allocation, Counts, Modem
 from linksim.records import blank_records
-from linksim.scenario.coding import MCS_TABLE, CodingKeys, mcs_format
+from linksim.scenario.coding import MCS_TABLES, CodingKeys, mcs_format
 
 STORED = Path(__file__).with_name("waterfalls.csv")
 _STORED_DOWN_TO = 0.003
@@ -90,7 +90,7 @@ def _stored() -> dict[tuple[Modulation, Code], Curve]:
 
 def _default_link(index: int, decoder_name: str, modulo: bool) -> tuple[Modulation, Code]:
     default = CodingKeys()
-    name, info_bits, coded_bits = mcs_format(index, default.coded_bits)
+    name, info_bits, coded_bits = mcs_format(index, default.coded_bits, 1)
     code = Code(info_bits, coded_bits, default.iterations, decoder_name)
     return (ModuloConstellation if modulo else Modulation)(name), code
 
@@ -98,7 +98,7 @@ def _default_link(index: int, decoder_name: str, modulo: bool) -> tuple[Modulati
 if __name__ == "__main__":
     lines = ["modulo,decoder,mcs,snr_db,bler"]
     for modulo, name, index in itertools.product(
-        (False, True), ("sum-product", "min-sum", "layered"), range(len(MCS_TABLE))
+        (False, True), ("sum-product", "min-sum", "layered"), range(len(MCS_TABLES[1]))
     ):
         curve = simulate_waterfall(*_default_link(index, name, modulo), _STORED_DOWN_TO)
         lines.append(

@@ -71,11 +71,12 @@ def build_link(
         least_frames = math.ceil(code.coded_bits / data_symbols / modulation.bits_per_symbol)
         if coding.mcs == "auto":
             settings = coding.coded_bits, coding.iterations, coding.decoder, coding.target_bler
-            adaptation = Adaptation(*settings, data_symbols)
-    frames, intervals = frames_and_intervals(point, source, scheme, clock, least_frames)
+            adaptation = Adaptation(*settings, data_symbols, coding.mcs_table)
+    served = _served(point, source)
+    frames, intervals = frames_and_intervals(point, source, scheme, clock, least_frames, served)
     link = Link(
         scheme=scheme,
-        request=Request(_served(point, source), alpha, repetitions),
+        request=Request(served, alpha, repetitions),
         cells=source.cells(point, clock),
         hardware=hardware,
         waveform=waveform,

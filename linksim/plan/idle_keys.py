@@ -13,6 +13,8 @@ def warn_of_idle_choices(point: Scenario) -> None:
     if not point.coding.is_on:
         keys = ("info_bits", "coded_bits", "rate", "iterations", "decoder", "round_trip_ms")
         warn_unused(point.coding, 'without coding.code = "ldpc"', *keys, "demapper")
+    if point.coding.mcs is None:
+        warn_unused(point.coding, "without coding.mcs", "mcs_table")
     if point.coding.mcs != "auto":
         warn_unused(point.coding, 'without coding.mcs = "auto"', "target_bler")
     if not point.coding.outer_loop:

@@ -39,6 +39,8 @@ def _require_lengths(coding: CodingKeys, one: Format) -> None:
             f"coding.coded_bits = {coding.coded_bits} and {key} give {one.info_bits} information "
             f"bits, which must be {limits}. Change coding.coded_bits."
         )
+    if coding.mcs is not None:  # table 3 goes under a tenth, by repetition
+        return
     fewest, most = coded_bits_range(one.info_bits)
     if not fewest <= one.coded_bits <= most:
         if direct:

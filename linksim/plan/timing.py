@@ -9,11 +9,18 @@ from linksim.link.model import Intervals
 from linksim.plan.channel_source import ChannelSource
 from linksim.scenario import Scenario
 from linksim.scenario.idle import changed
+from linksim.scenario.signal import BITS_PER_SYMBOL
+from linksim.scheduling.outer_loop import stable_step_db
 from linksim.schemes.scheme import Scheme
 
 
 def frames_and_intervals(
-    point: Scenario, source: ChannelSource, scheme: Scheme, clock: FrameClock, least: int
+    point: Scenario,
+    source: ChannelSource,
+    scheme: Scheme,
+    clock: FrameClock,
+    least: int,
+    served: int,
 ) -> tuple[int, Intervals | None]:
     """`least` frames hold one codeword. There are intervals only if something changes over time."""
     frame_s = clock.snapshots * clock.snapshot_s
@@ -24,12 +31,13 @@ def frames_and_intervals(
         return max(frames, least), None
     length = max(point.selection.interval_frames, least)
     round_trip_s = _round_trip_s(point, source) if coding.is_on else 0.0
-    intervals = Intervals(
-        length,
-        math.ceil(round(round_trip_s / (length * frame_s), 9)),
-        coding.outer_loop_step_db if coding.outer_loop else 0.0,
-    )
-    return max(frames // length, 1) * length, intervals
+    round_trip, step_db = math.ceil(round(round_trip_s / (length * frame_s), 9)), 0.0
+    if coding.outer_loop:
+        top = point.formats[-1]
+        blocks = length * clock.symbols * BITS_PER_SYMBOL[top.modulation] // top.coded_bits
+        share = served / source.candidates if scheme.is_over_time else 1
+        step_db = coding.outer_loop_step_db or stable_step_db(blocks * (1 + share * round_trip))
+    return max(frames // length, 1) * length, Intervals(length, round_trip, step_db)
 
 
 def warn_if_too_short(

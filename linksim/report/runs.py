@@ -192,8 +192,8 @@ def target_note(points: Iterable[Point]) -> str:
     count = f" at {len(missed)} points" * (len(missed) > 1)
     return (
         f"Link adaptation missed its target{count}: the BLER of {worst.scheme}{where} is "
-        f"{worst['bler']:.2g}, against coding.target_bler = {target(worst)}. The MCS is chosen "
-        "once, before each drop. A lower target leaves more margin."
+        f"{worst['bler']:.2g}, against coding.target_bler = {target(worst)}. A lower target "
+        "leaves more margin. Or use coding.outer_loop, with a run.duration_ms in which it settles."
     )
 
 

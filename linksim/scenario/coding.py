@@ -10,12 +10,24 @@ from channels.errors import InputError
 from linksim.scenario.base import AnyCase, Auto, Count, Int, Section, Whole
 from linksim.scenario.signal import BITS_PER_SYMBOL, WaveformKeys
 
-# TS 38.214 Table 5.1.3.1-1, as Sionna has it: each index's modulation, and 1024 × its code rate.
-MCS_TABLE = (
-    *(("qpsk", rate) for rate in (120, 157, 193, 251, 308, 379, 449, 526, 602, 679)),
-    *(("16qam", rate) for rate in (340, 378, 434, 490, 553, 616, 658)),
-    *(("64qam", rate) for rate in (438, 466, 517, 567, 616, 666, 719, 772, 822, 873, 910, 948)),
-)
+
+def _rows(modulation: str, *rates: float) -> list[tuple[str, float]]:
+    return [(modulation, rate) for rate in rates]
+
+
+MCS_TABLES = {
+    1: _rows("qpsk", 120, 157, 193, 251, 308, 379, 449, 526, 602, 679)
+    + _rows("16qam", 340, 378, 434, 490, 553, 616, 658)
+    + _rows("64qam", 438, 466, 517, 567, 616, 666, 719, 772, 822, 873, 910, 948),
+    2: _rows("qpsk", 120, 193, 308, 449, 602)
+    + _rows("16qam", 378, 434, 490, 553, 616, 658)
+    + _rows("64qam", 466, 517, 567, 616, 666, 719, 772, 822, 873)
+    + _rows("256qam", 682.5, 711, 754, 797, 841, 885, 916.5, 948),
+    3: _rows("qpsk", 30, 40, 50, 64, 78, 99, 120, 157, 193, 251, 308, 379, 449, 526, 602)
+    + _rows("16qam", 340, 378, 434, 490, 553, 616)
+    + _rows("64qam", 438, 466, 517, 567, 616, 666, 719, 772),
+}
+"""TS 38.214, tables 5.1.3.1-1 to -3: each index's modulation, and 1024 × its code rate."""
 
 
 def _fraction(value: Any) -> Any:
@@ -35,14 +47,16 @@ class CodingKeys(Section):
     """Transmitted bits in a codeword."""
     rate: Annotated[float, Field(gt=0, lt=1), BeforeValidator(_fraction)] | None = None
     """Code rate, such as 0.75 or "3/4", in place of info_bits."""
-    mcs: Annotated[int, Field(ge=0, le=len(MCS_TABLE) - 1), Whole] | Auto | None = None
-    """Index of NR's MCS table 1, which sets modulation and rate; "auto" adapts it to each user."""
+    mcs: Annotated[int, Field(ge=0, le=len(MCS_TABLES[1]) - 1), Whole] | Auto | None = None
+    """Index in NR's MCS table, which sets modulation and rate; "auto" adapts it to each user."""
+    mcs_table: Annotated[int, Field(ge=1, le=3), Whole] = 1
+    """NR's MCS table: 1 (up to 64-QAM), 2 (up to 256-QAM) or 3 (low rates)."""
     target_bler: float = Field(0.1, ge=1e-3, le=0.5)
     """The most block errors that mcs = "auto" allows."""
     outer_loop: bool = False
     """Correct each terminal's MCS by its acknowledgements, so that it meets the target."""
-    outer_loop_step_db: float = Field(0.1, gt=0, le=10)
-    """How much a failed block raises the terminal's back-off."""
+    outer_loop_step_db: float | None = Field(None, gt=0, le=10)
+    """How much a failed block raises the back-off; unset, it suits the round trip."""
     round_trip_ms: float | None = Field(None, ge=0, le=10_000)
     """The delay of reports and acknowledgements; unset, twice the range to the cell centre."""
     iterations: Int = Field(20, ge=1, le=1000)
@@ -74,14 +88,18 @@ class Format(NamedTuple):
         return BITS_PER_SYMBOL[self.modulation] * rate
 
 
-def mcs_format(index: int, coded_bits: int) -> Format:
+def mcs_format(index: int, coded_bits: int, table: int) -> Format:
     """The format of an MCS index.
 
     The codeword is cut to whole symbols, and its number of information bits is rounded down.
     """
-    modulation, rate = MCS_TABLE[index]
+    if index >= len(rows := MCS_TABLES[table]):
+        raise InputError(
+            f"coding.mcs = {index}: coding.mcs_table = {table} ends at {len(rows) - 1}. Lower it."
+        )
+    modulation, rate = rows[index]
     coded_bits -= coded_bits % BITS_PER_SYMBOL[modulation]
-    return Format(modulation, coded_bits * rate // 1024, coded_bits)
+    return Format(modulation, int(coded_bits * rate // 1024), coded_bits)
 
 
 def formats(coding: CodingKeys, waveform: WaveformKeys) -> list[Format]:
@@ -89,8 +107,9 @@ def formats(coding: CodingKeys, waveform: WaveformKeys) -> list[Format]:
     if not coding.is_on:
         return [Format(waveform.modulation)]
     if coding.mcs is not None:
-        indices = range(len(MCS_TABLE)) if coding.mcs == "auto" else [coding.mcs]
-        return [mcs_format(index, coding.coded_bits) for index in indices]
+        table = coding.mcs_table
+        indices = range(len(MCS_TABLES[table])) if coding.mcs == "auto" else [coding.mcs]
+        return [mcs_format(index, coding.coded_bits, table) for index in indices]
     length = coding.coded_bits
     info_bits = coding.info_bits if coding.rate is None else _info_bits(coding.rate, length)
     return [Format(waveform.modulation, info_bits, length)]

@@ -14,7 +14,7 @@ from linksim.recording import measure_recording, record
 from linksim.report.runs import Run
 from linksim.report.tables import table
 from linksim.scenario import to_toml
-from linksim.scenario.coding import MCS_TABLE
+from linksim.scenario.coding import MCS_TABLES
 from linksim.scenario.signal import BITS_PER_SYMBOL
 
 AUTO = {"coding.mcs": "auto"}
@@ -23,10 +23,12 @@ ALONE = {"schemes": ["tdma"], "users.served": 8, "geometry.cell_half_width_km": 
 ALONE |= {"waveform.samples_per_symbol": 1, "array.nx": 1, "array.ny": 1}
 
 
-def test_the_mcs_table_is_sionnas():
-    orders, rates = load_sionna()[1].nr.utils.decode_mcs_index(np.arange(29), is_pusch=False)
-    assert [BITS_PER_SYMBOL[name] for name, _ in MCS_TABLE] == orders.numpy().tolist()
-    assert [rate for _, rate in MCS_TABLE] == (1024 * rates.numpy()).round().tolist()
+@pytest.mark.parametrize(("number", "length"), [(1, 29), (2, 28), (3, 29)])
+def test_the_mcs_tables_are_sionnas(number, length):
+    decode, rows = load_sionna()[1].nr.utils.decode_mcs_index, MCS_TABLES[number]
+    orders, rates = decode(np.arange(length), table_index=number, is_pusch=False)
+    assert [BITS_PER_SYMBOL[name] for name, _ in rows] == orders.numpy().tolist()
+    assert [rate for _, rate in rows] == (1024 * rates.numpy()).tolist()
 
 
 @pytest.mark.parametrize("rate", [0.75, "3/4", " 3 / 4", "0.75"])
@@ -34,11 +36,11 @@ def test_a_rate_stands_for_information_bits(rate):
     assert job_of({"coding.rate": rate}).link.code.info_bits == 768
 
 
-@pytest.mark.parametrize("mcs", [0, 2, 10, 28])
-def test_a_fixed_mcs_delivers_its_rate(mcs):
-    changes = {"coding.mcs": mcs, "link.esn0_db": 25, "run.drops": 2}
+@pytest.mark.parametrize(("number", "mcs"), [(1, 0), (1, 2), (1, 10), (1, 28), (2, 20), (3, 0)])
+def test_a_fixed_mcs_delivers_its_rate(number, mcs):
+    changes = {"coding.mcs": mcs, "coding.mcs_table": number, "link.esn0_db": 25, "run.drops": 2}
     results = linksim.run(LINE_OF_SIGHT.replace(ALONE | changes)).squeeze()
-    name, rate = MCS_TABLE[mcs]
+    name, rate = MCS_TABLES[number][mcs]
     expected = 6 * BITS_PER_SYMBOL[name] * rate / 1024
     assert results["throughput_mbps"] == pytest.approx(expected, rel=0.002)
     assert (
@@ -63,6 +65,8 @@ def test_a_fixed_mcs_delivers_its_rate(mcs):
         ({"coding.rate": 0.99}, "coding.rate gives"),
         ({"coding.rate": "1/0"}, "coding.rate"),
         ({"coding.mcs": 29}, "coding.mcs"),
+        ({"coding.mcs": 28, "coding.mcs_table": 2}, "coding.mcs_table = 2 ends at 27"),
+        ({"coding.mcs": 0, "coding.mcs_table": 4}, "coding.mcs_table"),
     ],
 )
 def test_contradictions_are_refused_by_name(changes, words):
@@ -119,7 +123,9 @@ def test_users_of_one_frame_have_their_own_constellations(sync, tmp_path):
     uneven = {"fading.environment": "urban", "schemes": ["rzf"], "users.served": 6}
     scenario = LINE_OF_SIGHT.replace(AUTO | uneven | {"receiver.sync": sync, "run.drops": 10})
     results = linksim.run(scenario).squeeze()
-    sent = [{MCS_TABLE[mcs][0] for mcs in drop if mcs >= 0} for drop in results["user_mcs"].values]
+    sent = [
+        {MCS_TABLES[1][mcs][0] for mcs in drop if mcs >= 0} for drop in results["user_mcs"].values
+    ]
     drop = max(range(10), key=lambda number: len(sent[number]))
     assert len(sent[drop]) > 1
     assert results["bler"] < 0.15
@@ -151,6 +157,13 @@ def test_auto_allows_for_the_pilot_receivers_own_loss(waveform, snr_db):
     found = records(ALONE | AUTO | pilots | {"run.frames_per_drop": 16}, 4)
     errors, blocks = found["block_errors"].sum(), found["blocks"].sum()
     assert blocks > 100 and errors < 0.1 * blocks + 3 * np.sqrt(0.09 * blocks)
+
+
+@pytest.mark.parametrize(("snr_db", "served"), [(-4.5, 0), (-3.5, 16)])
+def test_more_sounding_frames_settle_who_is_served_near_the_lowest_mcs(snr_db, served):
+    """A fixed MCS 0 meets the target from about −4 dB."""
+    found = records(ALONE | AUTO | {"receiver.sync": "pilots", "link.esn0_db": snr_db}, 2)
+    assert (found["mcs"] >= 0).sum() == pytest.approx(served, abs=1)
 
 
 def test_a_run_that_misses_its_target_says_so(monkeypatch):
