@@ -37,7 +37,7 @@ def first_drop() -> Drop:
     return Drop(*(a.astype(np.complex64, "C") for a in arrays), float(group.noise_variance[0]))
 
 
-def _on_two_threads(frame: Callable[[], int], count: int) -> Contender:
+def on_two_threads(frame: Callable[[], int], count: int) -> Contender:
     """Two frames at a time, as linksim runs them. It is faster than sharing each frame."""
 
     def call() -> None:
@@ -56,7 +56,7 @@ def against_peers() -> Iterator[Row]:
         peers[f"NumPy with {form}"] = numpy_frame(drop, beams)
     check_error_rates(peers, 8, OFDM, OFDM_SYMBOLS * SUBCARRIERS)
     ms = median_ms(
-        {name: _on_two_threads(frame, 16) for name, frame in peers.items()}
+        {name: on_two_threads(frame, 16) for name, frame in peers.items()}
         | {
             "element": ours(OFDM, 4, 30),
             "beam": ours(OFDM | BEAM, 4, 80),
@@ -88,7 +88,7 @@ def targets() -> Iterator[Row]:
         "both, with link adaptation": (ours(plain | PILOTS | ECHOES | ADAPTED, 2, 30), "<= 8"),
     }
     ms = median_ms(
-        {numpy: _on_two_threads(peer, 64), "plain": ours(plain, 2, 160)}
+        {numpy: on_two_threads(peer, 64), "plain": ours(plain, 2, 160)}
         | {name: contender for name, (contender, _) in links.items()}
     )
     yield from ((f"ms per OFDM frame: {name}", value, "") for name, value in ms.items())

@@ -36,13 +36,17 @@ def cut_bodies(samples: np.ndarray, edges: np.ndarray, size: int, added: int) ->
     """The inverse of `add_prefixes`, with the frame cut into `added` runs that are summed."""
     widest_vectors()
     count = (len(edges) - 1) // added
-    bodies = np.zeros((len(samples), count, size), np.complex64)
+    bodies = np.empty((len(samples), count, size), np.complex64)
     for row in range(len(samples)):
         for symbol in range(len(edges) - 1):
             body = bodies[row, symbol % count].view(np.float32)
             source = samples[row, edges[symbol + 1] - size : edges[symbol + 1]].view(np.float32)
-            for i in range(len(body)):
-                body[i] += source[i]
+            if symbol < count:
+                for i in range(len(body)):
+                    body[i] = source[i]
+            else:
+                for i in range(len(body)):
+                    body[i] += source[i]
     return bodies
 
 

@@ -3,6 +3,8 @@
 The antennas' samples then never leave the cache. The `beam` engine does not form them at all.
 """
 
+from functools import cache
+
 import numpy as np
 
 from channels.kernels.cyclic import add_prefixes
@@ -28,7 +30,18 @@ class BlockwiseOfdm(Shortcut):
     replaces, waveforms = TRANSMITTING, (CpOfdm, DftSpreadOfdm)
 
     def __call__(self, frame: Frame, streams: np.ndarray) -> np.ndarray:
+        _keep_freed_memory()
         clock, bodies = self.waveform.first_clock, self.waveform.bodies(streams)
         samples = bodies.reshape(len(bodies), -1)
         sent = through_antennas(samples, self.weights, self.steering, self.payload.drive)
         return add_prefixes(sent.reshape(*sent.shape[:2], -1, clock.fft_size), clock.symbol_edges())
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Spare each frame the page faults of its large arrays, which take up to a third of its time.
+
+    glibc hands freed memory back to the system beyond twice the largest block that it has seen
+    freed, for blocks of up to 32 MB (mallopt(3)). This block is never touched, so it takes none.
+    """
+    np.empty(30 * 2**20, np.uint8)

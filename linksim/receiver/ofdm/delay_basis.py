@@ -24,20 +24,25 @@ def leave_one_out_gain(
     users, _, subcarriers = received.shape
     bands = -(-subcarriers // _BAND)
     width = -(-subcarriers // bands)
-    products, power = received * sent.conj(), np.abs(sent) ** 2
+    products, power = received * sent.conj(), sent.real**2 + sent.imag**2
 
     def banded(values: np.ndarray) -> np.ndarray:
         padded = np.pad(values.sum(axis=1), ((0, 0), (0, bands * width - subcarriers)))
-        return padded.reshape(users, bands, width, 1)
+        return padded.reshape(users * bands, width)
 
     basis = _basis(width, span)
-    normal = basis.conj().T @ (banded(power) * basis)
-    normal += np.maximum(noise_ratio, 1e-9)[:, None, None, None] * np.eye(basis.shape[1])
-    solved = basis @ np.linalg.inv(normal)
-    gain = (solved @ (basis.conj().T @ banded(products))).reshape(users, 1, -1)[..., :subcarriers]
-    leverage = np.vecdot(basis, solved).real.reshape(users, 1, -1)[..., :subcarriers]
+    terms = basis.shape[1]
+    # With each subcarrier's outer product as a row of floats, one product serves every band.
+    outer = np.ascontiguousarray(basis.conj()[:, :, None] * basis[:, None]).reshape(width, -1)
+    normal = (banded(power) @ outer.view(float)).view(complex).reshape(users, bands, terms, terms)
+    normal += np.maximum(noise_ratio, 1e-9)[:, None, None, None] * np.eye(terms)
+    inverse = np.linalg.inv(normal).reshape(-1, terms, terms)
+    paths = (inverse @ (banded(products) @ basis.conj())[..., None])[..., 0]
+    gain = (paths @ basis.T).reshape(users, 1, -1)[..., :subcarriers]
+    leverage = inverse.reshape(len(inverse), -1).view(float) @ outer.view(float).T
+    leverage = leverage.reshape(users, 1, -1)[..., :subcarriers]
     # The leave-one-out identity of least squares.
-    return (gain - leverage * products) / np.maximum(1 - leverage * power, 1e-9)
+    return (gain - leverage * products) * (1 / np.maximum(1 - leverage * power, 1e-9))
 
 
 @lru_cache(maxsize=32)

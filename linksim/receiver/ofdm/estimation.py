@@ -96,7 +96,7 @@ def _try_delay_basis(
             combined.reshape(shape), everything.reshape(shape), least / 2, span
         )
         size = np.abs(fitted := fitted.reshape(combined.shape))
-        aligned = (combined * fitted.conj() / (size + 1e-300)).astype(np.complex64)
+        aligned = (combined * fitted.conj() * (1 / (size + 1e-300))).astype(np.complex64)
         aligned = without_common_phase(aligned, size, sent, known, TILE, phases)
         better = (ratio := _noise_ratio(aligned[:, known], size[:, known], sent)) * penalty < least
         symbols[better], gain[better], least[better] = aligned[better], size[better], ratio[better]
