@@ -33,6 +33,7 @@ nav:
       - paper.md
       - limits.md
       - neighbours.md
+      - fairness.md
       - fixed-beams.md
       - realism.md
       - waveforms.md

@@ -39,7 +39,7 @@ def pilots() -> None:
 def outer_loop() -> None:
     print("Fading, waveform; then BLER, its interval and Mbit/s, without and with the outer loop")
     without = {"run.drops": 100, "run.frames_per_drop": 4}
-    for model, duration_ms in (("snapshot", 250), ("jakes", 250), ("ntn-tdl-d", 750)):
+    for model, duration_ms in (("snapshot", 250), ("jakes", 250), ("ntn-tdl-d", 1500)):
         with_loop = {"run.drops": 4, "run.duration_ms": duration_ms, "coding.outer_loop": True}
         for waveform in WAVEFORMS:
             point = FADED.replace({"fading.model": model, "waveform.type": waveform})

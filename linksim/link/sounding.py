@@ -12,7 +12,6 @@ from linksim.modem.adaptation import Adaptation, dependable_sinr
 from linksim.modem.effective_sinr import effective_sinr
 from linksim.modem.modulation import Modulation
 from linksim.modem.symbols import bitless_symbols
-from linksim.waveform.ofdm.waveform import CpOfdm
 
 _FEWEST_FRAMES, _MOST_FRAMES = 16, 256
 """For a receiver with pilots, whose estimates are better in some frames than in others."""
@@ -57,7 +56,7 @@ class _Sounder:
         """[user, MCS] in one frame."""
         frame, bits = Frame(self._payload, number, self._sent), self.adaptation.bits_per_symbol
         reception = self._path.send(frame)
-        if frame.channel.is_flat or not isinstance(self._link.waveform, CpOfdm):
+        if frame.channel.is_flat or reception.noise_variance.shape[-1] == 1:
             return np.outer(self._from_evm(reception.measurable[0], self._sent), np.ones(len(bits)))
         # The receiver says how the error varies over the subcarriers. Its power is measured.
         variance = reception.noise_variance[0]

@@ -19,6 +19,7 @@ _EXAMPLES: dict[str, Any] = {
     "link.eirp_dbw": 38.0,
     "link.eirp_density_dbw_mhz": 30.0,
     "receiver.model": "mine",
+    "coding.outer_loop_step_db": 0.02,
     "coding.round_trip_ms": 8.0,
     "run.duration_ms": 15.6,
     "geometry.elements": "satellites.tle",

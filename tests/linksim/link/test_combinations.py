@@ -156,6 +156,7 @@ MINOR = {
     "users.within_cell": [True],
     "selection.interval_frames": [2],
     "coding.outer_loop": [True],
+    "coding.mcs_table": [2, 3],
     "coding.demapper": ["sionna"],
     "coding.outer_loop_step_db": [10],
     "coding.round_trip_ms": [0],
