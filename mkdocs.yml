@@ -4,6 +4,10 @@ hooks: [tools/site_pages.py]
 
 nav:
   - Home: index.md
+  - Start:
+      - getting-started.md
+      - schemes.md
+      - glossary.md
   - Guides:
       - scenario.md
       - plots.md
