@@ -36,31 +36,38 @@ def line_kind(line: str) -> str:
     return start[1] if start else ""
 
 
-def read_tles(text: str, source: str) -> Iterator[ElementSet]:
-    """Every set in a text. `source` starts each message."""
-    name, first, unchecked = "", None, []
+def read_tles(text: str, source: str) -> Iterator[ElementSet | InputError]:
+    """Every set in a text, or what is wrong with it. `source` starts each message."""
+    name, first, unchecked, broken = "", None, [], ""
     for count, line in enumerate(text.split("\n"), 1):
         line, where = line.strip(), f"{source}, line {count}"
         if not line or line.startswith(_COMMENT):
             continue
-        kind = line_kind(line)
+        kind, broken_above, broken = line_kind(line), broken, ""
         if first and kind != "2":
-            raise InputError(f"{where} should be line 2 of a TLE. Copy both lines again.")
+            yield InputError(f"{where} should be line 2 of a TLE. Copy both lines again.")
+            name, first = "", None
         if not kind:
             name = line.removeprefix("0 ").strip()
             continue
-        line = line.partition(" #")[0].rstrip()
-        fields = _fields(line, kind, where)
-        unchecked += [count] * (len(line) == 68)
-        if kind == "1":
-            first = fields
+        if (broken_above, kind) == ("1", "2"):  # one error for a set
             continue
-        if not first or first["number"] != fields["number"]:
-            raise InputError(f"{where} has no line 1 of its TLE above it. Copy both again.")
-        yield _element_set(name, first | fields, where)
+        line = line.partition(" #")[0].rstrip()
+        try:
+            fields = _fields(line, kind, where)
+            unchecked += [count] * (len(line) == 68)
+            if kind == "1":
+                first = fields
+                continue
+            if not first or first["number"] != fields["number"]:
+                raise InputError(f"{where} has no line 1 of its TLE above it. Copy both again.")
+            yield _element_set(name, first | fields, where)
+        except InputError as error:
+            broken = kind
+            yield error
         name, first = "", None
     if first:
-        raise InputError(f"{source} ends before line 2 of its last TLE. Copy both lines again.")
+        yield InputError(f"{source} ends before line 2 of its last TLE. Copy both lines again.")
     if unchecked:
         more = f" and {len(unchecked) - 1} more" if len(unchecked) > 1 else ""
         warnings.warn(

@@ -43,7 +43,7 @@ def choose_satellite(
     sets: Sequence[ElementSet], wanted: str | None, source: str
 ) -> tuple[ElementSet, ...]:
     """Every set of the satellite with this name, number or designator, or of the only one."""
-    satellites = _satellites(sets)
+    satellites = histories(sets)
     if wanted is None:
         found, problem = satellites, "geometry.satellite must name one satellite"
     else:
@@ -69,16 +69,21 @@ def choose_satellite(
     raise InputError(f"{problem}. {source} holds {', '.join(listed)}{more}.")
 
 
-def _satellites(sets: Iterable[ElementSet]) -> list[list[ElementSet]]:
+def has_name(sets: Iterable[ElementSet], name: str) -> bool:
+    """Whether `choose_satellite` would find a satellite by this name."""
+    return _plain(name) in {_plain(one.name) for one in sets}
+
+
+def histories(sets: Iterable[ElementSet]) -> list[list[ElementSet]]:
     """The sets of each satellite. Names change, and a number may be lent to several."""
     by_number: dict[str, list[list[ElementSet]]] = {}
     for one in sets:
-        histories = by_number.setdefault(one.number or one.name, [])
-        if history := next((past for past in histories if _same_satellite(past[-1], one)), None):
+        alike = by_number.setdefault(one.number or one.name, [])
+        if history := next((past for past in alike if _same_satellite(past[-1], one)), None):
             history.append(one)
         else:
-            histories.append([one])
-    return [history for histories in by_number.values() for history in histories]
+            alike.append([one])
+    return [history for alike in by_number.values() for history in alike]
 
 
 def _same_satellite(first: ElementSet, second: ElementSet) -> bool:

@@ -82,8 +82,7 @@ def next_pass(
     return next((one for one in standing if one.elevation_deg >= min_elevation_deg), None)
 
 
-@lru_cache(maxsize=64)
-def _satellite(elements: ElementSet) -> EarthSatellite:
+def sgp4_model(elements: ElementSet) -> Satrec:
     model = Satrec()
     model.sgp4init(
         WGS72,
@@ -100,21 +99,37 @@ def _satellite(elements: ElementSet) -> EarthSatellite:
         elements.mean_motion * math.tau / 1440,
         math.radians(elements.ra_of_asc_node),
     )
-    return EarthSatellite.from_satrec(model, timescale())
+    return model
 
 
-def _require_in_orbit(elements: ElementSet, time: datetime) -> None:
-    """Look at the whole way from the epoch: long after a decay, SGP4 reports no error again."""
+def is_down(errors: np.ndarray, position_km: np.ndarray) -> np.ndarray:
+    """[...]: where SGP4's `errors` [...] and `position_km` [..., xyz] show no orbit."""
+    return (errors != 0) | ~(np.linalg.norm(position_km, axis=-1) > _REENTRY_RADIUS_KM)
+
+
+def decay_time(elements: ElementSet, time: datetime) -> datetime | None:
+    """When the orbit ends, if it does between the epoch and `time`.
+
+    It looks at the whole way: long after a decay, SGP4 reports no error again.
+    """
     model = _satellite(elements).model
     days = (time - elements.epoch) / _DAY * np.linspace(0, 1, 129) ** 3
     errors, position_km, _ = model.sgp4_array(
         np.full(len(days), model.jdsatepoch), model.jdsatepochF + days
     )
-    down = (errors != 0) | ~(np.linalg.norm(position_km, axis=1) > _REENTRY_RADIUS_KM)
-    if down.any():
-        when = format_time(elements.epoch + days[down.argmax()] * _DAY)
+    down = is_down(errors, position_km)
+    return elements.epoch + days[down.argmax()] * _DAY if down.any() else None
+
+
+@lru_cache(maxsize=64)
+def _satellite(elements: ElementSet) -> EarthSatellite:
+    return EarthSatellite.from_satrec(sgp4_model(elements), timescale())
+
+
+def _require_in_orbit(elements: ElementSet, time: datetime) -> None:
+    if when := decay_time(elements, time):
         raise InputError(
             f"geometry.elements: by its elements of {format_time(elements.epoch)}, the orbit of "
-            f"{elements.name} has decayed at {when}, so it has no position at "
+            f"{elements.name} has decayed at {format_time(when)}, so it has no position at "
             f"{format_time(time)}. Use other elements, or a geometry.time nearer their epoch."
         )

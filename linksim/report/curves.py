@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from linksim.report import bounds, capacity, meanings, scales
-from linksim.report.arrange import Panel
+from linksim.report.arrange import PASS_AXIS, Panel
 from linksim.report.canvas import PANEL_IN
 from linksim.report.fact_sheet import span
+from linksim.report.pass_totals import handovers_s
 from linksim.report.quantity import Quantity
 from linksim.report.runs import Point, capacity_note, llr_note, spread
 from linksim.report.series import Series, entries
@@ -19,6 +20,7 @@ from linksim.report.sheet import Legend, Sheet
 from linksim.report.style import GREY, MEASURED, PREDICTED
 
 _SEMI_ANALYTIC: dict[str, Any] = {"marker": "x", "linestyle": "none", "markeredgewidth": 0.8}
+_HANDOVER: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 0.5, "marker": "None"}
 
 
 def sweep_figure(
@@ -53,6 +55,9 @@ def sweep_figure(
         for series in _distinct(panel, quantity):
             _draw(axes, panel, series, quantity)
         legend |= capacity.draw(axes, panel, quantity.limit)
+        for time_s in _shared_handovers_s(panel):
+            axes.axvline(time_s, **_HANDOVER, zorder=1, gid="handover")
+            key["handover"] = _HANDOVER
         scales.x_axis(axes, panel, sheet.text)
         bounds.draw(axes, marked := bounds.chosen(panel, quantity, which_bounds))
         if any(np.isfinite(y).any() for _, y in marked.values()):
@@ -117,6 +122,14 @@ def _draw(axes: Axes, panel: Panel, series: Series, quantity: Quantity) -> None:
     value, low, high = quantity.estimates(points, quantity.semi_analytic)
     whiskers("semi-analytic interval", value, low, high)
     plot("semi-analytic", x, value, **_SEMI_ANALYTIC)
+
+
+def _shared_handovers_s(panel: Panel) -> list[float]:
+    """The handovers of a panel over time, if all its curves have the same."""
+    if panel.axis != PASS_AXIS:
+        return []
+    first, *others = map(handovers_s, panel.curves.values())
+    return first if all(one == first for one in others) else []
 
 
 def _distinct(panel: Panel, quantity: Quantity) -> list[Series]:

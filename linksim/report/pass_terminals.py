@@ -24,7 +24,7 @@ def pass_terminal_table(results: "xr.Dataset") -> "pd.DataFrame":
     """Each terminal's data from rise to set: a row for each terminal of each drop.
 
     `data_gbit` is the integral of its rate over time by trapezoids, and `served_s` that of its
-    `served_share`. `basis`, `coarse_gbit` and the rule against gaps are those of `pass_table`,
+    `served_share`. `basis`, `coarse_gbit` and the rules for gaps and handovers are `pass_table`'s,
     whose total is the mean over drops of the terminals' sum. Terminals are matched between times
     by `name`, or else by their index, `candidate`. One that is absent at a time gets nothing then.
     Only the drops that every time has are listed.

@@ -1,4 +1,4 @@
-"""The data that each scheme delivers over a whole pass."""
+"""The data that each scheme delivers over a whole pass, or over a time with handovers."""
 
 import math
 from collections import defaultdict
@@ -27,6 +27,7 @@ _NOTES = {
     SHANNON: 'Shannon rate: what an ideal code gives. For decoded data: coding.mcs = "auto".',
     DECODED: "Decoded goodput: the information in correct codewords.",
 }
+_HANDOVER_NOTE = "handovers: changes of fact_satellite between two times. They cost nothing."
 
 
 class Delivery(NamedTuple):
@@ -47,7 +48,8 @@ def pass_table(results: "xr.Dataset") -> "pd.DataFrame":
     `data_gbit` is over all users, with a 95 % interval. Its `basis` is "decoded goodput" with a
     code, and otherwise "Shannon rate", which no real code reaches. `coarse_gbit` is the same
     integral from every second time: if it is far off, sweep more times. Several whole passes
-    are added up, without the time between them.
+    are added up, without the time between them. Under `geometry.satellite = "highest"` it is the
+    data from the first time to the last, across the handovers.
     """
     import pandas as pd
 
@@ -65,7 +67,7 @@ def whole_passes(results: "xr.Dataset", function: str) -> list[list[Point]]:
         raise InputError(
             f"{function} needs results from rise to set, at geometry.min_elevation_deg. Sweep "
             f'"{PASS_KEY}" = {{ pass = 21 }}, let every point finish, and keep every time in a '
-            "selection."
+            'selection. With geometry.satellite = "highest", sweep a range of three or more times.'
         )
     return passes
 
@@ -89,17 +91,31 @@ def pass_summary(runs: Sequence[Run]) -> ResultsTable | None:
         "from": [row.basis for row in rows],
     }
     several = any(len(_split(one)) > 1 for one in passes)
+    span, notes = f"the pass{'es' * several}", [_NOTES[row.basis] for row in rows]
+    if any(first.hands_over for first in firsts):
+        span, notes = "the time swept", [*notes, _HANDOVER_NOTE]
+        columns["handovers"] = [str(len(handovers_s(one))) for one in passes]
     return ResultsTable(
         [
             ColumnGroup("", {name: list(map(wording.label, values))})
             for name, values in keys.items()
         ],
-        [ColumnGroup(f"Data over the pass{'es' * several}, to all users", columns)],
+        [ColumnGroup(f"Data over {span}, to all users", columns)],
         [
-            *(_NOTES[basis] for basis in dict.fromkeys(columns["from"])),
+            *dict.fromkeys(notes),
             "[a, b]: 95 % interval.  coarse: from every second time; if far off, sweep more.",
         ],
     )
+
+
+def handovers_s(points: Iterable[Point]) -> list[float]:
+    """The middle of each step in time over which the serving satellite changes."""
+    ordered = sorted((one for one in points if one.hands_over), key=lambda one: one.where[PASS_KEY])
+    return [
+        (last.where[PASS_KEY] + point.where[PASS_KEY]) / 2
+        for last, point in pairwise(ordered)
+        if last["fact_satellite"] != point["fact_satellite"]
+    ]
 
 
 def elsewhere(point: Point) -> dict[str, object]:
@@ -120,12 +136,15 @@ def _above_deg(point: Point) -> float:
 
 
 def _split(points: Sequence[Point]) -> list[list[Point]]:
-    """The points, cut wherever the satellite has set between two of them."""
+    """The points, cut wherever the satellite has set between two of them.
+
+    Under handover, only a gap of half an orbit cuts them.
+    """
     passes, risen = [[points[0]]], False
     for last, point in pairwise(points):
         step_s = point.where[PASS_KEY] - last.where[PASS_KEY]
         so_far_s = last.where[PASS_KEY] - passes[-1][0].where[PASS_KEY]
-        risen = risen or _above_deg(last) >= _EDGE_DEG
+        risen = risen or (_above_deg(last) >= _EDGE_DEG and not last.hands_over)
         # Fine steps can put several times of one setting at the edge.
         set_and_rise = max(map(_above_deg, (last, point))) < _EDGE_DEG and step_s > so_far_s / 20
         if (risen and set_and_rise) or step_s > max(map(_period_s, (last, point))) / 2:
@@ -145,7 +164,10 @@ def _period_s(point: Point) -> float:
 
 
 def _is_whole(points: Sequence[Point]) -> bool:
-    """Whether they run from rise to set, with every time of the study between, all finished."""
+    """Whether they run from rise to set, with every time of the study between, all finished.
+
+    Under handover, they may start and end at any time.
+    """
     above_deg = np.array([_above_deg(point) for point in points])
     times_s = [point.where[PASS_KEY] for point in points]
     swept = {
@@ -157,7 +179,7 @@ def _is_whole(points: Sequence[Point]) -> bool:
         and all(point["drops"] > 0 and point["stopped_by"] != "unfinished" for point in points)
         and points[0].setting("geometry.model") != "paper"
         and above_deg.min() > -_EDGE_DEG
-        and above_deg[[0, -1]].max() < _EDGE_DEG
+        and (points[0].hands_over or above_deg[[0, -1]].max() < _EDGE_DEG)
     )
 
 

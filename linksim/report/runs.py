@@ -126,6 +126,11 @@ class Point:
         return self["fact_scheduling_intervals"] > 0
 
     @property
+    def hands_over(self) -> bool:
+        """Whether it is served by whichever satellite is highest."""
+        return isinstance(fact := self["fact_handover"], str) and bool(fact)
+
+    @property
     def coded(self) -> bool:
         implied = any(self.setting(f"coding.{key}") is not None for key in ("rate", "mcs"))
         return (self.setting("coding.code") or ("ldpc" if implied else "none")) == "ldpc"

@@ -7,7 +7,7 @@ from functools import cache
 from channels.errors import InputError
 from channels.geometry.window import crossing_s, nearest_top_s
 from linksim.scenario.place import GeometryKeys
-from linksim.scenario.sky import build_sky, flight
+from linksim.scenario.sky import build_sky, flight, hands_over
 
 _SWEEP = "sweep.geometry.time_offset_s = { pass = ... }"
 _LIMIT_S = 86_400
@@ -39,6 +39,12 @@ def _rise_and_set_s(place: GeometryKeys) -> tuple[float, float]:
         raise InputError(
             f'{_SWEEP} needs a satellite that moves, and geometry.model = "paper" has one at rest. '
             'Choose "spherical" or "orbit".'
+        )
+    if hands_over(place):
+        raise InputError(
+            f'{_SWEEP} follows one satellite, and geometry.satellite = "{place.satellite}" hands '
+            "over between many. Name one, or sweep a range such as "
+            "{ from = 0, to = 3600, step = 30 }."
         )
     build_sky(place, 1.0, 0.0)  # refuses a satellite below the horizon, and names its next pass
     elevations, period_s = flight(place)

@@ -28,9 +28,9 @@ class GeometryKeys(Section):
     elements: str | None = None
     """A TLE or OMM file (orbit)."""
     satellite: Name | None = None
-    """A name or catalogue number in that file (orbit)."""
+    """A name or catalogue number in that file, or "highest" for handover (orbit)."""
     time: str | None = None
-    """ISO 8601; without it, the top of the first pass after the elements' epoch (orbit)."""
+    """ISO 8601; without it, the first pass's top, or under handover the elements' epoch (orbit)."""
     min_elevation_deg: float = Field(10.0, ge=0, lt=90)
     """A pass must get this high to count, and rises and sets here (spherical, orbit)."""
     time_offset_s: float = Field(0.0, ge=-86_400, le=86_400)
