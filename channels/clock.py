@@ -13,6 +13,11 @@ class FrameClock:
     Time 0 is the first symbol of the drop's first frame. A frame's waveform holds the tails of its
     pulses: it starts `tail_symbols` before its first symbol and ends as many after its last, so
     the waveforms of successive frames overlap in time.
+
+    >>> import channels
+    >>> clock = channels.FrameClock(6e6, symbols=312, snapshots=3, samples_per_symbol=4)
+    >>> clock.samples, clock.sample_rate_hz, round(clock.snapshot_s * 1e6)
+    (3744, 24000000.0, 52)
     """
 
     symbol_rate_hz: float

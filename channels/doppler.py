@@ -9,7 +9,18 @@ from channels.clock import FrameClock
 
 @dataclass(frozen=True)
 class Doppler:
-    """A frequency that changes at a steady rate. Arrays are [user]; the phase is 0 at time 0."""
+    """Each user's Doppler shift ν, which changes at a steady rate ν′. Both arrays are [user].
+
+    A sample at the time t is multiplied by exp(j2π(νt + ν′t² / 2)). Two shifts can be added, and
+    the negative of one undoes it.
+
+    >>> import numpy as np
+    >>> import channels
+    >>> doppler = channels.Doppler(frequency_hz=np.array([250.0]), rate_hz_s=np.zeros(1))
+    >>> shifted = doppler.apply(np.ones((1, 4)), channels.FrameClock(1000, symbols=4))
+    >>> np.allclose(shifted, [1, 1j, -1, -1j], atol=1e-5)
+    True
+    """
 
     frequency_hz: np.ndarray
     rate_hz_s: np.ndarray

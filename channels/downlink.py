@@ -21,9 +21,19 @@ from channels.tapped import FadingProcess, TappedDelayLine
 
 @dataclass(frozen=True)
 class Downlink:
-    """A satellite's array over a cell of single-antenna terminals. It adds no noise.
+    """The channel from a satellite's array to a cell of single-antenna terminals, without noise.
 
-    Each drop is one draw of terminals and surroundings, fixed by `seed` and the drop's number.
+    For each terminal, it sums the elements' signals with the terminal's steering vector. It then
+    applies the multipath as a tapped delay line, the path gain and the Doppler shift. Each drop is
+    one draw of terminals and surroundings, fixed by `seed` and the drop's number.
+
+    >>> import numpy as np
+    >>> import channels
+    >>> terminals = channels.RandomTerminals(count=2, half_width_m=75e3, max_speed_mps=30)
+    >>> downlink = channels.Downlink(channels.spherical_geometry(), terminals)
+    >>> clock = channels.FrameClock(symbol_rate_hz=6e6, symbols=100)
+    >>> downlink.propagate(np.ones((256, 100)), clock).shape  # [user, sample]
+    (2, 100)
     """
 
     geometry: PaperGeometry | RoundGeometry

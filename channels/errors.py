@@ -6,11 +6,29 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Bad input. The message names the key, file or line, and the fix."""
+    """Bad input, as a `ValueError`. The message names the key, file or line, and the fix.
+
+    >>> import channels
+    >>> try:
+    ...     channels.paper_geometry(altitude_km=-600)
+    ... except channels.InputError as error:
+    ...     print(error)
+    altitude_km = -600 must be above 0.
+    """
 
 
 class InputWarning(UserWarning):
-    """Input that runs, but may not mean what its author hoped."""
+    """A warning of input that runs, but may not mean what its author hoped.
+
+    Python's own filters can silence it, or turn it into an error:
+
+    >>> import warnings, channels, pandas as pd
+    >>> pd.DataFrame({"x_km": [1], "y_km": [2], "tonnage": [300]}).to_csv("ships.csv", index=False)
+    >>> with warnings.catch_warnings(action="error", category=channels.InputWarning):
+    ...     channels.read_terminals("ships.csv")
+    Traceback (most recent call last):
+    channels.errors.InputWarning: ...
+    """
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -80,12 +80,18 @@ class SpaceTimeSignatures(ABC):
 class Signatures(SpaceTimeSignatures):
     """The line-of-sight signatures of users in known directions.
 
+    A signature is a user's channel over all elements and snapshots: its steering vector, times a
+    Doppler phase that advances from one snapshot to the next.
+
     An element at p half-wavelengths from the centre has the phase 2π u·p towards the spatial
     frequency u, which is half the direction cosines. `doppler_cycles` is the Doppler shift times
     the snapshot length, and `gain` is the amplitude against the cell centre's.
 
     Two users in one direction, whose Dopplers are 1/L cycle apart, are orthogonal:
 
+    >>> import numpy as np
+    >>> from channels import PlanarArray
+    >>> from linksim.stages import Signatures
     >>> directions, doppler_cycles = np.zeros((2, 2)), np.array([0, 1 / 3])
     >>> users = Signatures(PlanarArray(4, 4), 3, directions, doppler_cycles, np.ones(2))
     >>> users.channel().shape

@@ -50,6 +50,14 @@ def sionna_channel_model(
 
     Each batch example is a new drop. `snapshot_s` is how long "snapshot" fading holds; without
     it, the whole example. The model runs eagerly and in graph mode, but not under XLA.
+
+    >>> import channels
+    >>> terminals = channels.RandomTerminals(count=2, half_width_m=75e3, max_speed_mps=30)
+    >>> downlink = channels.Downlink(channels.spherical_geometry(), terminals)
+    >>> model = channels.sionna_channel_model(downlink)
+    >>> gain, delay_s = model(batch_size=3, num_time_steps=14, sampling_frequency=120e3)
+    >>> tuple(gain.shape)  # [example, user, 1, 1, element, tap, time step]
+    (3, 2, 1, 1, 256, 1, 14)
     """
     tf, phy = load_sionna()
     batches = DropBatches(downlink, snapshot_s)

@@ -11,7 +11,18 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Streams:
-    """The random streams of one drop. Tuning drops have negative numbers."""
+    """Repeatable random numbers for one drop, with a separate sequence for each purpose.
+
+    Each sequence is seeded by a hash of the seed, the drop, the cell and the purpose, so no result
+    depends on the order of the work. Drops that tune "auto" settings have negative numbers.
+
+    >>> import channels
+    >>> streams = channels.Streams(seed=1, drop=5)
+    >>> streams.generator("mine").random() == streams.generator("mine").random()
+    True
+    >>> streams.generator("mine").random() == streams.generator("another").random()
+    False
+    """
 
     seed: int = 0
     drop: int = 0

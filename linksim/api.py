@@ -40,23 +40,32 @@ def run(
     amplifiers: Mapping[str, Callable] | None = None,
     channels: Mapping[str, Callable] | None = None,
 ) -> "xr.Dataset":
-    """Simulate every scheme at every sweep point of a scenario, a TOML file or a preset.
+    """Simulate every scheme at every sweep point of a scenario, and give an `xarray.Dataset`.
 
-    With `out`, work is stored in that folder as it finishes, and the same call carries on after
-    an interruption. With other schemes, cases or sweep values, only what is new is run, and what
-    is left out stays stored. Any other change is refused unless `overwrite` is set.
-    With `plots`, the folder also gets PNG plots and report.html. If they cannot be drawn, that is
-    a warning: the results are stored by then, and are returned.
+    This is a Monte Carlo simulation: each drop draws new users, sends waveforms to them, and
+    measures what they receive. `scenario` is a `Scenario`, a TOML file or a preset's name.
+
+    With `out`, work is stored in that folder as it finishes, and the same call carries on after an
+    interruption. With other schemes, cases or sweep values, only what is new is run, and what is
+    left out stays stored. Any other change is refused unless `overwrite` is set. With `plots`, the
+    folder also gets PNG plots and report.html. If they cannot be drawn, that is a warning: the
+    results are stored by then, and are returned.
 
     The drops run on `threads` threads (by default one per core), on `workers` local processes, or
-    on the Dask cluster of `client`, a Client or an address. The numbers are the same on all.
-    A terminal or a notebook shows a progress bar, unless `progress` is False or a function:
+    on the Dask cluster of `client`, a Client or an address. The numbers are the same on all. A
+    terminal or a notebook shows a progress bar, unless `progress` is False or a function:
     `progress(done, total)` counts drops over all points; a stopping rule makes `total` a guess.
+
     `precoders`, `schedulers`, `channels`, `fading_models`, `combiners`, `receivers` and
     `amplifiers` add your own functions, by name. What one of them raises comes back as an
-    `InputError` of that type too.
-    With one in use, `overwrite` always starts afresh, and a few stored drops are run again to
-    see that it is unchanged and gives one answer to one question.
+    `InputError` of that type too. With one in use, `overwrite` always starts afresh, and a few
+    stored drops are run again to see that it is unchanged and deterministic.
+
+    >>> import linksim
+    >>> scenario = linksim.Scenario(schemes=["zf+sus"], users={"served": 4}, run={"drops": 3})
+    >>> results = linksim.run(scenario).sel(scheme="zf+sus")
+    >>> print(f"{results.sum_rate:.0f} bit/s/Hz, and {results.sum_rate_analytic:.0f} predicted")
+    34 bit/s/Hz, and 34 predicted
     """
     from linksim.extensions import Extensions
     from linksim.extensions.failure import FunctionError
@@ -100,10 +109,18 @@ def run(
 
 
 def load(folder: str | Path) -> "xr.Dataset":
-    """The results in a folder. Per-drop variables are read from the file only when they are used.
+    """The results that `run` stored in a folder, as an `xarray.Dataset`. It needs no TensorFlow.
+
+    Per-drop variables are read from the file only when they are used.
 
     A study that is running or was stopped gives its results so far, with a warning and the
     attribute `partial`. A missing, unreadable, damaged or newer folder raises `InputError`.
+
+    >>> import linksim
+    >>> scenario = linksim.Scenario(schemes=["zf+sus"], users={"served": 4}, run={"drops": 3})
+    >>> results = linksim.run(scenario, out="results/first", plots=False)
+    >>> linksim.load("results/first")["drop_sum_rate"].shape  # [scheme, drop]
+    (1, 3)
     """
     from linksim.report.notebook import displayed
 
@@ -121,6 +138,11 @@ def plot(
     Give a results folder, a dataset or a selection of one. Several are laid over each other: give
     a list, or a dict whose keys name them in the legends. For one folder, `out` defaults to it.
     An `out` that holds other results or files is refused unless `overwrite` is set.
+
+    >>> import linksim
+    >>> scenario = linksim.Scenario(schemes=["zf+sus"], users={"served": 4}, run={"drops": 3})
+    >>> linksim.plot(linksim.run(scenario), out="results/plots")[0].name
+    'report.html'
     """
     try:
         from linksim.report.output import draw, require_free
@@ -149,7 +171,9 @@ def figure(
     bounds: Literal["auto", "all", "none"] = "auto",
     legend: bool = True,
 ) -> "Figure":
-    """One plot, by its file's name ("ber", "sum_rate"), of results given as to `plot`.
+    """One plot as a Matplotlib figure, for results that are given as to `plot`.
+
+    `kind` is the name of the plot's file in a results folder, such as "ber" or "sum_rate".
 
     Without `ax` it is a new figure in linksim's style. With `ax`, which is Matplotlib axes or a
     list of them with one for each panel, it is drawn there under your rcParams. Labels and limits
@@ -162,6 +186,14 @@ def figure(
     hold mathtext. None hides an entry. `styles` gives a scheme, run or curve its own "color",
     "marker", "linestyle" or "fillstyle". Of a row of points without errors, only those beside
     a counted point show their upper bound, unless `bounds` is "all" or "none".
+
+    >>> import linksim
+    >>> scenario = linksim.Scenario(schemes=["zf+sus"], users={"served": 4}, run={"drops": 3})
+    >>> results = linksim.run(scenario.replace({"sweep.link.tx_power_dbm": [36, 44]}))
+    >>> figure = linksim.figure(results, "sum_rate", labels={"zf+sus": "Zero forcing"})
+    >>> figure.savefig("sum_rate.png")
+    >>> len(figure.axes)
+    1
     """
     from linksim.report.single import single_figure
     from linksim.report.sources import opened

@@ -14,6 +14,8 @@ MIN_SYMBOLS = 4
 class Measurement:
     """What `measure` gives: SINR, gain and error vector magnitude (EVM), each [..., user].
 
+    >>> import numpy as np
+    >>> from linksim.stages import measure
     >>> sent = np.array([[1, -1, 1j, -1j]])
     >>> found = measure(0.5 * sent, sent)
     >>> found.gain.tolist(), found.error_power.tolist()
@@ -48,6 +50,8 @@ def measure(received: np.ndarray, sent: np.ndarray) -> Measurement:
     symbols y and s, the least-squares gain is g = sᴴy / ‖s‖², and the unbiased estimate is
     SINR = (N − 2) |g|² / ‖y − g s‖² − 1 / ‖s‖².
 
+    >>> import numpy as np
+    >>> from linksim.stages import measure
     >>> sent = np.ones((1, 1000))
     >>> measure(sent + 0.1 * (-1) ** np.arange(1000), sent).sinr.round(1).tolist()
     [99.8]

@@ -25,9 +25,17 @@ def probe(
     amplifiers: Mapping[str, Callable] | None = None,
     channels: Mapping[str, Callable] | None = None,
 ) -> Probe:
-    """The first frame of a drop, for a scenario with one point. `scheme` defaults to its first.
+    """The first frame of a drop, exactly as a run sends it, with the signals at every stage.
 
-    The dicts add your own functions, as in `linksim.run`.
+    The scenario must have one point: no sweep. `scheme` defaults to its first. `group` picks one of
+    the time slots, under a scheme that has several. The dicts add your own functions, as in
+    `linksim.run`.
+
+    >>> import linksim
+    >>> from linksim.probe import probe
+    >>> frame = probe(linksim.Scenario(users={"served": 4}))
+    >>> frame.precoder.shape  # [snapshot, element, user]
+    (3, 256, 4)
     """
     for axis, values in point.axes.items():
         if len(values) > 1:

@@ -22,6 +22,7 @@ class PlanarArray:
     row. The gain at boresight is the number of elements times one element's gain, unless
     `peak_gain_dbi` sets it.
 
+    >>> from channels import PlanarArray
     >>> dish = PlanarArray(34, shape="circle", spacing_wavelengths=0.98)
     >>> dish.elements, round(dish.boresight_gain_dbi, 1), round(dish.beamwidths_deg[0], 2)
     (912, 29.6, 1.77)

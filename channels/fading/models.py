@@ -48,3 +48,13 @@ FADING_MODELS: dict[str, FadingModel] = {
     "jakes": SinusoidModel(_flat),
     **{name: SinusoidModel(partial(_delay_line, each)) for name, each in profiles.PROFILES.items()},
 }
+"""The built-in fading models, by the names that `Downlink` and the key `fading.model` take.
+
+"snapshot" is Rician block fading, and "jakes" is Rician fading with Jakes's Doppler spectrum. The
+"ntn-tdl" ones are the tapped delay lines of 3GPP TR 38.811, 6.9.2. Each is a function of
+(scattering, clock, streams) that gives `Taps`.
+
+>>> import channels
+>>> list(channels.FADING_MODELS)
+['none', 'snapshot', 'jakes', 'ntn-tdl-a', 'ntn-tdl-b', 'ntn-tdl-c', 'ntn-tdl-d']
+"""

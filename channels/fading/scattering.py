@@ -37,9 +37,17 @@ class Scattering:
 
 @dataclass(frozen=True)
 class Taps:
-    """Multipath over one frame, relative to the line of sight, with a mean power of 1.
+    """What a fading model gives: the gains and delays of a tapped delay line, over one frame.
 
-    The line of sight's path gain and Doppler shift are applied afterwards, to all taps.
+    A user receives Σ gain[tap] x(t − delay_s[tap]). The gains are relative to the line of sight,
+    and have a mean power of 1 in all. The line of sight's path gain and Doppler shift are applied
+    afterwards, to all taps. Here, one user has an echo that is 50 ns late:
+
+    >>> import numpy as np
+    >>> import channels
+    >>> taps = channels.Taps(gain=np.array([[[0.8], [0.6j]]]), delay_s=np.array([[0, 50e-9]]))
+    >>> print(np.sum(abs(taps.gain) ** 2).round(6))
+    1.0
     """
 
     gain: np.ndarray

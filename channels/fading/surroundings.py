@@ -13,7 +13,16 @@ from channels.streams import Streams
 
 @dataclass(frozen=True)
 class Surroundings:
-    """One K factor and delay spread for all, or an environment to draw each user's from."""
+    """The parameters of the fading: a Rician K factor and an RMS delay spread for all terminals.
+
+    With an `environment` ("dense_urban", "urban", "suburban" or "rural"), each terminal instead
+    draws its own, and a log-normal shadowing, from the Ka-band line-of-sight tables of 3GPP TR
+    38.811. This is the mean K factor of suburban terminals at an elevation of 30°:
+
+    >>> import channels
+    >>> channels.Surroundings(environment="suburban").facts(elevation_deg=30)["k_factor_db"]
+    11.3
+    """
 
     k_factor_db: float = 20.0
     delay_spread_ns: float = 10.0

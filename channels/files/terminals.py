@@ -58,10 +58,18 @@ class Vehicles:
 def read_terminals(
     path: str | Path, ground: Ground | None = None, time: datetime | None = None
 ) -> ListedTerminals:
-    """The terminals of a file. Latitudes and longitudes need the `ground` of a real place.
+    """The terminals of a CSV file, for a `Downlink`. They are the same in every drop.
+
+    Latitudes and longitudes need the `ground` of a real place, which an `orbit_geometry` has.
 
     A vehicle with several reports stands at its latest one at or before `time` (UTC if it has no
     zone), or at its latest of all if the file does not cover that time.
+
+    >>> import channels, pandas as pd
+    >>> columns = {"name": ["ferry", "jet"], "x_km": [10, -60], "y_km": [-20, 3]}
+    >>> pd.DataFrame(columns).to_csv("terminals.csv", index=False)
+    >>> channels.read_terminals("terminals.csv").names
+    ('ferry', 'jet')
     """
     return standing(read_vehicles(path, ground is not None), ground, time)
 

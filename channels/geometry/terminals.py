@@ -58,7 +58,17 @@ def _still(x_m: np.ndarray, y_m: np.ndarray) -> Terminals:
 
 @dataclass(frozen=True)
 class RandomTerminals:
-    """Terminals on the ground, uniform on a square and in speed and heading."""
+    """Terminals on the ground for a `Downlink`, drawn anew in each drop.
+
+    Positions are uniform on a square around the cell centre, speeds are uniform from 0 to
+    `max_speed_mps`, and headings are uniform.
+
+    >>> import channels
+    >>> terminals = channels.RandomTerminals(count=100, half_width_m=75e3, max_speed_mps=30)
+    >>> drawn = terminals.draw(channels.Streams(seed=0, drop=0))
+    >>> print(len(drawn), abs(drawn.x_m).max() <= 75e3)
+    100 True
+    """
 
     count: int
     half_width_m: float

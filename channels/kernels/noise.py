@@ -17,7 +17,16 @@ _SQRT_HALF_BITS = np.int32(0x3F3504F3)
 
 
 def white_noise(key: np.ndarray, shape: tuple[int, ...], variance: float = 1.0) -> np.ndarray:
-    """Circular complex64 noise of this variance. `key` comes from `Streams.key`."""
+    """Circularly symmetric white Gaussian noise of this variance, as complex64.
+
+    `key` comes from `Streams.key`, and the same key gives the same noise. At s samples per symbol,
+    a variance of s σ² gives σ² after the matched filter.
+
+    >>> import channels
+    >>> noise = channels.white_noise(channels.Streams(seed=0).key("noise"), (100_000,), variance=2)
+    >>> print(f"{noise.var():.1f}")
+    2.0
+    """
     if np.shape(key) != (4,) or np.asarray(key).dtype != u64:
         raise InputError('The key of white_noise must come from Streams(seed).key("a purpose").')
     noise = np.empty(shape, np.complex64)

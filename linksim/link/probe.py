@@ -20,10 +20,16 @@ from linksim.records import blank_records
 
 @dataclass(frozen=True)
 class Probe:
-    """The first frame of one group, exactly as a run sends it.
+    """What `probe` gives: the first frame of one group of users, exactly as a run sends it.
 
     Samples are on the link's scale: the array sends a power of 1, and the path gain to the cell
     centre is 1. `frame` and `fast` are internal.
+
+    >>> import linksim
+    >>> from linksim.probe import probe
+    >>> frame = probe(linksim.Scenario(users={"served": 4}))
+    >>> frame.antenna_samples.shape, frame.user_samples.shape
+    ((256, 3872), (4, 3872))
     """
 
     frame: Frame

@@ -35,6 +35,8 @@ class Modulation:
     (ETSI EN 302 307-1, 5.4). A label is a symbol's bits, the first one highest. `map` takes
     [..., bit] to [..., symbol], and `detect` takes them back.
 
+    >>> import numpy as np
+    >>> from linksim.stages import Modulation
     >>> qam = Modulation("16qam")
     >>> qam.detect(qam.map(np.array([0, 1, 1, 0])) + 0.1).tolist()
     [0, 1, 1, 0]

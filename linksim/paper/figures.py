@@ -29,7 +29,14 @@ _DRAWINGS = {
     "calibration": ("calibration", "calibration"),
 }
 FIGURES = tuple(name for name in _DRAWINGS if name != "calibration")
-"""Those of the paper's satellite, which one change of keys can suit together."""
+"""The names of the figures of the paper's satellite, for `draw_figure` and `linksim reproduce`.
+
+Each has a preset of the same name. Both also take "calibration", which has another satellite.
+
+>>> from linksim.paper import FIGURES
+>>> FIGURES[:4]
+('cdf', 'gain-map', 'repetitions', 'power')
+"""
 FULL_DROPS = 20
 """The full setting runs this many times the drops."""
 FULL_TUNING_DROPS = 5
@@ -62,7 +69,17 @@ def figure_scenario(
 
 
 def draw_figure(name: str, results: "xr.Dataset") -> tuple["Figure", "pd.DataFrame"]:
-    """A figure and the numbers in it, from the results of its preset or a changed copy."""
+    """One of the `FIGURES`, as a Matplotlib figure and a DataFrame of the numbers in it.
+
+    `results` are those of the preset of the same name, or of a changed copy.
+
+    >>> import linksim
+    >>> from linksim.paper import draw_figure
+    >>> scenario = linksim.load_scenario("power", ["schemes=[stab+sds]", "run.drops=2"])
+    >>> figure, table = draw_figure("power", linksim.run(scenario))
+    >>> table["scheme"].unique().tolist()
+    ['stab+sds']
+    """
     from linksim.report.style import paper_style
 
     name = figure_name(name)

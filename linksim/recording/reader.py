@@ -46,12 +46,22 @@ def measure_recording(
     max_offset_hz: float | None = None,
     combiners: Mapping[str, Callable] | None = None,
 ) -> list[Reading]:
-    """Measure one user's recording, or each one in a folder or an archive.
+    """Measure one user's recording, or each one in a folder or an archive, as a list of `Reading`.
+
+    It finds the frame in time and frequency, receives it as a run would, and compares the symbols
+    with those that were sent.
 
     `reference` is the user's recording as `record` wrote it, for a capture without our metadata.
     `datatype` replaces `core:datatype` or a WAV header's; a bare file is cf32_le without it.
     `max_offset_hz` is how far the search looks for the carrier. `combiners` has your own, if the
     recording names one.
+
+    >>> import linksim
+    >>> from linksim.recording import measure_recording, record
+    >>> scenario = linksim.Scenario(array={"nx": 4, "ny": 4}, users={"served": 2})
+    >>> files = record(scenario, "frame")
+    >>> [(reading.user, reading.bit_errors) for reading in measure_recording("frame")]
+    [(0, 0), (1, 0)]
     """
     if max_offset_hz is not None and not 0 <= max_offset_hz < math.inf:
         raise InputError(f"--max-offset-hz {max_offset_hz}: give a frequency of 0 or more.")

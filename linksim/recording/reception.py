@@ -29,7 +29,15 @@ _NOISE_AMPLITUDE_95 = 1.645 / np.sqrt(2)
 
 @dataclass(frozen=True)
 class Reading:
-    """What was measured in one recording. None means "not measured"."""
+    """What `measure_recording` measured in one recording. None means "not measured".
+
+    >>> import linksim
+    >>> from linksim.recording import measure_recording, record
+    >>> scenario = linksim.Scenario(array={"nx": 4, "ny": 4}, users={"served": 2})
+    >>> (reading,) = measure_recording(record(scenario, "frame")[0])
+    >>> print(f"{reading.sinr_db:.0f} dB, {reading.bit_errors} errors in {reading.bits} bits")
+    19 dB, 0 errors in 624 bits
+    """
 
     recording: str
     user: int

@@ -54,10 +54,19 @@ def record(
     amplifiers: Mapping[str, Callable] | None = None,
     channels: Mapping[str, Callable] | None = None,
 ) -> list[Path]:
-    """Write the first frame of a drop into the folder `out`; give the users' metadata files.
+    """Write the first frame of a drop into the folder `out`, as SigMF recordings.
+
+    SigMF is the Signal Metadata Format, which software-defined radio tools read. The result is the
+    metadata file of each user's recording.
 
     `scheme` defaults to the scenario's first. `group` picks among the groups of the time slots. The
     dicts add your own functions, as in `linksim.run`.
+
+    >>> import linksim
+    >>> from linksim.recording import record
+    >>> scenario = linksim.Scenario(array={"nx": 4, "ny": 4}, users={"served": 2})
+    >>> [path.name for path in record(scenario, "frame")]
+    ['user-00.sigmf-meta', 'user-01.sigmf-meta']
     """
     folder = Path(out)
     try:

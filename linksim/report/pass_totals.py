@@ -43,13 +43,28 @@ class Delivery(NamedTuple):
 
 
 def pass_table(results: "xr.Dataset") -> "pd.DataFrame":
-    """The data over a sweep from rise to set: a row for each scheme and place on the other axes.
+    """The data delivered over a satellite's pass: the integral of the rate from rise to set.
+
+    The results must sweep `geometry.time_offset_s` over a pass. The DataFrame has a row for each
+    scheme and place on the other axes.
 
     `data_gbit` is over all users, with a 95 % interval. Its `basis` is "decoded goodput" with a
     code, and otherwise "Shannon rate", which no real code reaches. `coarse_gbit` is the same
     integral from every second time: if it is far off, sweep more times. Several whole passes
     are added up, without the time between them. Under `geometry.satellite = "highest"` it is the
     data from the first time to the last, across the handovers.
+
+    >>> import linksim
+    >>> results = linksim.run(linksim.Scenario(
+    ...     schemes=["tdma"],
+    ...     geometry={"model": "spherical"},
+    ...     users={"served": 1},
+    ...     run={"drops": 2},
+    ...     sweep={"geometry.time_offset_s": {"pass": 3}},
+    ... ))
+    >>> row = linksim.pass_table(results).iloc[0]
+    >>> print(row["basis"], "over", round(row["duration_s"]), "s")
+    Shannon rate over 510 s
     """
     import pandas as pd
 

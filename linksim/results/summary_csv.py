@@ -12,7 +12,18 @@ if TYPE_CHECKING:
 
 
 def summary_table(dataset: "xr.Dataset") -> "pd.DataFrame":
-    """The rows and columns of summary.csv, from a dataset or a selection of one."""
+    """A DataFrame with a row for each point: each scheme at each place in the sweep.
+
+    It has the rows and columns of summary.csv, and takes results or a selection of them.
+
+    >>> import linksim
+    >>> scenario = linksim.Scenario(schemes=["zf+sus"], users={"served": 4}, run={"drops": 3})
+    >>> results = linksim.run(scenario.replace({"sweep.link.tx_power_dbm": [36, 44]}))
+    >>> linksim.summary_table(results)[["scheme", "link.tx_power_dbm", "sum_rate"]].round()
+       scheme  link.tx_power_dbm  sum_rate
+    0  zf+sus               36.0      23.0
+    1  zf+sus               44.0      34.0
+    """
     if isinstance(dataset, str | Path):
         raise InputError(f"summary_table takes a dataset: pass linksim.load({str(dataset)!r}).")
     summary = dataset[[name for name in COLUMNS if name in dataset]]

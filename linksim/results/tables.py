@@ -34,6 +34,12 @@ def user_table(results: "xr.Dataset", columns: Sequence[str] | None = None) -> "
     After the scheme, the swept keys, `drop` and `user` come the `user_` variables without that
     prefix: all that the run measured, or the `columns` that you name. If `users.file` names
     its terminals, the last column is `name`, as text that a spreadsheet will not run.
+
+    >>> import linksim
+    >>> scenario = linksim.Scenario(schemes=["zf+sus"], users={"served": 4}, run={"drops": 3})
+    >>> table = linksim.user_table(linksim.run(scenario), columns=["sinr"])
+    >>> len(table), list(table.columns)  # 3 drops of 4 users
+    (12, ['scheme', 'drop', 'user', 'sinr'])
     """
     import pandas as pd
 
@@ -87,11 +93,21 @@ def terminal_names(point: "xr.Dataset") -> dict[int, str]:
 
 
 def compare(results: "xr.Dataset", a: str, b: str, quantity: str = "sum_rate") -> "pd.DataFrame":
-    """Scheme `a` less scheme `b` at each point, with a 95 % interval from their paired drops.
+    """A paired comparison: scheme `a` less scheme `b` at each point, with its 95 % interval.
+
+    Both schemes meet the same users in each drop, so their difference is often known better than
+    their own intervals suggest.
 
     `quantity` is sum_rate, sum_rate_analytic, goodput, throughput_mbps, ber, ser or bler. After
     the swept keys come `drops` (those that both ran), each scheme's value under its name, and
     `difference`, `difference_low` and `difference_high`.
+
+    >>> import linksim
+    >>> scenario = linksim.Scenario(schemes=["zf+sus"], users={"served": 4}, run={"drops": 3})
+    >>> results = linksim.run(scenario.replace({"schemes": ["zf+sus", "mrt"]}))
+    >>> row = linksim.compare(results, "zf+sus", "mrt").iloc[0]
+    >>> print(row["difference_low"] > 0)  # the lead is more than chance
+    True
     """
     import pandas as pd
 

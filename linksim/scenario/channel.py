@@ -7,9 +7,9 @@ from linksim.scenario.base import AnyCase, Section
 
 class ChannelKeys(Section):
     file: str | None = None
-    """An .npz, .npy or .mat file of h [drop, user, element]; replaces array, geometry, fading."""
+    """An .npz, .npy or .mat file of gains h [drop, user, element], as the whole channel."""
     model: Annotated[str, AnyCase] | None = None
-    """The name of your own function that gives each drop's h, in place of that file."""
+    """The name of your own function that gives each drop's gains h, in place of channel.file."""
 
     @property
     def key(self) -> str | None:

@@ -40,7 +40,7 @@ def _fraction(value: Any) -> Any:
 
 class CodingKeys(Section):
     code: Annotated[Literal["none", "ldpc"], AnyCase] = "none"
-    """Channel code; "ldpc" is the 5G NR code, which a rate or an MCS also turns on."""
+    """The channel code; "ldpc" is that of 5G NR. Setting rate or mcs also turns it on."""
     info_bits: Count = 512
     """Information bits in a codeword."""
     coded_bits: Count = 1024
@@ -48,25 +48,25 @@ class CodingKeys(Section):
     rate: Annotated[float, Field(gt=0, lt=1), BeforeValidator(_fraction)] | None = None
     """Code rate, such as 0.75 or "3/4", in place of info_bits."""
     mcs: Annotated[int, Field(ge=0, le=len(MCS_TABLES[1]) - 1), Whole] | Auto | None = None
-    """Index in NR's MCS table, which sets modulation and rate; "auto" adapts it to each user."""
+    """5G NR's modulation and coding scheme (MCS), by its index; "auto" adapts it to each user."""
     mcs_table: Annotated[int, Field(ge=1, le=3), Whole] = 1
     """NR's MCS table: 1 (up to 64-QAM), 2 (up to 256-QAM) or 3 (low rates)."""
     target_bler: float = Field(0.1, ge=1e-3, le=0.5)
-    """The most block errors that mcs = "auto" allows."""
+    """The highest block error rate (BLER) that mcs = "auto" may aim for."""
     outer_loop: bool = False
-    """Correct each terminal's MCS by its acknowledgements, so that it meets the target."""
+    """Correct each terminal's MCS by its acknowledgements, so that it meets target_bler."""
     outer_loop_step_db: float | None = Field(None, gt=0, le=10)
-    """How much a failed block raises the back-off; unset, it suits the round trip."""
+    """How much a failed block raises the SINR margin; unset, a step that suits the round trip."""
     round_trip_ms: float | None = Field(None, ge=0, le=10_000)
-    """The delay of reports and acknowledgements; unset, twice the range to the cell centre."""
+    """The delay of reports and acknowledgements; unset, the time to the cell centre and back."""
     iterations: Int = Field(20, ge=1, le=1000)
-    """Most decoder iterations."""
+    """The most iterations that the LDPC decoder may take."""
     decoder: Annotated[Literal["sum-product", "min-sum", "layered", "sionna"], AnyCase] = (
         "sum-product"
     )
-    """Flooding sum-product or min-sum, layered sum-product, or Sionna's own flooding decoder."""
+    """The LDPC decoder: flooding sum-product or min-sum, layered sum-product, or Sionna's own."""
     demapper: Annotated[Literal["linksim", "sionna"], AnyCase] = "linksim"
-    """Whose exact LLRs of 16QAM and larger QAM are used; Sionna's are the same, but slower."""
+    """Whose code gives the log-likelihood ratios of 16QAM and up; the values are the same."""
 
     @property
     def is_on(self) -> bool:

@@ -11,10 +11,10 @@ Environment = Literal["dense_urban", "urban", "suburban", "rural"]
 
 class FadingKeys(Section):
     model: Annotated[str, AnyCase] = "snapshot"
-    """One of "none", "snapshot" (the paper's), "jakes", "ntn-tdl-a" to "ntn-tdl-d"."""
+    """Multipath: "none", "snapshot" (the paper's Rician), "jakes", "ntn-tdl-a" to "ntn-tdl-d"."""
     k_factor_db: float = Field(20, ge=-100, le=200)
-    """Rician K factor (snapshot, jakes); an ntn-tdl profile has its own."""
+    """For "snapshot" and "jakes": the Rician K factor, direct power over scattered power."""
     delay_spread_ns: float = Field(10, ge=0, le=1e5)
-    """RMS delay spread (ntn-tdl)."""
+    """For the "ntn-tdl" models: the RMS delay spread of the echoes."""
     environment: Annotated[Environment, AnyCase] | None = None
     """Draw each user's K factor, delay spread and shadowing from the TR 38.811 Ka-band tables."""

@@ -42,6 +42,10 @@ def load_scenario(source: str | Path, overrides: Iterable[str] = ()) -> Scenario
     """Read a TOML file, or the preset of that name, and apply `KEY=VALUE` overrides.
 
     Paths in a file are relative to that file; paths in an override, to the working folder.
+
+    >>> import linksim
+    >>> linksim.load_scenario("paper", ["link.tx_power_dbm=30"]).get("link.tx_power_dbm")
+    30.0
     """
     path = _locate(source)
     text = read_text(path, "scenario")

@@ -38,14 +38,21 @@ CASE_AXIS = "case"
 class Scenario(Section):
     """Every setting of a study. The defaults are the paper's Ka-band scenario.
 
-    Give a section as a dict: `Scenario(schemes=["zf"], link={"tx_power_dbm": 30})`.
-    Bad input raises `InputError`.
+    Give each section of keys as a dict. A scenario is checked when it is made, and bad input raises
+    `InputError`. It cannot be changed, but `replace` gives a changed copy.
+
+    >>> import linksim
+    >>> scenario = linksim.Scenario(schemes=["zf+sus"], link={"tx_power_dbm": 30})
+    >>> scenario.replace({"users.served": 8}).get("users.served")
+    8
+    >>> scenario.get("users.served")  # the default
+    32
     """
 
     seed: Int = Field(0, ge=0, lt=2**63)
-    """Fixes every random number."""
+    """The seed of every random number: the same seed gives the same results."""
     schemes: list[Annotated[str, AnyCase]] = Field(["stab+sds"], min_length=1)
-    """Each is a precoder, or precoder+scheduler."""
+    """The schemes to compare. Each is a precoder, or precoder+scheduler, such as "zf+sus"."""
     array: ArrayKeys = ArrayKeys()
     geometry: GeometryKeys = GeometryKeys()
     link: LinkKeys = LinkKeys()

@@ -14,48 +14,48 @@ class GeometryKeys(Section):
     model: Annotated[Literal["paper", "spherical", "orbit"], AnyCase] = "paper"
     """The paper's flat cell, a round Earth with a circular orbit, or a real satellite."""
     altitude_km: float = Field(600, ge=1, le=50_000)
-    """Satellite altitude (paper, spherical)."""
+    """The satellite's altitude, in the models "paper" and "spherical"."""
     elevation_deg: float = Field(30, gt=0, le=90)
-    """Elevation of the satellite at the cell centre (paper, spherical)."""
+    """The satellite's elevation at the cell centre, in the models "paper" and "spherical"."""
     cell_half_width_km: float = Field(75, ge=0, le=5_000)
-    """From the centre of the cell to the middle of a side, along the ground."""
+    """The cell's size: from its centre to the middle of a side, along the ground."""
     cell_shape: Annotated[Literal["square", "hexagon"], AnyCase] = "square"
     """The area that users are drawn on, and the grid of any neighbours."""
     pointing: Annotated[Literal["nadir", "cell"], AnyCase] = "nadir"
-    """Where the array faces (spherical, orbit)."""
+    """Whether the array faces straight down or at the cell, in "spherical" and "orbit"."""
     track_deg: float = Field(0.0, ge=-360, le=360)
-    """Flight direction: 0 towards the cell, 90 the top of a pass, 180 away (spherical)."""
+    """In "spherical", the flight direction: 0 towards the cell, 90 the top of a pass, 180 away."""
     elements: str | None = None
-    """A TLE or OMM file (orbit)."""
+    """In "orbit": the file of orbital elements, as two-line elements (TLE) or OMM."""
     satellite: Name | None = None
-    """A name or catalogue number in that file, or "highest" for handover (orbit)."""
+    """In "orbit": a name or catalogue number in geometry.elements, or "highest" for handover."""
     time: str | None = None
-    """ISO 8601; without it, the first pass's top, or under handover the elements' epoch (orbit)."""
+    """In "orbit": the ISO 8601 time; unset, the first pass's top, or under handover the epoch."""
     min_elevation_deg: float = Field(10.0, ge=0, lt=90)
-    """A pass must get this high to count, and rises and sets here (spherical, orbit)."""
+    """In "spherical" and "orbit": the elevation at which a pass begins and ends."""
     time_offset_s: float = Field(0.0, ge=-86_400, le=86_400)
-    """Seconds further along the orbit; sweep { pass = 21 } for rise to set (spherical, orbit)."""
+    """In "spherical" and "orbit": time further along the orbit; sweep { pass = 21 } for a pass."""
     latitude_deg: float | None = Field(None, ge=-90, le=90)
-    """The cell centre (orbit, atmosphere)."""
+    """The latitude of the cell centre, for "orbit" and for link.atmosphere."""
     longitude_deg: float | None = Field(None, ge=-180, le=360)
-    """The cell centre, east positive (orbit, atmosphere)."""
+    """The longitude of the cell centre, east positive, for "orbit" and for link.atmosphere."""
 
 
 class UsersKeys(Section):
     candidates: Count = 256
-    """Terminals that the scheduler can choose from."""
+    """The number of terminals in the cell, from which a scheduler chooses."""
     served: Count | Auto = 32
-    """Terminals served in a drop; "auto" lets each scheme take its best number."""
+    """The number of terminals K served in a drop; "auto" lets each scheme take its best."""
     max_speed_mps: float = Field(250, ge=0, le=10_000)
-    """Speeds are uniform from 0 to this."""
+    """The terminals' top speed; each one's speed is uniform from 0 to this."""
     doppler: Annotated[Literal["mobility", "uniform"], AnyCase] = "mobility"
-    """Doppler from speed and heading, or uniform over one cycle per snapshot."""
+    """Each terminal's Doppler: from its speed and heading, or uniform over a cycle per snapshot."""
     hotspot_fraction: float = Field(1.0, gt=0, le=1)
     """The share of the cell's area (of its length, for a linear array) that holds the users."""
     file: str | None = None
-    """A CSV file of x_km, y_km, speed_mps, heading_deg: the candidates of every drop."""
+    """A CSV file of terminals (x_km, y_km, speed_mps, heading_deg), or an AIS or ADS-B download."""
     move: bool = False
-    """Terminals fly on as geometry.time_offset_s grows, or between a file's reports."""
+    """Terminals move on as geometry.time_offset_s grows, or follow their reports in users.file."""
     within_cell: bool = False
     """Keep only those terminals of the file that are in the cell at each time."""
 
@@ -64,9 +64,9 @@ class NeighboursKeys(Section):
     rings: Int = Field(0, ge=0, le=10)
     """Rings of cells on our frequency around ours: 8, 24, ... squares, or 6, 18, ... hexagons."""
     spacing: float = Field(1.0, ge=1, le=1000)
-    """The distance between their centres, in cell widths; 2 is four-colour reuse (squares)."""
+    """For squares: the distance between co-channel cells, in cell widths; 2 gives four colours."""
     reuse: Annotated[Literal[1, 3, 4, 7], Whole] = 1
-    """The number of colours, each with its own part of the spectrum (hexagons)."""
+    """For hexagons: the frequency reuse factor, the number of colours that share the spectrum."""
 
 
 class LinkKeys(Section):
@@ -79,29 +79,29 @@ class LinkKeys(Section):
     eirp_dbw: float | None = Field(None, ge=-100, le=200)
     """In place of the power: the EIRP of one boresight beam that has the cell's whole power."""
     eirp_density_dbw_mhz: float | None = Field(None, ge=-100, le=200)
-    """In place of the power: that EIRP for each MHz of the noise bandwidth."""
+    """In place of the power: the EIRP of a boresight beam, for each MHz of the noise bandwidth."""
     rx_gain_dbi: float = Field(36.8, ge=-50, le=100)
     """Terminal antenna gain."""
     noise_density_dbm_hz: float = Field(-174, ge=-300, le=-50)
-    """Terminal noise density."""
+    """The terminal's noise power spectral density, N0."""
     g_over_t_db_k: float | None = Field(None, ge=-100, le=100)
     """Terminal figure of merit G/T, in place of the gain and the noise density."""
     noise_figure_db: float | None = Field(None, ge=0, le=100)
     """Terminal noise figure, in place of the noise density."""
     antenna_temperature_k: float = Field(290.0, ge=1, le=1e6)
-    """Noise temperature of the terminal's antenna (with a noise figure)."""
+    """With noise_figure_db: the noise temperature of the terminal's antenna."""
     extra_loss_db: float = Field(0.0, ge=0, le=300)
     """A fixed loss, such as pointing, polarisation or a margin."""
     atmosphere: Annotated[Literal["none", "itu"], AnyCase] = "none"
     """Gas, cloud, rain and scintillation loss by ITU-R P.618; "itu" needs ITU-Rpy."""
     exceedance_percent: float = Field(1.0, ge=0.001, le=50)
-    """The share of an average year in which the atmosphere loses more (itu)."""
+    """For atmosphere = "itu": the share of an average year in which the loss is higher."""
     dish_diameter_m: float = Field(0.6, gt=0, le=100)
     """Terminal aperture, which averages out scintillation (itu)."""
     esn0_db: float | None = Field(None, ge=-100, le=200)
-    """Replaces the budget: the SNR of a served user at the cell centre, free of interference."""
+    """In place of the link budget: Es/N0 of a user at the cell centre, free of interference."""
     ebn0_db: float | None = Field(None, ge=-100, le=200)
-    """The same, per information bit."""
+    """In place of the link budget: Eb/N0, which is link.esn0_db per information bit."""
     ebn0_counts_overhead: bool = False
     """Eb also counts the energy of pilots and cyclic prefix, as Sionna's ebnodb2no does."""
 
@@ -113,11 +113,11 @@ class LinkKeys(Section):
 
 class CsiKeys(Section):
     angle_error: float = Field(0.0, ge=0, le=100)
-    """RMS error of the reported direction, in resolution bins."""
+    """RMS error of the direction that the satellite is told, in resolution bins (beamwidths)."""
     doppler_error: float = Field(0.0, ge=0, le=100)
-    """RMS error of the reported Doppler, in bins of 1/L cycle per snapshot."""
+    """RMS error of the Doppler that the satellite is told, in bins of 1/L cycle per snapshot."""
     age_ms: float = Field(0.0, ge=0, le=60_000)
-    """How long ago the reports were true; terminals and satellite have moved since."""
+    """The age of the channel state information (CSI); terminals and satellite have moved since."""
     propagate_orbit: bool = False
     """The satellite corrects old reports for its own motion, leaving only the terminals'."""
     ephemeris_error_hz: float = Field(0.0, ge=0, le=1e6)

@@ -9,13 +9,13 @@ from linksim.scenario.base import AnyCase, Count, Section
 
 class RunKeys(Section):
     drops: Count = 100
-    """Draws of users, schedule and precoder at each point; the cap, if a stopping rule is set."""
+    """Random draws of the users at each point; the most, if min_errors or precision is set."""
     frames_per_drop: Count = 1
-    """Frames sent in each drop."""
+    """The frames sent in each drop. Each has new bits, noise and fading, but the same users."""
     duration_ms: float | None = Field(None, gt=0, le=1e8)
     """In place of frames_per_drop: every scheme sends the frames that fit in this time."""
     engine: Annotated[Literal["element", "beam"], AnyCase] = "element"
-    """Form every antenna's samples, or get the same received samples by linearity."""
+    """Form every antenna's samples ("element"), or get the same faster by linearity ("beam")."""
     min_errors: Count | None = None
     """Stop a point after this many bit errors (block errors, with coding)."""
     precision: float | None = Field(None, gt=0, lt=1)
@@ -25,9 +25,9 @@ class RunKeys(Section):
     outage_sinr_db: float = Field(0.0, ge=-100, le=200)
     """A served user under this SINR is in outage."""
     split_powers: bool = False
-    """Also send signal, interference and noise separately, and report their powers."""
+    """Also measure the powers of signal, interference and noise, by sending each one alone."""
     semi_analytic: bool = False
-    """Also estimate the uncoded BER from the noiseless waveform, with the noise integrated."""
+    """Also estimate the uncoded BER down to 1e-12, by integrating over the noise exactly."""
     capacity: bool = False
     """Also predict each drop's sum capacity: the most that any scheme could give the cell."""
     memory_limit_gb: float = Field(8.0, gt=0)
@@ -36,4 +36,4 @@ class RunKeys(Section):
 
 class TuningKeys(Section):
     drops: Count = 30
-    """Drops on which "auto" settings are chosen. None of them is reported."""
+    """The number of separate drops on which "auto" settings are chosen. They are in no result."""

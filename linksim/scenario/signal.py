@@ -24,13 +24,13 @@ BITS_PER_SYMBOL = {
 
 class ArrayKeys(Section):
     nx: Count = 16
-    """Elements along x, or across a circle."""
+    """The number of antenna elements along x, or across a circular array."""
     ny: Count = 16
-    """Elements along y; 1 gives a linear array."""
+    """The number of antenna elements along y; 1 gives a linear array."""
     spacing_wavelengths: float = Field(0.5, ge=0.01, le=100)
     """The distance between neighbouring elements."""
     aperture_m: float | None = Field(None, gt=0, le=1000)
-    """The array's width, which is nx spacings; in place of the spacing."""
+    """The array's width, which is nx spacings; in place of spacing_wavelengths."""
     shape: Annotated[Literal["rectangle", "circle"], AnyCase] = "rectangle"
     """The outline; "circle" keeps the elements within nx / 2 spacings of the centre."""
     lattice: Annotated[Literal["square", "triangular"], AnyCase] = "square"
@@ -38,60 +38,60 @@ class ArrayKeys(Section):
     file: str | None = None
     """A CSV file of each element's x and y, with their unit; in place of the grid."""
     element: Annotated[Literal["isotropic", "3gpp", "cosine", "table"], AnyCase] = "isotropic"
-    """Element pattern; "3gpp" is Sionna's TR 38.901 pattern."""
+    """The gain pattern of one element; "3gpp" is that of 3GPP TR 38.901, from Sionna."""
     cosine_exponent: float = Field(1.0, ge=0, le=1000)
-    """n in the power gain 2 (n + 1) cos^n of the angle from boresight (cosine)."""
+    """For element = "cosine": n in the power gain 2 (n + 1) cos^n of the angle from boresight."""
     pattern_file: str | None = None
-    """A CSV file of the element's gain against angle, as one cut or a grid (table)."""
+    """For element = "table": a CSV file of gain against angle, as one cut or a grid."""
     peak_gain_dbi: float | None = Field(None, ge=-50, le=100)
     """Scales the elements' gain so that the whole array has this gain at boresight."""
 
 
 class StabKeys(Section):
     repetitions: Count | Auto = 3
-    """Snapshots L that carry each block; "auto" lets each scheme take its best."""
+    """The number of snapshots L that repeat each block; "auto" lets each scheme take its best."""
     snapshot_us: float = Field(52, gt=0, le=1e7)
-    """Snapshot length, rounded to a whole number of symbols."""
+    """The length of one snapshot, which is rounded to a whole number of symbols."""
 
 
 class SelectionKeys(Section):
     alpha: Annotated[float, Field(gt=0, le=1)] | Auto = 1.0
-    """Semi-orthogonality threshold of SDS and SUS; 1 turns the filter off; "auto" tunes it."""
+    """+sds and +sus skip users this correlated with a chosen one; 1 skips none; "auto" tunes it."""
     interval_frames: Count = 1
-    """Frames between two decisions of +rr, +pf or the outer loop; at least a codeword's."""
+    """Frames between two decisions of +rr, +pf or the outer loop; at least one codeword long."""
 
 
 class WaveformKeys(Section):
     type: Annotated[Literal["single-carrier", "cp-ofdm", "dft-s-ofdm"], AnyCase] = "single-carrier"
-    """Root-raised-cosine pulses, or OFDM with 5G NR's numerology."""
+    """A single carrier with root-raised-cosine pulses, or OFDM with the numerology of 5G NR."""
     modulation: Annotated[Modulation, AnyCase] = "qpsk"
-    """Constellation; "gaussian" measures SINR only."""
+    """The constellation; "gaussian" symbols carry no bits, so they give SINR but no error rates."""
     samples_per_symbol: Int = Field(4, ge=1, le=64)
     """Oversampling; 1 means no pulse shaping. OFDM uses it only for amplifiers and converters."""
     rolloff: float = Field(0.2, ge=0.01, le=1)
     """Roll-off of the root-raised-cosine pulse."""
     span_symbols: Int = Field(32, ge=2, le=1024, multiple_of=2)
-    """Pulse length. A short pulse caps the SINR."""
+    """The length of the root-raised-cosine pulse. A short pulse caps the SINR."""
 
 
 class OfdmKeys(Section):
     subcarrier_spacing_khz: float = Field(120, gt=0)
-    """15 × 2^μ, from 15 to 960."""
+    """The spacing of the subcarriers: 15, 30, 60, 120, 240, 480 or 960."""
     resource_blocks: Count | None = None
-    """Of 12 subcarriers each; unset, the number nearest to link.symbol_rate_mhz."""
+    """The bandwidth, in blocks of 12 subcarriers; unset, the nearest to link.symbol_rate_mhz."""
     derotate: Annotated[Literal["before-fft", "after-fft"], AnyCase] = "before-fft"
     """Where a terminal removes its own Doppler; "after-fft" leaves inter-carrier interference."""
 
 
 class ReceiverKeys(Section):
     sync: Annotated[Literal["ideal", "pilots"], AnyCase] = "ideal"
-    """Whether a terminal is told its Doppler and gain, or estimates them."""
+    """Whether a terminal is told its Doppler and gain, or estimates them from pilots."""
     combiner: Annotated[str, AnyCase] = "sum"
-    """How a terminal weights its snapshots: "sum" (the paper's) or "mmse"."""
+    """How a terminal weights its snapshots: "sum" (equally), "mmse" (for best SINR), or yours."""
     pilot_spacing: Int = Field(12, ge=2)
-    """One symbol in this many is a pilot (pilots)."""
+    """With pilots: one symbol in this many is a pilot."""
     equalizer_taps: Int = Field(15, ge=1, le=63)
-    """Most taps that the equaliser may use; 1 corrects gain and phase only (pilots)."""
+    """With pilots: the most taps that the equaliser may use; 1 corrects gain and phase only."""
     model: Annotated[str, AnyCase] | None = None
     """The name of your own receiver function, which always gets pilots; unset, a built-in one."""
 

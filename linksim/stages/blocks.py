@@ -35,6 +35,8 @@ def ofdm(
     [user, sample] to [user, snapshot, symbol]. `.clock()` says where each sample lies in time.
     The DFT of `dft_spread` is applied by the transmitter, and undone by the receiver.
 
+    >>> import numpy as np
+    >>> from linksim.stages import ofdm
     >>> waveform, symbols = ofdm(resource_blocks=2, ofdm_symbols=2), np.ones((1, 1, 48))
     >>> waveform.clock().fft_size, waveform.clock().prefix_samples
     (128, 9)
@@ -72,6 +74,8 @@ def amplifier(
     solid-state amplifier does (Rapp, 1991). "saleh" has the gain 1 / (1 + p) and the phase shift
     of a travelling-wave tube (Saleh, 1981).
 
+    >>> import numpy as np
+    >>> from linksim.stages import amplifier
     >>> amplify = amplifier("rapp", backoff_db=0, mean_power=1)
     >>> [round(float(abs(y)), 3) for y in amplify(np.array([[0.1, 1, 10]]))[0]]
     [0.1, 0.841, 1.0]

@@ -13,6 +13,8 @@ class LdpcCode:
     It includes rate matching, and the bit interleaver for `bits_per_symbol`. The decoder is
     sum-product belief propagation, for at most `iterations`.
 
+    >>> import numpy as np
+    >>> from linksim.stages import LdpcCode
     >>> code, bits = LdpcCode(512, 1024), np.eye(1, 512, dtype=int)
     >>> llrs = 4.0 * code.encode(bits) - 2
     >>> llrs[:, ::50] *= -1  # 21 wrong bits

@@ -29,6 +29,8 @@ class OfdmTransmitter:
     One subcarrier in every `pilot_spacing` is a QPSK pilot, drawn from `seed`. That leaves
     `data_symbols` for each user in a frame.
 
+    >>> import numpy as np
+    >>> from linksim.stages import Modulation, OfdmTransmitter, ofdm
     >>> channel = np.array([[[1, 0]], [[1, 1]]])
     >>> transmitter = OfdmTransmitter("thp", channel, ofdm(1), Modulation("qpsk"))
     >>> transmitter.data_symbols
@@ -97,6 +99,8 @@ class PilotReceiver:
     estimate from its own decisions. It also applies any THP modulo or assigned phases. Under
     assigned phases, it takes its own Doppler from the channel that the transmitter was given.
 
+    >>> import numpy as np
+    >>> from linksim.stages import Modulation, OfdmTransmitter, PilotReceiver, ofdm
     >>> waveform, qpsk, channel = ofdm(1), Modulation("qpsk"), np.array([[[1, 0]], [[1, 1]]])
     >>> transmitter = OfdmTransmitter("thp", channel, waveform, qpsk)
     >>> bits = np.random.default_rng(0).integers(0, 2, (2, 2 * transmitter.data_symbols))

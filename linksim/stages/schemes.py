@@ -25,6 +25,9 @@ def schedule(scheduler: str, candidates: SpaceTimeSignatures, request: Request) 
     2006): it adds the user with the largest channel component orthogonal to those chosen. "sds"
     does the same on space-time signatures. Here, two users share a direction, so one is left out:
 
+    >>> import numpy as np
+    >>> from channels import PlanarArray
+    >>> from linksim.stages import Request, Signatures, schedule
     >>> directions, gain = np.array([[0, 0], [0, 0], [0.25, 0]]), np.array([1, 0.9, 0.8])
     >>> users = Signatures(PlanarArray(4, 4), 1, directions, np.zeros(3), gain)
     >>> schedule("sus", users, Request(served=2))[0].tolist()
@@ -42,6 +45,8 @@ def precode(precoder: str, channel: np.ndarray, noise_variance: float = 0.0) -> 
     receives channel[k, l] @ weights[l] in snapshot l. With H the channel, "zf" (zero forcing) is
     proportional to Hᴴ(HHᴴ)⁻¹, and "stab" is the same with the snapshots side by side in H.
 
+    >>> import numpy as np
+    >>> from linksim.stages import precode
     >>> channel = np.array([[[1, 0]], [[1, 1]]])
     >>> abs(channel[:, 0] @ precode("zf", channel)[0]).round(3).tolist()
     [[0.577, 0.0], [0.0, 0.577]]

@@ -14,9 +14,16 @@ from linksim.theory.regimes import load_regime
 def spatial_bins(
     nx: int, ny: int, cell_half_width_km: float, altitude_km: float, hotspot_fraction: float = 1.0
 ) -> float:
-    """The paper's small-angle bin count B: M R / H for a linear array, M (R / H)² for a planar one.
+    """The number of resolution bins B in a cell: about how many beams the array can tell apart.
 
-    With a hot spot it is B_eff. The space-Doppler domain has L times as many bins.
+    For M = `nx` × `ny` elements, a cell of half-width R and an altitude H, it is M R / H for a
+    linear array and M (R / H)² for a planar one. This is the paper's small-angle count. A hot spot
+    scales it by `hotspot_fraction`, to the paper's B_eff. With L snapshots there are L times as
+    many space-Doppler bins.
+
+    >>> from linksim import theory
+    >>> theory.spatial_bins(16, 16, cell_half_width_km=75, altitude_km=600)
+    4.0
     """
     counts(nx=nx, ny=ny)
     at_least(0, cell_half_width_km=cell_half_width_km)
@@ -27,17 +34,28 @@ def spatial_bins(
 
 
 def concentration_exponent(elements: int, hotspot_fraction: float) -> float:
-    """The exponent μ in B_eff = M^(-μ) B, when users fill `hotspot_fraction` of the cell."""
+    """The paper's exponent μ for a hot spot: users who fill only `hotspot_fraction` of the cell.
+
+    They see B_eff = M^(−μ) B bins, so μ = −log(`hotspot_fraction`) / log M, for M `elements`.
+
+    >>> from linksim import theory
+    >>> round(theory.concentration_exponent(256, hotspot_fraction=1 / 16), 6)
+    0.5
+    """
     at_least(2, elements=elements)
     _check_fraction(hotspot_fraction)
     return math.log(1 / hotspot_fraction, elements)
 
 
 def max_load(frequencies: ArrayLike, lengths: Sequence[int]) -> int:
-    """The number of users in the fullest bin.
+    """The maximum load of the balls-and-bins model: the number of users in the fullest bin.
 
     `frequencies` is [user, axis] in cycles per element or snapshot, such as (u_x, u_y, ω), and
     `lengths` is [axis], such as (M_x, M_y, L). Bin edges lie at multiples of 1 / length.
+
+    >>> from linksim import theory
+    >>> theory.max_load([[0.01], [0.05], [0.30]], lengths=[16])  # two are in the bin from 0 to 1/16
+    2
     """
     points = np.asarray(frequencies, float)
     if points.ndim != 2 or points.shape[1] != len(lengths) or not np.isfinite(points).all():
@@ -49,10 +67,15 @@ def max_load(frequencies: ArrayLike, lengths: Sequence[int]) -> int:
 
 
 def max_load_scale(users: int, bins: float) -> float:
-    """Lemma 1's leading term for the maximum load, which is reached only as M grows.
+    """The leading term of the maximum load, for K `users` in B `bins` (the paper's Lemma 1).
 
-    Sparse: the constant ⌊log B / log(B / K)⌋ of its proof. Critical: log B / log log B.
-    Dense: K / B. `max_load_distribution` is exact at any size.
+    Under one user per bin it is the constant ⌊log B / log(B / K)⌋ of the lemma's proof. At one user
+    per bin it is log B / log log B, and above that K / B. It is reached only as the array grows,
+    and is too low at practical sizes. `max_load_distribution` is exact at any size.
+
+    >>> from linksim import theory
+    >>> theory.max_load_scale(users=32, bins=4)
+    8.0
     """
     counts(users=users)
     at_least(1, bins=bins)
@@ -70,7 +93,16 @@ def max_load_scale(users: int, bins: float) -> float:
 
 
 def max_load_distribution(users: int, bins: int) -> np.ndarray:
-    """[n]: the exact probability that the fullest of `bins` equal bins holds n of `users`."""
+    """The exact distribution of the maximum load, when `users` fall at random into equal `bins`.
+
+    Entry n of the result is the probability that the fullest bin holds n users, under the
+    multinomial distribution. Three users all fall into the same one of two bins a quarter of the
+    time:
+
+    >>> from linksim import theory
+    >>> theory.max_load_distribution(users=3, bins=2).round(6).tolist()
+    [0.0, 0.0, 0.75, 0.25]
+    """
     counts(users=users, bins=bins)
     users, mean = int(users), users / bins
     # Multinomial loads are independent Poisson loads, given that their sum is K.

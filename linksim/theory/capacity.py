@@ -14,9 +14,19 @@ _NEWCOMERS = 40
 
 
 def sum_capacity(channel: np.ndarray, noise_variance: float, tolerance: float = 1e-6) -> float:
-    """In bit/s/Hz, at a transmit power of 1. The true value is at most `tolerance` higher.
+    """The sum capacity of the broadcast channel in bit/s/Hz: the most that any scheme could give.
 
-    `channel` is [user, element], or [user, snapshot, element] for the mean over the snapshots.
+    By uplink-downlink duality, it is the maximum of log₂ det(I + Σ p[k] h[k]ᴴh[k] / σ²) over powers
+    p that add up to 1. Dirty-paper coding reaches it. The true value is at most `tolerance` higher
+    than the result.
+
+    `channel` is h [user, element], or [user, snapshot, element] for the mean over the snapshots.
+    Two orthogonal users share the power, and get log₂(1 + 3) each:
+
+    >>> import numpy as np
+    >>> from linksim import theory
+    >>> round(theory.sum_capacity(np.eye(2), noise_variance=1 / 6), 4)
+    4.0
     """
     low, high = sum_capacity_bounds(channel, noise_variance, tolerance)
     if not high - low <= tolerance:
@@ -30,7 +40,18 @@ def sum_capacity(channel: np.ndarray, noise_variance: float, tolerance: float = 
 def sum_capacity_bounds(
     channel: np.ndarray, noise_variance: float, tolerance: float = 1e-6
 ) -> tuple[float, float]:
-    """A rate that can be reached, and one that cannot be passed: they differ by the duality gap."""
+    """A sum rate that can be reached, and one that cannot be passed, in bit/s/Hz.
+
+    They lie on either side of `sum_capacity`, whose arguments they take, and differ by the duality
+    gap of its optimisation. Where rounding keeps that gap above `tolerance`, this function still
+    answers.
+
+    >>> import numpy as np
+    >>> from linksim import theory
+    >>> low, high = theory.sum_capacity_bounds(np.eye(2), noise_variance=1 / 6)
+    >>> round(low, 4), high - low <= 1e-6
+    (4.0, True)
+    """
     rows = np.asarray(channel, complex)
     if rows.ndim not in (2, 3) or not rows.size or not np.isfinite(rows).all():
         raise InputError(

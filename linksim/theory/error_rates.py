@@ -11,10 +11,15 @@ from linksim.modem.modulation import Modulation
 
 
 def awgn_ber(modulation: str, sinr: ArrayLike) -> np.ndarray:
-    """The exact uncoded BER of nearest-point detection at these linear values of Es/N0.
+    """The exact uncoded bit error rate in additive white Gaussian noise (AWGN).
 
-    BPSK and square QAM are in closed form. 8PSK and APSK are exact integrals, interpolated to
-    within 0.01 %.
+    `sinr` holds linear values of Es/N0, and the detector takes the nearest point. BPSK and square
+    QAM are in closed form: QPSK has Q(√(Es/N0)), for example. 8PSK and APSK are exact integrals,
+    interpolated to within 0.01 %.
+
+    >>> from linksim import theory
+    >>> print(theory.awgn_ber("qpsk", 9).round(5))  # Q(3)
+    0.00135
     """
     return ber_of(Modulation(modulation.lower()), sinr)
 

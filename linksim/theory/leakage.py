@@ -8,7 +8,16 @@ from linksim.theory.two_users import correlation
 
 
 def geometric_leakage(errors: ArrayLike, nx: int, ny: int, repetitions: int) -> np.ndarray:
-    """ζ_geo for report errors [..., 3]: (Δu_x, Δu_y, Δω) in cycles per element or snapshot."""
+    """The share ζ_geo of a user's channel energy that lies outside its reported signature.
+
+    It is 1 − |g|², where |g| is the `correlation` of the true and the reported signature (the
+    paper, "Imperfect CSI"). `errors` is [..., 3]: (Δu_x, Δu_y, Δω) in cycles per element or
+    snapshot. An error of one whole bin loses everything:
+
+    >>> from linksim import theory
+    >>> theory.geometric_leakage([[0, 0, 0], [1 / 16, 0, 0]], 16, 16, 3).round(6).tolist()
+    [0.0, 1.0]
+    """
     return 1 - correlation(errors, (nx, ny, repetitions)) ** 2
 
 
@@ -20,10 +29,17 @@ def mean_geometric_leakage(
     repetitions: int,
     exact: bool = False,
 ) -> float:
-    """E[ζ_geo] for RMS errors in bins, as the keys csi.angle_error and csi.doppler_error give them.
+    """The mean of `geometric_leakage` under Gaussian errors in the reported direction and Doppler.
 
-    This is the paper's second-order form, for small errors; `exact` holds for Gaussian errors of
-    any size.
+    The errors are RMS values in bins, as in the keys `csi.angle_error` and `csi.doppler_error`. The
+    paper's form for small errors is (π² / 3) Σ (n² − 1) (error / n)², over the lengths n = `nx`,
+    `ny` and `repetitions`. With `exact`, the result holds for errors of any size.
+
+    >>> from linksim import theory
+    >>> round(theory.mean_geometric_leakage(0.1, 0.1, 16, 16, 3), 3)
+    0.095
+    >>> round(theory.mean_geometric_leakage(0.1, 0.1, 16, 16, 3, exact=True), 3)
+    0.089
     """
     at_least(0, angle_error=angle_error, doppler_error=doppler_error)
     counts(nx=nx, ny=ny, repetitions=repetitions)
@@ -39,24 +55,46 @@ def mean_geometric_leakage(
 
 
 def multipath_leakage(repetitions: int, spatial_correlation: ArrayLike = 1.0) -> np.ndarray:
-    """ζ_mp = 1 - |âᴴa|² / L, for a diffuse part that is drawn anew in each snapshot."""
+    """The share ζ_mp of the scattered energy that lies outside a user's reported signature.
+
+    It is 1 − c² / L, for scattering that is drawn anew in each of L snapshots (the paper, "Residual
+    Multipath and Unified Robustness"). c is the `spatial_correlation` of the true and the reported
+    direction.
+
+    >>> from linksim import theory
+    >>> print(theory.multipath_leakage(repetitions=4))
+    0.75
+    """
     counts(repetitions=repetitions)
     at_least(0, spatial_correlation=spatial_correlation)
     return 1 - np.square(spatial_correlation) / repetitions
 
 
 def total_leakage(geometric: ArrayLike, multipath: ArrayLike, k_factor_db: ArrayLike) -> np.ndarray:
-    """ζ_tot = (κ ζ_geo + ζ_mp) / (1 + κ). An infinite K factor is line of sight."""
+    """The share ζ_tot of a Rician channel's energy that lies outside the reported signature.
+
+    It is (κ ζ_geo + ζ_mp) / (1 + κ), from `geometric_leakage`, `multipath_leakage` and the Rician K
+    factor κ. An infinite K factor is line of sight.
+
+    >>> from linksim import theory
+    >>> print(theory.total_leakage(geometric=0.1, multipath=0.5, k_factor_db=0).round(6))
+    0.3
+    """
     at_least(0, geometric=geometric, multipath=multipath)
     diffuse = 1 / (1 + 10 ** (np.asarray(k_factor_db, float) / 10))
     return (1 - diffuse) * np.asarray(geometric) + diffuse * np.asarray(multipath)
 
 
 def leakage_metric(leakage: ArrayLike, smallest_eigenvalue: ArrayLike) -> np.ndarray:
-    """Γ = ζ_tot / λ₁: about the most that leakage adds to 1 / SINR.
+    """The paper's Γ = ζ_tot / λ₁: about the most that leakage adds to 1 / SINR under zero forcing.
 
-    λ₁ is that of the reported unit-norm signatures, without path gains. Γ is infinite where
-    λ₁ = 0, unless nothing leaks.
+    `leakage` is from `total_leakage`. λ₁ is the smallest eigenvalue of the Gram matrix of the
+    reported unit-norm signatures, without path gains. Γ is infinite where λ₁ = 0, unless nothing
+    leaks.
+
+    >>> from linksim import theory
+    >>> print(theory.leakage_metric(leakage=0.01, smallest_eigenvalue=0.05).round(6))
+    0.2
     """
     at_least(0, leakage=leakage, smallest_eigenvalue=smallest_eigenvalue)
     leak = np.asarray(leakage, float)

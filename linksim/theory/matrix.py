@@ -7,9 +7,17 @@ from channels.errors import InputError
 
 
 def gram_sinr(channel: np.ndarray, noise_variance: ArrayLike) -> np.ndarray:
-    """ρML / tr(Ḡ⁻¹): every user's SINR under ZF, for `channel` [user, snapshot, element].
+    """The linear SINR that zero forcing gives to every user: 1 / (σ² tr((HHᴴ)⁻¹)).
 
-    The transmit power is 1, so ρ = 1 / `noise_variance`. A singular channel gives 0.
+    HHᴴ is the Gram matrix of `channel` [user, snapshot, element], with the snapshots side by side.
+    The transmit power is 1, and σ² is `noise_variance`. The paper writes this as ρML / tr(Ḡ⁻¹). A
+    singular channel gives 0.
+
+    >>> import numpy as np
+    >>> from linksim import theory
+    >>> channel = np.array([[[1, 0]], [[1, 1]]])  # the trace is 3
+    >>> print(theory.gram_sinr(channel, noise_variance=1 / 30).round(6))
+    10.0
     """
     values = np.linalg.svd(channel.reshape(len(channel), -1), compute_uv=False)
     singular = len(values) < len(channel) or values[-1] <= values[0] * np.finfo(float).eps
@@ -19,10 +27,20 @@ def gram_sinr(channel: np.ndarray, noise_variance: ArrayLike) -> np.ndarray:
 def matrix_sinr(
     channel: np.ndarray, precoder: np.ndarray, noise_variance: ArrayLike, combiner: str = "sum"
 ) -> np.ndarray:
-    """[..., user]: the SINR after combining, for any precoder and each noise variance [...].
+    """Each user's linear SINR [..., user] under any precoder, for each noise variance [...].
 
-    `channel` is the true one, [user, snapshot, element]; `precoder` is [snapshot, element, user].
-    Any further columns of it only interfere. The `combiner` is "sum" or "mmse".
+    `channel` is the true one, [user, snapshot, element], and `precoder` is [snapshot, element,
+    user]. Any further columns of it only interfere.
+
+    With the `combiner` "sum", a user adds its snapshots, and the SINR is its own stream's power
+    over that of the other streams and the noise. With "mmse" it is dᴴR⁻¹d, where d holds the user's
+    own gain in each snapshot, and R is the covariance of interference and noise.
+
+    >>> import numpy as np
+    >>> from linksim import theory
+    >>> channel, precoder = np.array([[[1, 0]], [[1, 1]]]), np.eye(2)[None]
+    >>> theory.matrix_sinr(channel, precoder, noise_variance=0.25).round(6).tolist()
+    [4.0, 0.8]
     """
     users, snapshots, _ = channel.shape
     if combiner == "mmse":

@@ -14,7 +14,17 @@ CRITICAL_LOAD_TOLERANCE = 0.05
 
 @dataclass(frozen=True)
 class OperatingPoint:
-    """A scenario's exponents and regimes. With one element the exponents are None: log M = 0."""
+    """How crowded a scenario is, in the paper's terms. `operating_point` gives it.
+
+    The paper writes each size as a power of the number of elements M. A regime is "sparse" under
+    one user per bin, "critical" at one, and "dense" above. With one element the exponents are None,
+    since log M = 0.
+
+    >>> from linksim import theory
+    >>> point = theory.operating_point(16, 16, users=8, repetitions=4, spatial_bins=4)
+    >>> point.spatial_regime, point.space_doppler_regime, round(point.q, 6)
+    ('dense', 'sparse', 0.25)
+    """
 
     p: float | None
     """Users: K = M^p."""
@@ -44,10 +54,15 @@ class OperatingPoint:
 def operating_point(
     nx: int, ny: int, users: int, repetitions: int, spatial_bins: float
 ) -> OperatingPoint:
-    """The exponents and regimes of `users` served users, drawn at random over `spatial_bins`.
+    """The paper's exponents and regimes, for `users` who fall at random over `spatial_bins`.
 
     A cell under one bin counts as one bin, and no cell has more bins than the array has elements.
     A load within 5 % of one user per bin is critical. A lone user is always sparse.
+
+    >>> from linksim import theory
+    >>> point = theory.operating_point(16, 16, users=32, repetitions=3, spatial_bins=4)
+    >>> point.spatial_load, round(point.space_doppler_load, 1), point.space_doppler_regime
+    (8.0, 2.7, 'dense')
     """
     counts(nx=nx, ny=ny, users=users, repetitions=repetitions)
     at_least(0, spatial_bins=spatial_bins)

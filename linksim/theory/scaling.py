@@ -14,7 +14,16 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class ScalingLaw:
-    """An upper bound on the mean sum rate as M grows: M^exponent, times log M if `logarithm`."""
+    """An upper bound on how the mean sum rate grows with the number of elements M.
+
+    The bound is M^`exponent`, times log M if `logarithm` is true. `scaling_law` gives it, and
+    `theorem` is the number of the paper's theorem that applies.
+
+    >>> from linksim import theory
+    >>> law = theory.scaling_law(p=0.7, q=0.4, r=0.6)
+    >>> print((law.growth(1024) / law.growth(64)).round(1))  # 16^0.3 × 10 / 6
+    3.8
+    """
 
     theorem: int
     regime: Regime
@@ -36,10 +45,18 @@ class ScalingLaw:
 def scaling_law(
     p: float, q: float, r: float, planar: bool = False, concentration: float = 0.0
 ) -> ScalingLaw:
-    """The law for K = M^p users, L = M^q snapshots and a cell of R / H = M^(-r).
+    """How the sum rate of zero forcing can grow with M elements (the paper's Theorems 1 to 4).
 
-    q = 0 is spatial ZF. `concentration` is the exponent μ of a hot spot. Values outside the
-    theorems' ranges are refused.
+    There are K = M^p users and L = M^q snapshots, and the cell's half-width over the altitude is
+    M^(−r). q = 0 is spatial zero forcing, and q > 0 is STAB. `concentration` is the exponent μ of a
+    hot spot. Values outside the theorems' ranges are refused. Here, spatial zero forcing collapses
+    and STAB grows:
+
+    >>> from linksim import theory
+    >>> theory.scaling_law(p=0.7, q=0, r=0.6).exponent
+    -inf
+    >>> round(theory.scaling_law(p=0.7, q=0.4, r=0.6).exponent, 6)
+    0.3
     """
     at_least(0, q=q, concentration=concentration)
     if not 0 < p <= 1:

@@ -1,7 +1,5 @@
 """The public stages, against their NumPy twins and under misuse."""
 
-import doctest
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -18,14 +16,6 @@ from linksim.probe import probe
 from linksim.stages import Pulse
 
 seeds = st.integers(0, 10_000)
-
-
-@pytest.mark.parametrize("name", stages.__all__)
-def test_every_name_has_an_example_that_works(name):
-    names = vars(stages) | {"np": np, "PlanarArray": PlanarArray}
-    test = doctest.DocTestParser().get_doctest(getattr(stages, name).__doc__, names, name, None, 0)
-    failed, attempted = doctest.DocTestRunner().run(test)
-    assert attempted and not failed
 
 
 @pytest.mark.parametrize(

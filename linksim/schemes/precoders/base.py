@@ -24,7 +24,19 @@ SINGULAR_CONDITION = 1e8
 
 @dataclass(frozen=True)
 class Precoder:
-    """A precoder and what the link must know about it."""
+    """Your precoder function, and what the link must know about it.
+
+    A linear precoder turns the channel into antenna weights. Give it to `run` in `precoders`. This
+    one is maximum ratio transmission, the conjugate of the channel, over all the snapshots:
+
+    >>> import linksim
+    >>> def conjugate(channel, noise_variance):
+    ...     return channel.conj().transpose(1, 2, 0)
+    >>> mine = linksim.Precoder(conjugate, space_time=True, uses_noise=False)
+    >>> scenario = linksim.Scenario(schemes=["mine"], users={"served": 4}, run={"drops": 1})
+    >>> linksim.run(scenario, precoders={"mine": mine})["users_served"].item()
+    4.0
+    """
 
     design: Callable[..., np.ndarray | Design]
     """(channel [user, snapshot, element], noise variance) → [snapshot, element, user], at any

@@ -16,6 +16,8 @@ class Design:
     knows of, and both ends apply a modulo. Under assigned phases, each terminal replaces its own
     Doppler by a phase rotation that the satellite chooses.
 
+    >>> import numpy as np
+    >>> from linksim import Design
     >>> Design(np.ones((1, 4, 3)), modulo_order=np.array([2, 1])).has_modulo.tolist()
     [False, True, True]
     """

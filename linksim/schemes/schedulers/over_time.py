@@ -19,6 +19,8 @@ class Scheduler:
     With `over_time`, it is asked again whenever its groups have had their intervals, and
     `request.delivered` holds each candidate's bits so far. This one serves the neediest:
 
+    >>> import numpy as np
+    >>> from linksim import Scheduler
     >>> def neediest(candidates, request):
     ...     return [np.argsort(request.delivered, kind="stable")[: request.served]]
     >>> Scheduler(neediest, over_time=True).over_time

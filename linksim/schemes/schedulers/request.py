@@ -22,11 +22,13 @@ class History(NamedTuple):
 class Request:
     """What a scheduler is asked for: how many users to serve, and over how many time slots.
 
+    >>> from linksim.stages import Request
     >>> Request(served=8, slots=3).slot_sizes()
     [3, 3, 2]
     """
 
     served: int = 32
+    """How many users to serve."""
     alpha: float = 1.0
     """The semi-orthogonality threshold; 1 turns the filter off."""
     slots: int = 3

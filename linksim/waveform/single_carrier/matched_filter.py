@@ -17,6 +17,8 @@ def combine(samples: np.ndarray, pulse: Pulse, snapshots: int = 1) -> np.ndarray
     The matched filter correlates with the pulse, and is sampled once in each symbol period. The
     sum of L equal snapshots gains √L in amplitude, and leaves the noise variance as it was:
 
+    >>> import numpy as np
+    >>> from linksim.stages import Pulse, combine, transmit
     >>> samples = transmit(np.ones((1, 50)), np.ones((4, 1, 1)), Pulse())
     >>> np.allclose(combine(samples, Pulse(), snapshots=4), 2, atol=0.01)
     True
@@ -46,6 +48,8 @@ def derotate(symbols: np.ndarray, doppler_cycles_per_symbol: np.ndarray) -> np.n
     snapshot, so it can be done after they are summed. The phase rotation from one snapshot to the
     next is the user's Doppler signature, and stays.
 
+    >>> import numpy as np
+    >>> from linksim.stages import derotate
     >>> np.allclose(derotate(np.array([[1, 1j, -1, -1j]]), np.array([0.25])), 1, atol=1e-5)
     True
     """

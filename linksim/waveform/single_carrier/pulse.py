@@ -17,6 +17,7 @@ class Pulse:
     It takes a band of (1 + `rolloff`) × the symbol rate. With its matched filter it meets the
     Nyquist criterion, but for the cut. At one sample per symbol there is no shaping.
 
+    >>> from linksim.stages import Pulse
     >>> pulse = Pulse(samples_per_symbol=4, rolloff=0.2, span_symbols=32)
     >>> len(pulse.taps), pulse.tail_symbols, pulse.sinr_ceiling_db > 50
     (129, 16, True)

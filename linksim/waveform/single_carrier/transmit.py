@@ -39,6 +39,8 @@ def transmit(
     This is linear modulation: the antennas send x(t) = Σ precoder[l] @ symbols[:, n] p(t − (lN +
     n)T), over the snapshots l and the N symbols n, for the pulse p and the symbol period T.
 
+    >>> import numpy as np
+    >>> from linksim.stages import Pulse, transmit
     >>> transmit(np.ones((2, 100)), np.ones((3, 16, 2)), Pulse()).shape  # 4 × (3 × 100 + 32)
     (16, 1328)
     """

@@ -1,6 +1,5 @@
 """What each terminal gets: the tables, the figures over all candidates, and their plots."""
 
-import doctest
 import json
 import shutil
 from pathlib import Path
@@ -36,13 +35,6 @@ def flown(tmp_path_factory):
     scenario = linksim.Scenario(schemes=["zf+rr"]).replace(keys | {f"sweep.{TIME}": {"pass": 5}})
     with pytest.warns(linksim.InputWarning, match="repeated name"):
         return linksim.run(scenario, threads=1)
-
-
-@pytest.mark.parametrize("name", ["terminal_table", "pass_terminal_table"])
-def test_the_examples_work(name):
-    test = doctest.DocTestParser().get_doctest(getattr(linksim, name).__doc__, {}, name, None, 0)
-    failed, attempted = doctest.DocTestRunner().run(test)
-    assert attempted and not failed
 
 
 def test_the_summary_is_that_of_the_terminals(mixed):
