@@ -30,9 +30,16 @@ nav:
       - input-files.md
       - results.md
       - intervals.md
-      - python.md
       - theory.md
+      - checks.md
       - architecture.md
+      - Python:
+          - Overview: python.md
+          - api/linksim.md
+          - api/stages.md
+          - api/theory.md
+          - api/frame.md
+          - api/channels.md
   - Findings:
       - paper.md
       - limits.md
@@ -53,12 +60,31 @@ validation:
 theme:
   name: material
   font: false # the system's own, so that nothing is fetched
-  features: [navigation.sections, toc.integrate, content.code.copy, search.highlight]
+  features:
+    [navigation.tabs, navigation.tabs.sticky, navigation.sections, navigation.footer, content.code.copy, search.highlight]
 
 plugins:
   - search:
       separator: '[\s\-,:;!=\[\]()"`/_]+|\.(?!\d)' # so that "backoff" finds hardware.backoff_db
   - offline
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            preload_modules: [channels]
+            extensions: [tools/fence_examples.py]
+            heading_level: 3
+            show_root_heading: true
+            members: false # a page names those that are public
+            inherited_members: true
+            show_if_no_docstring: true
+            merge_init_into_class: true
+            separate_signature: true
+            show_attribute_values: false
+            show_bases: false
+            show_labels: false
+            show_source: false
 
 extra_css: [assets/site.css]
 extra:
@@ -67,4 +93,4 @@ extra:
 
 markdown_extensions:
   - pymdownx.superfences
-  - toc: { permalink: true, toc_depth: 2 }
+  - toc: { permalink: true, toc_depth: 3 }

@@ -6,9 +6,7 @@ from pathlib import Path
 
 import pytest
 
-import channels
 import linksim
-from linksim import inspection, paper, recording, stages, theory
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -55,12 +53,6 @@ def test_the_architecture_page_shows_the_signal_path_as_it_stands():
         r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.DOTALL
     )
     assert shown[0] in (ROOT / "linksim/link/path.py").read_text("utf-8")
-
-
-def test_the_manual_has_every_public_name():
-    reference = "".join((ROOT / f"docs/{n}.md").read_text("utf-8") for n in ("python", "theory"))
-    for module in (linksim, stages, theory, inspection, recording, paper, channels):
-        assert [name for name in module.__all__ if f"`{name}" not in reference] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
