@@ -187,6 +187,10 @@ def figure(
     "marker", "linestyle" or "fillstyle". Of a row of points without errors, only those beside
     a counted point show their upper bound, unless `bounds` is "all" or "none".
 
+    What all curves share stands once, as the legend's title. In your axes, the legend goes where
+    it covers no data, or else under them, in a smaller font if it must. To make that room, a page
+    with no layout engine gets one `tight_layout()`. `legend=False` leaves the legend to you.
+
     >>> import linksim
     >>> scenario = linksim.Scenario(schemes=["zf+sus"], users={"served": 4}, run={"drops": 3})
     >>> results = linksim.run(scenario.replace({"sweep.link.tx_power_dbm": [36, 44]}))

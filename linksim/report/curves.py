@@ -29,7 +29,8 @@ def sweep_figure(
     """Each quantity in each panel. Artists carry a gid, such as "measured:zf" or "bound:zf"."""
     shown = spread(panels, sheet.most_panels // len(quantities))
     subplots = [(panel, quantity) for panel in shown for quantity in quantities]
-    curves = list(dict.fromkeys(series for panel in shown for series in panel.curves))
+    drawn = (s for panel, q in subplots for s, ps in panel.curves.items() if _is_drawn(q, ps))
+    curves = list(dict.fromkeys(drawn))
     points = [point for panel in shown for point in panel.points]
     ranges = {quantity: quantity.range(points) for quantity in quantities}
     notes = [f"{len(shown)} of {len(panels)} panels."] * (len(shown) < len(panels))
@@ -130,6 +131,12 @@ def _shared_handovers_s(panel: Panel) -> list[float]:
         return []
     first, *others = map(handovers_s, panel.curves.values())
     return first if all(one == first for one in others) else []
+
+
+def _is_drawn(quantity: Quantity, points: Sequence[Point]) -> bool:
+    """An uncoded curve has no BLER, for example, and so gets no entry in that plot's legend."""
+    names = quantity.measured, quantity.predicted, quantity.semi_analytic
+    return not all(np.isnan(quantity.estimates(points, name)).all() for name in names)
 
 
 def _distinct(panel: Panel, quantity: Quantity) -> list[Series]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from linksim.report import wording
+from linksim.report.legend_names import curve_name
 from linksim.report.runs import Point, Run
 from linksim.report.series_styles import Pair, pair, scheme_styles, series_styles
 
@@ -77,12 +78,13 @@ def by_scheme(
     own = series_styles(len(groups) * apart, taken)
     found = {}
     for number, ((run, scheme, place), points) in enumerate(groups.items()):
-        number = (runs.index(run) if apart else variants.index((run, place))) % len(_FILLS)
+        line = (runs.index(run) if apart else variants.index((run, place))) % len(_FILLS)
         source = run.name * (len(runs) > 1)
-        name = f"{source}: " * bool(source) + scheme + f", {place}" * bool(place)
+        settings = [wording.place({key: points[0].setting(key)}) for key in keys]
+        name = curve_name(source, scheme, settings)
         look = own[number] if apart else schemes[scheme]
         variant = ", ".join(filter(None, (source, place)))
-        series = Series(name, variant, **look, linestyle=_LINES[number], fillstyle=_FILLS[number])
+        series = Series(name, variant, **look, linestyle=_LINES[line], fillstyle=_FILLS[line])
         for key in (scheme, source, place, name):
             series = replace(series, **choices.styles.get(key, {}))
         found[series] = points

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,10 +11,15 @@ from matplotlib.figure import Figure
 from channels.errors import InputError
 from linksim.report import wording
 from linksim.report.canvas import PANEL_IN, canvas, lay_out
+from linksim.report.legend import add_legend
+from linksim.report.legend_names import CurveName, shortened
 from linksim.report.style import GREY, Typeset, plain
 
 Legend = Mapping[str, dict[str, Any]]
 """Each entry's name, with the arguments of a line."""
+
+_NAMES: WeakKeyDictionary[Any, tuple[str, tuple[str, ...]]] = WeakKeyDictionary()
+"""The name and its parts behind each entry in a caller's axes, which a later plot may share."""
 
 
 class Sheet:
@@ -45,8 +51,11 @@ class Sheet:
         axes.set(xlabel=axes.get_xlabel() or x, ylabel=axes.get_ylabel() or y)
 
     def finish(self, legend: Legend, note: str = "") -> Figure:
-        entries = self._entries(legend)
-        return lay_out(self.figure, entries if self.legend else {}, f"{self.caveat} {note}".strip())
+        entries, parts = self._entries(legend), self._parts(legend)
+        title, short = shortened(parts.values())
+        named = {short.get(parts.get(name, ()), name): look for name, look in entries.items()}
+        note = f"{self.caveat} {note}".strip()
+        return lay_out(self.figure, named if self.legend else {}, note, legend_title=title)
 
     def text(self, ours: str) -> str:
         """The caller's label for the whole text, or for each name in it. None hides it all."""
@@ -70,6 +79,16 @@ class Sheet:
     def _entries(self, legend: Legend) -> Legend:
         named = {self.text(name): look for name, look in legend.items()}
         return {name: look for name, look in named.items() if name}
+
+    def _parts(self, legend: Legend) -> dict[str, tuple[str, ...]]:
+        """Each curve's name as it is shown, with its parts. A label for several is one part."""
+        found = {}
+        for name in legend:
+            if isinstance(name, CurveName) and (shown := self.text(name)):
+                parts = tuple(map(self.text, name.parts))
+                apart = all(part and plain(part) in plain(shown) for part in parts)
+                found[shown] = parts if apart and name not in self.labels else (shown,)
+        return found
 
 
 class GivenAxes(Sheet):
@@ -111,13 +130,25 @@ class GivenAxes(Sheet):
         if self.caveat:
             first.annotate("partial results", (0.02, 0.02), xycoords="axes fraction", color=GREY)
         known = {(line.get_label(), line.get_color(), line.get_marker()) for line in first.lines}
+        parts = self._parts(legend)
         for name, look in self._entries(legend).items():
             if (plain(name), look["color"], look.get("marker", "None")) not in known:
-                first.plot([], [], **look, label=plain(name), scalex=False, scaley=False)
-        if self.legend and first.get_legend_handles_labels()[0]:
-            first.legend()
+                (line,) = first.plot([], [], **look, label=plain(name), scalex=False, scaley=False)
+                _NAMES[line] = name, parts.get(name, ())
+        if self.legend:
+            _add_legend(first)
         figure: Any = first.figure
         return figure.figure  # the whole page, if these axes are in a subfigure
+
+
+def _add_legend(axes: Axes) -> None:
+    """Of everything in the axes that has a label: the caller's own lines too."""
+    handles, labels = axes.get_legend_handles_labels()
+    names = [_NAMES.get(h, (Typeset(label), ())) for h, label in zip(handles, labels, strict=True)]
+    title, short = shortened(parts for _, parts in names if parts)
+    if handles:
+        shown = (short.get(parts, name) for name, parts in names)
+        add_legend(axes, list(zip(handles, shown, strict=True)), title)
 
 
 def _limits_set_by_hand(axes: Axes) -> dict[str, tuple[float, float]]:

@@ -46,11 +46,11 @@ def test_it_is_the_plot_of_that_name_and_keeps_its_fonts(results):
 
 def test_given_axes_keep_their_owners_settings(results):
     with matplotlib.rc_context({"font.size": 17, "lines.linewidth": 3, "lines.markersize": 9}):
-        before, page = dict(matplotlib.rcParams), Figure((5, 4))
+        before, page = dict(matplotlib.rcParams), Figure((12, 9))
         axes = page.subplots(subplot_kw={"xlabel": "mine", "ylim": (1e-3, 1), "yscale": "log"})
         assert figure(results("sweep"), "ber", axes) is page
         assert dict(matplotlib.rcParams) == before
-    assert tuple(page.get_size_inches()) == (5, 4) and not page.legends and not page.texts
+    assert tuple(page.get_size_inches()) == (12, 9) and not page.legends and not page.texts
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("mine", "Bit error rate")
     assert axes.get_ylim() == (1e-3, 1) and axes.get_legend().get_texts()[0].get_size() == 17
     assert drawn(axes)["stab+sds"].get_markersize() == 9
@@ -98,7 +98,8 @@ def test_labels_and_styles_are_the_callers(results, axes):
     own = figure(
         {"$a": results("one drop"), "b": results("one drop")}, "sinr", labels={"stab+sds": "$x$"}
     )
-    assert {r"\$a: $x$", "b: $x$"} <= set(legend(own.legends[0]))
+    assert {r"\$a", "b"} <= set(legend(own.legends[0]))
+    assert own.legends[0].get_title().get_text() == "$x$"
     with pytest.warns(InputWarning, match="Did you mean stab"):
         figure(results("grid"), "sinr", Figure().subplots(), labels={"stap": "ours"})
 
