@@ -166,6 +166,11 @@ def make_plan(
             when = "without +rr, +pf or coding.outer_loop"
             warn_unused(point.selection, when, "interval_frames")
             warn_unused(point.coding, when, "round_trip_ms")
+    if not any(point.neighbours.rings for _, point in points):
+        for point in (
+            point for _, point in points if not (point.channel.file or point.channel.model)
+        ):
+            warn_unused(point.neighbours, "without neighbours.rings", "spacing", "reuse")
     _check_empty_cells(drafts)
     return Plan(scenario, extensions, drafts, excerpts=excerpts)
 

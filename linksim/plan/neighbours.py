@@ -11,7 +11,6 @@ from channels.geometry.terminals import RandomTerminals
 from linksim.plan.site import Site
 from linksim.plan.site_checks import farthest, hidden_terminals
 from linksim.scenario import Scenario
-from linksim.scenario.idle import warn_unused
 from linksim.schemes.scheme import Scheme
 
 _FARTHEST_M = 15e6
@@ -23,7 +22,6 @@ def neighbour_cells(point: Scenario, site: Site, ours: Downlink) -> tuple[Downli
     keys, shape = point.neighbours, point.geometry.cell_shape
     half_width_m, speed_mps = point.geometry.cell_half_width_km * 1e3, point.users.max_speed_mps
     if not keys.rings:
-        warn_unused(keys, "without neighbours.rings", "spacing", "reuse")
         return ()
     _refuse_other_shapes_key(point)
     if not half_width_m:
