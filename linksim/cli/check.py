@@ -1,6 +1,7 @@
 """`linksim check`"""
 
 import json
+import textwrap
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -14,11 +15,18 @@ if TYPE_CHECKING:
 _FROM_LOAD = ("orthogonal_snr_db", "frame_gflop", "drop_memory_gb", "space_doppler_regime")
 _TUNED = {
     "users.served": (
-        *("served", "spatial_regime", "users_per_spatial_bin", "users_per_space_doppler_bin"),
+        *(
+            "served",
+            "users_at_once",
+            "spatial_regime",
+            "users_per_spatial_bin",
+            "users_per_space_doppler_bin",
+        ),
         *("exponent_p", "exponent_delta", *_FROM_LOAD),
     ),
     "stab.repetitions": (
-        *("repetitions", "slots", "users_per_space_doppler_bin", "exponent_q", *_FROM_LOAD),
+        *("repetitions", "slots", "users_at_once", "users_per_space_doppler_bin", "exponent_q"),
+        *_FROM_LOAD,
     ),
     "selection.alpha": ("alpha",),
 }
@@ -29,8 +37,11 @@ def check(
     overrides: SetOption = None,
     plugins: PluginOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every point.")] = False,
+    regimes: Annotated[
+        bool, typer.Option("--regimes", help="Add the STAB paper's regimes and exponents.")
+    ] = False,
 ) -> None:
-    """Validate a scenario; print its link budget, Doppler, bins, regime and cost."""
+    """Validate a scenario; print its link budget, Doppler, load and cost."""
     from linksim.extensions import Extensions
     from linksim.extensions.plugins import load_plugins
     from linksim.plan import make_plan
@@ -44,20 +55,25 @@ def check(
     if as_json:
         print(json.dumps(points[0] | totals | {"points": points}, indent=2, default=float))
     else:
-        _print_sheet(scenario, plan, [point | totals for point in points])
+        _print_sheet(scenario, plan, [point | totals for point in points], regimes)
 
 
-def _print_sheet(name: str, plan: "Plan", points: list[dict[str, Any]]) -> None:
-    from linksim.report.fact_sheet import fact_tables
+def _print_sheet(name: str, plan: "Plan", points: list[dict[str, Any]], regimes: bool) -> None:
+    from linksim.report.fact_sheet import REGIMES, REGIMES_NOTE, fact_tables
 
     schemes, axes = plan.scenario.schemes, plan.scenario.axes
     count, over = len(points) // len(schemes), f" over {', '.join(axes)}" * bool(axes)
     print(f"{name} is valid: {', '.join(schemes)} at {count} point{'s' * (count > 1)}{over}.")
     facts = [{key: value for key, value in point.items() if key not in axes} for point in points]
-    for heading, rows in fact_tables(facts).items():
+    tables = fact_tables(facts)
+    of_paper = tables.pop(REGIMES, {})
+    for heading, rows in (tables | {REGIMES: of_paper} if regimes else tables).items():
         print(f"\n{heading}")
         for label, text in rows.items():
             print(f"  {label:<42} {text}")
+    if regimes:
+        note = REGIMES_NOTE if of_paper else "They are stated only for a rectangular array."
+        print(textwrap.indent(textwrap.fill(note, 78), "  "))
 
 
 def _points(plan: "Plan") -> list[dict[str, Any]]:

@@ -74,7 +74,7 @@ def run(
     if full:
         print(as_text(table(points), width))
     else:
-        print(f"{compact_text(points, max(width, 80))}\nAdd --full for every column.")
+        print(f"{compact_text(points, max(width, 80))}\n\nAdd --full for every column.")
     if delivered := pass_summary([Run(results)]):
         print(f"\n{as_text(delivered, max(width, 80))}")
     print(f"\nResults are in {folder}")

@@ -22,6 +22,15 @@ class Guarded:
     def __wrapped__(self) -> Callable:
         return self.function
 
+    @property
+    def summary(self) -> str:
+        """The first line of the function's docstring."""
+        function = inspect.unwrap(self.function)
+        while isinstance(function, partial):
+            function = inspect.unwrap(function.func)
+        text = function.__doc__
+        return text.strip().partition("\n")[0][:300] if isinstance(text, str) else ""
+
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         try:
             function = partial(self.function, **keywords) if keywords else self.function

@@ -2,6 +2,7 @@
 
 import math
 
+from linksim.extensions.guard import Guarded
 from linksim.link.model import Link, SnrPoint
 from linksim.plan.channel_source import ChannelSource, Facts
 from linksim.plan.cost import frame_gflop, memory_gb
@@ -33,6 +34,8 @@ def link_facts(
         facts |= {name: math.nan for name in _BUDGET if name in facts}
     else:
         facts |= _terminal_facts(point)
+    if "peak_gain_dbi" in facts:  # a user's own channel has no antenna
+        facts |= _beam_facts(point, facts, link, snr)
     if point.link.ebn0_db is not None and (share := data_share(link)) < 1 - 1e-9:
         counted = point.link.ebn0_counts_overhead
         facts["ebn0_overhead_db"] = -10 * math.log10(share)
@@ -59,6 +62,7 @@ def link_facts(
         "max_doppler_cycles_per_snapshot": float(facts["max_doppler_hz"]) * clock.snapshot_s,
         "candidates": source.candidates,
         "served": served,
+        "users_at_once": link.scheme.group_size(link.request) or math.nan,
         "repetitions": clock.snapshots,
         "slots": link.request.slots,
         "alpha": link.request.alpha,
@@ -73,13 +77,33 @@ def link_facts(
         "receiver": point.receiver.sync,
         "receiver_combiner": point.receiver.combiner,
     }
+    if not point.is_ofdm and point.waveform.samples_per_symbol > 1:
+        facts["occupied_bandwidth_mhz"] = clock.symbol_rate_hz / 1e6 * (1 + point.waveform.rolloff)
     if source.is_empty:
         facts |= {"candidates": 0, "served": 0}
     if point.receiver.model is not None:
         facts["receiver_model"] = point.receiver.model
     if link.scheme.group_size(link.request) is None and not snr.per_user:
         del facts["orthogonal_snr_db"]
+    parts = {"precoder": link.scheme.precoder.design, "scheduler": link.scheme.scheduler}
+    for kind, function in parts.items():
+        if isinstance(function, Guarded) and function.summary:
+            facts[f"{kind}_summary"] = function.summary
     return facts | (link.hardware.facts() if link.hardware else {})
+
+
+def _beam_facts(point: Scenario, known: Facts, link: Link, snr: SnrPoint) -> Facts:
+    """The budget of one beam that has the cell's whole power and points at its centre."""
+    array_gain_db = 10 * math.log10(link.elements)
+    towards_cell_dbi = float(known["element_gain_dbi"]) + array_gain_db
+    facts: Facts = {
+        "carrier_ghz": point.link.carrier_ghz,
+        "scan_loss_db": round(float(known["peak_gain_dbi"]) - towards_cell_dbi, 9),
+    }
+    if not snr.per_user:
+        facts["c_over_n_db"] = c_over_n_db = snr.snr_db + array_gain_db
+        facts["c_over_n0_dbhz"] = c_over_n_db + 10 * math.log10(point.clock().symbol_rate_hz)
+    return facts
 
 
 def _terminal_facts(point: Scenario) -> Facts:

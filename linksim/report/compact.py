@@ -7,11 +7,11 @@ from linksim.report.runs import Point
 from linksim.report.tables import ColumnGroup, Contents, Formatter, ResultsTable
 from linksim.report.wording import BLANK, fixed
 
-NOTE = '±: covers the 95 % interval.  pred.: predicted.  "<": upper bound.'
+NOTE = '±: covers the 95 % interval.  pred.: predicted by formula.  "<": upper bound.'
 _SINGULAR = "Some drops have users that the precoder cannot tell apart: see singular_share."
 # From left to right, by each group's title or else its first heading.
 _ORDER = (
-    *("Shannon sum rate", tables.SYSTEM, "Capacity", tables.ALL_TERMINALS),
+    *("Shannon sum rate", tables.SHANNON_MBPS[0], tables.SYSTEM, "Capacity", tables.ALL_TERMINALS),
     *("SINR", "Throughput", "BLER", "BER"),
     *("Semi-analytic", tables.BACKOFF[0], tables.POWERS[0], tables.TUNED[0], "drops"),
 )
@@ -21,7 +21,8 @@ def compact_table(
     points: Sequence[Point], fits: Callable[[Sequence[ColumnGroup]], bool] = lambda groups: True
 ) -> ResultsTable:
     """The main columns, as many as fit. `fits` says if there is room for some groups of them."""
-    keys, groups, notes = tables.tabulate(points, _by_importance(points), NOTE)
+    drops = _drops_note(points)
+    keys, groups, notes = tables.tabulate(points, _by_importance(points), [drops, NOTE])
     kept = groups[:1]
     for group in groups[1:]:
         if fits([*keys, *kept, group]):
@@ -32,20 +33,29 @@ def compact_table(
         notes = [_SINGULAR if note == tables.SINGULAR_NOTE else note for note in notes]
     if "5th pct." in headings:
         notes.append("starved: never served.  5th pct.: of the terminals' Shannon rates, bit/s/Hz.")
-    if "drops" not in headings:
-        drops = sorted({point["drops"] for point in points})
-        span = " to ".join(dict.fromkeys(map(str, (drops[0], drops[-1]))))
-        notes.insert(0, f"Drops at each point: {span}.")
     return ResultsTable(keys, kept, notes)
+
+
+def _drops_note(points: Sequence[Point]) -> str:
+    drops = sorted({point["drops"] for point in points})
+    span = " to ".join(dict.fromkeys(map(str, (drops[0], drops[-1]))))
+    return f"Drops at each point: {span}. A drop is one random draw of users and channels."
 
 
 def _by_importance(points: Sequence[Point]) -> Contents:
     """The columns in order: what the link delivers, what the scenario asks for, then the rest."""
     coded = any(point.coded for point in points)
+    ber = _counted("BER", "ber", None if coded else "bit_errors")
+    bler = _counted("BLER", "bler", "block_errors")
+    if by_ebn0 := all(point.setting("link.ebn0_db") is not None for point in points):
+        # Eb/N0 is the axis of an error-rate curve.
+        yield "", ber | {"pred.": _predicted_ber}
+        yield "", bler
     if coded:
         yield "Throughput", {"Mbit/s": _with_margin("throughput_mbps", 1)}
         yield from _terminals(points)
-        yield "", _counted("BLER", "bler", "block_errors")
+        if not by_ebn0:
+            yield "", bler
     yield (
         "Shannon sum rate",
         {
@@ -58,7 +68,8 @@ def _by_importance(points: Sequence[Point]) -> Contents:
     yield tables.SYSTEM, tables.system(lambda estimate: wording.margin(estimate, 2))
     yield "Capacity", {"pred.": tables.capacity}
     yield tables.TUNED
-    yield "", _counted("BER", "ber", None if coded else "bit_errors")
+    if not by_ebn0:
+        yield "", ber
     yield "Semi-analytic", {"BER": lambda p: tables.semi_analytic(p).partition(" [")[0]}
     yield tables.POWERS
     effort = tables.effort(points)
@@ -66,6 +77,7 @@ def _by_importance(points: Sequence[Point]) -> Contents:
         yield "", {name: formatter for name, formatter in effort.items() if name != "stopped by"}
     yield "SINR", {"dB": _sinr}
     yield tables.BACKOFF
+    yield tables.SHANNON_MBPS
 
 
 def _terminals(points: Sequence[Point]) -> Contents:
@@ -96,6 +108,11 @@ def _counted(heading: str, rate: str, errors: str | None) -> dict[str, Formatter
     if errors is None:
         return {heading: shown}
     return {heading: shown, "errors": lambda p: BLANK if shown(p) == BLANK else str(p[errors])}
+
+
+def _predicted_ber(point: Point) -> str:
+    """The formula is for uncoded bits."""
+    return BLANK if point.coded else wording.computed_rate(point["ber_analytic"])
 
 
 def _sinr(point: Point) -> str:

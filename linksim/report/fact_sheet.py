@@ -5,15 +5,34 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-# Each fact goes under the first heading that has a part of its name.
+from linksim.schemes.schedulers.builtin import SCHEDULERS, SLOTTED
+
+REGIMES = "The paper's regimes"
+REGIMES_NOTE = (
+    "The STAB paper writes each size as a power of the number of elements M: K=M^p users, "
+    "L=M^q snapshots, and B=M^(1-2r) resolution bins in the cell, or M^(1-r) for a linear "
+    "array. Then K/B=M^δ. A regime is dense with more than one user in a bin, critical with one, "
+    "and sparse with fewer. For users placed at random, zero forcing collapses as M grows if "
+    "δ > 0, and STAB if δ > q."
+)
+# The sheet opens with these, in the order of a link budget.
+_BUDGET = (
+    *("carrier_ghz", "occupied_bandwidth_mhz", "symbol_rate_mhz", "tx_power_dbm", "peak_gain_dbi"),
+    *("eirp_dbw", "eirp_density_dbw_mhz", "beamwidth_deg", "beamwidth_y_deg", "scan_loss_db"),
+    *("elevation_deg", "slant_range_km", "path_loss_db", "atmosphere_loss_db", "extra_loss_db"),
+    *("rx_gain_dbi", "g_over_t_db_k", "noise_figure_db", "antenna_temperature_k", "noise_dbm"),
+    *("c_over_n0_dbhz", "c_over_n_db"),
+)
+# Each other fact goes under the first heading that has a part of its name.
 _HEADINGS = {
-    "Antenna": "^elements|peak_gain|eirp|beamwidth|beam_diameter|grating|element_gain",
+    "Antenna": "^elements|beam_diameter|grating|element_gain",
     "Hardware": "amplifier|converter|calibration|phase_noise|timing|limit|aperture",
-    "OFDM numerology": "subcarrier|resource|fft|prefix|ofdm|sample_rate|bandwidth",
+    "OFDM numerology": "subcarrier|resource|fft|prefix|ofdm|sample_rate",
     "Channel and receiver": "^channel|fading|k_factor|spread|shadow|csi_|receiver|pilot",
-    "Load and regime": "bin|regime|exponent|candidates|served|repetitions|slots|alpha|interval",
+    REGIMES: "regime|exponent|space_doppler_bin",
+    "Load": "bin|candidates|served|at_once|repetitions|slots|alpha|interval",
     "Cost": "frame|memory|total",
-    "Doppler and timing": "doppler|snapshot|floor|symbol_rate",
+    "Doppler and timing": "doppler|snapshot|floor",
     "Link budget": "_db|atmosphere|temperature|ebn0|power_reference",
     "Geometry": "",
 }
@@ -23,6 +42,8 @@ _UNITS = {
     "_dbw_mhz": "dBW/MHz",
     "_dbw": "dBW",
     "_hz_s": "Hz/s",
+    "_dbhz": "dB-Hz",
+    "_ghz": "GHz",
     "_mhz": "MHz",
     "_khz": "kHz",
     "_hz": "Hz",
@@ -38,7 +59,26 @@ _UNITS = {
     "_gflop": "GFLOP",
 }
 _LABELS = {
-    "peak_gain_dbi": "gain at boresight",
+    "carrier_ghz": "carrier frequency",
+    "peak_gain_dbi": "antenna gain at boresight",
+    "scan_loss_db": "scan loss towards the cell",
+    "c_over_n0_dbhz": "C/N0 of that beam on the cell centre",
+    "c_over_n_db": "C/N of that beam on the cell centre",
+    "resolution_bins": "resolution bins (beams) in the cell",
+    "users_per_spatial_bin": "served users per resolution bin",
+    "candidates": "candidate terminals",
+    "served": "users served",
+    "users_at_once": "users served at the same time",
+    "repetitions": "snapshots that carry each block",
+    "slots": "time slots",
+    "alpha": "selection threshold α",
+    "spatial_regime": "regime in space",
+    "space_doppler_regime": "regime in space and Doppler",
+    "users_per_space_doppler_bin": "served users per bin and snapshot",
+    "exponent_p": "exponent p, of the users",
+    "exponent_q": "exponent q, of the snapshots",
+    "exponent_r": "exponent r, of the cell's size",
+    "exponent_delta": "exponent δ, of the users per bin",
     "element_gain_dbi": "gain of one element towards the cell",
     "eirp_dbw": "EIRP of one beam at boresight",
     "eirp_density_dbw_mhz": "its EIRP density",
@@ -76,8 +116,11 @@ _WORDS = {
     "tx": "TX",
     "rx": "RX",
 }
-_HIDDEN = ("scheme", "terminal_names")
-_ORDER = ("Antenna", "Geometry", "Link", "Doppler", "OFDM", "Load", "Channel", "Hardware", "Cost")
+_HIDDEN = ("scheme", "terminal_names", "precoder_summary", "scheduler_summary")
+_ORDER = (
+    *("Link", "Doppler", "Antenna", "Geometry", "OFDM"),
+    *("Load", "Channel", "Hardware", "The", "Cost"),
+)
 
 
 def fact_tables(points: Sequence[Mapping[str, Any]]) -> dict[str, dict[str, str]]:
@@ -89,10 +132,14 @@ def fact_tables(points: Sequence[Mapping[str, Any]]) -> dict[str, dict[str, str]
     for point in points:
         by_scheme.setdefault(point["scheme"], []).append(point)
     tables: dict[str, dict[str, str]] = {}
-    for fact in dict.fromkeys(name for point in points for name in point if name not in _HIDDEN):
+    names = (name for point in points for name in point if name not in _HIDDEN)
+    for fact in dict.fromkeys([*_BUDGET, *names]):
         schemes: dict[str, list[str]] = {}
         for scheme, own in by_scheme.items():
-            schemes.setdefault(span([point.get(fact) for point in own]), []).append(scheme)
+            values = [point.get(fact) for point in own if _applies(fact, scheme)]
+            if re.search("_db|doppler.*_hz", fact):  # more digits would only be noise
+                values = [round(v, 2) if isinstance(v, float) else v for v in values]
+            schemes.setdefault(span(values), []).append(scheme)
         label, unit = _label(fact)
         texts = [
             text + unit * (text != "auto") + f" ({', '.join(those)})" * (len(schemes) > 1)
@@ -101,8 +148,18 @@ def fact_tables(points: Sequence[Mapping[str, Any]]) -> dict[str, dict[str, str]
         ]
         heading = next(h for h, parts in _HEADINGS.items() if re.search(parts, fact))
         if texts:
-            tables.setdefault(heading, {})[label] = "; ".join(texts)
+            tables.setdefault("Link budget" if fact in _BUDGET else heading, {})[label] = "; ".join(
+                texts
+            )
     return dict(sorted(tables.items(), key=lambda item: _ORDER.index(item[0].split()[0])))
+
+
+def _applies(fact: str, scheme: str) -> bool:
+    """Every scheduler is told the slots and the threshold, but few read them. A user's own may."""
+    name = scheme.partition("+")[2].strip()
+    if fact == "slots":
+        return SCHEDULERS[name] in SLOTTED if name in SCHEDULERS else bool(name)
+    return fact != "alpha" or name not in ("", "icibs", "saug", "rr", "pf")
 
 
 def _label(fact: str) -> tuple[str, str]:

@@ -15,31 +15,59 @@ from linksim.report.style import paper_style
 from linksim.report.wording import decibels
 from linksim.results.terminals import has_every_user
 
+_NO_ERRORS = (
+    "An arrow is an upper bound, where no error was counted. Of several such points in a row, most "
+    "are left out."
+)
 CAPTIONS = {
     "sum_rate": (
-        "Shannon sum rate, log₂(1 + measured SINR) or the lower rate behind a modulo, with 95 % "
-        "intervals and prediction. It is a limit, whatever the modulation, and is not charged for "
-        "roll-off or prefix."
+        "The cell's Shannon sum rate: each user's log₂(1 + measured SINR), or the lower rate "
+        "behind a modulo, times its share of the time. It is a limit, whatever the modulation, and "
+        "is not charged for roll-off or prefix."
     ),
     "sinr": (
-        "Mean SINR of the served users, averaged as power ratios. A mean too weak to measure is "
-        "an upper bound."
+        "The served users' signal-to-interference-plus-noise ratio (SINR), averaged as power "
+        "ratios. An arrow is an upper bound, where the signal is too weak to measure."
     ),
-    "ber": "Counted bit error rate. Arrows are upper bounds. Points left out had no errors.",
-    "bler": "Counted block error rate. Arrows are upper bounds. Points left out had no errors.",
-    "goodput": "Information in correct codewords, over a cell's users, before roll-off or prefix.",
-    "throughput": "Delivered information per second, over all users of one cell.",
-    "powers": "Each part sent alone, over the nominal noise. A power of zero is not drawn.",
-    "pass": "The pass: elevation and Doppler at the cell centre, SINR and Shannon sum rate.",
-    "user_sinr": "Each user's measured SINR against its prediction, in the first drops.",
-    "user_rates": "The served users' Shannon rates, at the sweep point with the highest sum rates.",
+    "ber": f"The bit error rate (BER), counted after the detector or the decoder. {_NO_ERRORS}",
+    "bler": f"The block error rate (BLER): the share of codewords decoded wrongly. {_NO_ERRORS}",
+    "goodput": (
+        "The information in correctly decoded codewords, added up over a cell's users, per hertz. "
+        "It is not charged for roll-off or prefix."
+    ),
+    "throughput": "The information delivered each second, added up over a cell's users.",
+    "powers": (
+        "What a user receives, with each part sent alone, over the nominal noise. A power of zero "
+        "is not drawn."
+    ),
+    "pass": (
+        "The satellite's pass: its elevation and Doppler shift at the cell centre, and the users' "
+        "signal-to-interference-plus-noise ratio (SINR) and Shannon sum rate."
+    ),
+    "user_sinr": (
+        "Each dot is one user in one of the first drops. On the diagonal, its measured SINR equals "
+        "the prediction. A triangle is a user whose signal is too weak to measure."
+    ),
+    "user_rates": (
+        "The cumulative distribution (CDF) of the served users' Shannon rates: the share who get "
+        "at most a given rate. It is taken at the sweep point with the highest sum rates."
+    ),
     "terminal_throughput": (
-        "What each terminal gets, served or not, at the sweep point with the highest sum rates."
+        "The cumulative distribution (CDF) of what each terminal gets, served or not. It is taken "
+        "at the sweep point with the highest sum rates."
     ),
     "outage": "The share of served users in outage, and the share of terminals never served.",
     "terminal_rate_p5": "The Shannon rate that 95 % of all terminals reach, served or not.",
-    "constellations": "One user's symbols in the first frame, before and after combining.",
-    "doppler_phase": "The Doppler phase of a few users, read from samples of the first frame.",
+    "constellations": (
+        "One user's received symbols in the first frame: in its first snapshot, and after it has "
+        "combined all its snapshots. Tight clusters mean a high SINR. With one snapshot, there is "
+        "nothing to combine."
+    ),
+    "doppler_phase": (
+        "The phase that each of a few users gains from its own motion, read from the samples of "
+        "the first frame. The slope is its Doppler shift, by which space-time beamforming tells "
+        "users apart."
+    ),
 }
 """By file name."""
 _PER_TERMINAL = ("terminal_throughput", "outage", "terminal_rate_p5")

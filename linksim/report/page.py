@@ -7,29 +7,37 @@ from typing import Any
 
 from linksim.provenance import code_name
 from linksim.report import wording
+from linksim.report.collapse import collapse_notes
 from linksim.report.compact import compact_table
-from linksim.report.fact_sheet import fact_tables, span
+from linksim.report.fact_sheet import REGIMES, REGIMES_NOTE, fact_tables, span
 from linksim.report.figures import CAPTIONS
+from linksim.report.glossary import column_meanings, scheme_parts
 from linksim.report.markup import html_rows, template
 from linksim.report.pass_totals import pass_summary
 from linksim.report.runs import Run, all_points
 from linksim.report.style import DPI, SCREEN_DPI
 from linksim.report.tables import table
 from linksim.report.terminal import packed
+from linksim.schemes.descriptions import NO_SCHEDULER
 
 _TABLE_CHARACTERS = 115  # about what the page's width holds
 
 
 def page(runs: Sequence[Run], pictures: Mapping[str, bytes], identity: str) -> str:
     """`pictures` are PNG files by name. `identity` says which results the page is of."""
-    results = table(all_points(runs))
+    points = all_points(runs)
+    results, compact = table(points), compact_table(points)
     delivered = pass_summary(runs)
-    keys, groups, notes = compact_table(all_points(runs))
     return template("page").render(
         identity=identity,
         title=", ".join(run.name + " (partial)" * ("partial" in run.dataset.attrs) for run in runs),
-        compact=html_rows(keys, groups),
-        compact_notes=notes,
+        compact=html_rows(compact.keys, compact.groups),
+        compact_notes=compact.notes,
+        columns=column_meanings(compact),
+        scheme_parts=scheme_parts(points),
+        no_scheduler=NO_SCHEDULER * any("+" not in point.scheme for point in points),
+        fact_notes={REGIMES: REGIMES_NOTE},
+        collapses=collapse_notes(points),
         tables=[html_rows(results.keys, some) for some in packed(results, _TABLE_CHARACTERS)],
         notes=results.notes,
         delivered=delivered and (html_rows(delivered.keys, delivered.groups), delivered.notes),

@@ -115,6 +115,16 @@ class Point:
         value = self.where.get(key, case.get(key, self.run.settings.get(key)))
         return str(value) if isinstance(value, list) else value  # as on an axis
 
+    def scheme_part(self, kind: str) -> str:
+        """The name of its "precoder" or its "scheduler"."""
+        precoder, _, scheduler = self.scheme.partition("+")
+        return (precoder if kind == "precoder" else scheduler).strip()
+
+    def is_own(self, kind: str) -> bool:
+        """Whether that part is a user's function, which may have taken a built-in name."""
+        own = json.loads(self.run.dataset.attrs.get("functions", "{}"))
+        return f"{kind}s[{self.scheme_part(kind)!r}]" in map(str.lower, own)
+
     @property
     def dataset(self) -> "xr.Dataset":
         """This point's part of the results."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from linksim.report import meanings, wording
+from linksim.report.collapse import collapse_notes
 from linksim.report.fact_sheet import span
 from linksim.report.runs import Point, capacity_note, llr_note, partial_note, target_note
 from linksim.report.wording import BLANK, SMALLEST_RATE, fixed, interval
@@ -36,14 +37,18 @@ Contents = Iterable[tuple[str, dict[str, Formatter]]]
 
 def table(points: Sequence[Point]) -> ResultsTable:
     """A row for each point, with every column that is in use."""
-    return tabulate(points, _contents(points), NOTE, meanings.column_notes(points))
+    return tabulate(points, _contents(points), [NOTE], meanings.column_notes(points))
 
 
 def tabulate(
-    points: Sequence[Point], contents: Contents, note: str, more: Sequence[str] = ()
+    points: Sequence[Point], contents: Contents, lead: Sequence[str], more: Sequence[str] = ()
 ) -> ResultsTable:
-    """Format the points as a table, leaving out the columns that would be empty."""
-    shown, notes = points[:MOST_ROWS], [*filter(None, [partial_note(p.run for p in points)]), note]
+    """Format the points as a table, leaving out the columns that would be empty.
+
+    The notes in `lead` come before those on the run's settings, and those in `more` after them.
+    """
+    shown = points[:MOST_ROWS]
+    notes = [*filter(None, [partial_note(p.run for p in points)]), *collapse_notes(shown), *lead]
     if len(shown) < len(points):
         notes.append(f"These are the first {MOST_ROWS} of {len(points)} rows. See summary.csv.")
     if any(point["singular_share"] > 0 for point in shown):
@@ -83,6 +88,7 @@ def _contents(points: Sequence[Point]) -> Contents:
 
     rate = {_MEASURED: measured("sum_rate"), _PREDICTED: lambda p: fixed(p["sum_rate_analytic"], 2)}
     yield "Shannon sum rate, bit/s/Hz", rate
+    yield SHANNON_MBPS
     yield SYSTEM, system(lambda estimate: interval(estimate, 2))
     yield "Capacity", {_PREDICTED: capacity}
     yield (
@@ -165,6 +171,11 @@ def semi_analytic(point: Point) -> str:
     return wording.computed_rate(0)  # a rate that underflows is stored as NaN
 
 
+def _shannon_mbps(point: Point) -> str:
+    """A coded link has its throughput, which this would be taken for."""
+    return BLANK if point.coded else fixed(point["sum_rate"] * point["fact_symbol_rate_mhz"], 1)
+
+
 def _tuned(key: str) -> Formatter:
     return lambda p: f"{p[f'fact_{_TUNED[key]}']:.3g}" if p.setting(key) == "auto" else BLANK
 
@@ -176,6 +187,7 @@ def _power(part: str) -> Formatter:
 
 _PARTS = ("signal", "interference", "neighbour", "noise")
 POWERS = "Power over noise, dB", {part: _power(part) for part in _PARTS}
+SHANNON_MBPS: tuple[str, dict[str, Formatter]] = "Shannon", {"Mbit/s": _shannon_mbps}
 SYSTEM, ALL_TERMINALS = "Whole system", "All terminals"
 BACKOFF = "Output back-off", {"pred., dB": lambda p: fixed(p[meanings.OUTPUT_BACKOFF], 1)}
 TUNED = 'Chosen by "auto"', {name: _tuned(key) for key, name in _TUNED.items()}

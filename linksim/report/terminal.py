@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from linksim.report.compact import compact_table
+from linksim.report.glossary import column_meanings, scheme_parts
 from linksim.report.runs import Point
 from linksim.report.tables import ColumnGroup, ResultsTable
 
@@ -13,8 +14,14 @@ _GAP = "  "
 
 
 def compact_text(points: Sequence[Point], width: int = 80) -> str:
-    """One table, with as many of the main columns as fit."""
-    return as_text(compact_table(points, lambda groups: _width(groups) <= width), width)
+    """One table, with as many of the main columns as fit, and what its names mean."""
+    table = compact_table(points, lambda groups: _width(groups) <= width)
+    schemes = {name: f"{part.title}." for name, part in scheme_parts(points).items()}
+    meanings = (
+        textwrap.fill(f"{name}: {text}", max(width, 80), subsequent_indent="  ")
+        for name, text in (schemes | column_meanings(table)).items()
+    )
+    return "\n".join([as_text(table, width), "", *meanings])
 
 
 def packed(results: ResultsTable, width: int) -> list[list[ColumnGroup]]:

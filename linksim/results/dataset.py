@@ -37,6 +37,7 @@ _EXAMPLES = {
 _FACT_UNITS = {
     **{"db": "dB", "dbm": "dBm", "dbi": "dBi", "dbw": "dBW", "hz": "Hz", "khz": "kHz"},
     **{"mhz": "MHz", "ghz": "GHz", "km": "km", "deg": "degree", "us": "us", "mps": "m/s"},
+    "dbhz": "dB-Hz",
 }
 
 

@@ -54,8 +54,8 @@ def test_the_report_needs_nothing_else_and_holds_the_plots(stored):
     assert len(embedded) == 6
     with linksim.load(stored) as results:
         assert results.attrs["scenario"] in page.text
-        for number in (f"{results['sum_rate'].item():.2f}", f"{results['fact_snr_db'].item():.5g}"):
-            assert number in page.text
+        for name in ("sum_rate", "fact_snr_db"):
+            assert f"{results[name].item():.2f}" in page.text
     assert "numpy" in page.text
 
 

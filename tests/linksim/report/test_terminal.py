@@ -47,10 +47,10 @@ def test_rounding_never_tightens_a_bound(high, share, high_db):
 @pytest.mark.parametrize(
     ("name", "optional"),
     [
-        ("one drop", set()),
-        ("sweep", {"BER", "Uncoded BER", "Power over noise, dB"}),
+        ("one drop", {"Shannon"}),
+        ("sweep", {"Shannon", "BER", "Uncoded BER", "Power over noise, dB"}),
         ("coded", {"BER after decoding", "BLER", "Goodput, bit/s/Hz", "Throughput, Mbit/s"}),
-        ("cases", {"BER", 'Chosen by "auto"'}),
+        ("cases", {"Shannon", "BER", 'Chosen by "auto"'}),
     ],
 )
 def test_only_columns_in_use_are_shown(results, name, optional):
@@ -92,7 +92,7 @@ def test_names_cannot_steer_the_terminal(results):
 def test_the_compact_table_is_one_table_of_what_matters(results, name, shown, absent):
     points = Run(results(name)).points
     text = compact_text(points)
-    rows, _ = text.split("\n\n")
+    rows, *_ = text.split("\n\n")
     assert len(rows.splitlines()) == 3 + len(points)
     assert max(map(len, text.splitlines())) <= 80
     assert all(word in rows for word in shown) and not any(word in rows for word in absent)
@@ -100,19 +100,19 @@ def test_the_compact_table_is_one_table_of_what_matters(results, name, shown, ab
 
 def test_a_wider_terminal_gets_more_columns(results):
     points = Run(results("sweep")).points
-    assert "interference" not in compact_text(points)
-    assert "interference" in compact_text(points, 160)
+    assert "Power over noise" not in compact_text(points)
+    assert "Power over noise" in compact_text(points, 160)
 
 
 def test_compact_cells_hold_the_datasets_numbers(results):
     point = results("sweep").sel({"scheme": "stab+sds", "link.esn0_db": 0})
     found = compact_table(Run(point).points)
-    cells = {name: texts[0] for group in found.groups[:3] for name, texts in group.columns.items()}
+    cells = {name: texts[0] for group in found.groups[:4] for name, texts in group.columns.items()}
     assert float(cells["bit/s/Hz"].split()[0]) == pytest.approx(point["sum_rate"].item(), abs=0.005)
     assert float(cells["dB"]) == pytest.approx(point["sinr_db"].item(), abs=0.05)
     assert float(cells["BER"]) == pytest.approx(point["ber"].item(), rel=0.05)
     assert int(cells["errors"]) == point["bit_errors"]
-    assert found.notes[0] == "Drops at each point: 6."
+    assert found.notes[0].startswith("Drops at each point: 6.")
 
 
 @given(st.floats(0, 100), st.floats(0, 10), st.floats(0, 10))
