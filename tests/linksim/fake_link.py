@@ -69,7 +69,7 @@ class Job:
         return Example(symbols, symbols.conj(), np.arange(5.0), np.ones((2, 5)), 52.0)
 
 
-def make_plan(scenario, extensions=None):
+def make_plan(scenario, extensions=None, quiet=False):
     groups = {}
     for position, scheme in enumerate(scenario.schemes):
         for index, point in scenario.points():
@@ -88,7 +88,7 @@ def make_plan(scenario, extensions=None):
         for configurations in groups.values()
     ]
     users = max(job.users for job in jobs)
-    return SimpleNamespace(scenario=scenario, users=users, jobs=lambda: jobs)
+    return SimpleNamespace(scenario=scenario, users=users, jobs=lambda: jobs, excerpts={})
 
 
 if __name__ == "__main__":

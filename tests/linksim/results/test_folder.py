@@ -205,8 +205,8 @@ def test_overwrite_loses_nothing_to_a_scenario_that_is_refused_late(tmp_path, fa
 
     run(TINY, tmp_path)
     before = contents(tmp_path)
-    plan = SimpleNamespace(scenario=STUDY, users=3, jobs=jobs)
-    monkeypatch.setattr(fake, "make_plan", lambda *_: plan)
+    plan = SimpleNamespace(scenario=STUDY, users=3, jobs=jobs, excerpts={})
+    monkeypatch.setattr(fake, "make_plan", lambda *_, **__: plan)
     with pytest.raises(InputError, match="refused"):
         run(STUDY, tmp_path, overwrite=True)
     assert contents(tmp_path) == before
