@@ -34,6 +34,7 @@ class FrameClock:
 
     @property
     def sample_rate_hz(self) -> float:
+        """The symbol rate times the samples in a symbol."""
         return self.symbol_rate_hz * self.oversampling
 
     @property
@@ -43,6 +44,7 @@ class FrameClock:
 
     @property
     def snapshot_s(self) -> float:
+        """The length of one snapshot."""
         return self.symbols / self.symbol_rate_hz
 
     @property
@@ -68,7 +70,7 @@ class FrameClock:
         return clock
 
     def sample_times_s(self) -> np.ndarray:
-        """[sample]"""
+        """[sample]: the time of each sample of the frame's waveform."""
         return (self.first_sample + np.arange(self.samples)) / self.sample_rate_hz
 
     def snapshot_edges(self) -> np.ndarray:

@@ -40,6 +40,7 @@ class Downlink:
     terminals: RandomTerminals | ListedTerminals
     array: PlanarArray = field(default_factory=PlanarArray)
     fading: str | FadingModel = "none"
+    """A name in `FADING_MODELS`, or a function like theirs."""
     surroundings: Surroundings = field(default_factory=Surroundings)
     path_loss: bool = False
     """Include the free-space loss. Otherwise gains are relative to the cell centre's."""
@@ -67,7 +68,12 @@ class Downlink:
         return self.geometry.paths(cell_centre())
 
     def paths(self, drop: int = 0) -> Paths:
-        """The line of sight to each terminal: what a precoder may be told."""
+        """The line of sight to each terminal: what a precoder may be told.
+
+        The result has `spatial_frequency` [user, 2], for `PlanarArray.steering`. It also has these
+        arrays [user]: `slant_range_m`, `elevation_deg`, `doppler_hz` (from the terminal's own
+        motion), `max_doppler_hz`, `satellite_doppler_hz` and `satellite_doppler_rate_hz_s`.
+        """
         return self.earlier_paths(drop, self.geometry, 0.0)
 
     def earlier_paths(

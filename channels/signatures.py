@@ -107,10 +107,12 @@ class Signatures(SpaceTimeSignatures):
     gain: np.ndarray
 
     def take(self, users: np.ndarray) -> "Signatures":
+        """The signatures of the users with these indices."""
         picked = self.spatial_frequency[users], self.doppler_cycles[users], self.gain[users]
         return Signatures(self.array, self.snapshots, *picked)
 
     def spatial(self) -> "Signatures":
+        """The same users in a single snapshot."""
         return replace(self, snapshots=1)
 
     @cached_property

@@ -13,6 +13,7 @@ MODULES = ["channels", "linksim"] + [
     f"linksim.{name}" for name in ("inspection", "paper", "probe", "recording", "stages", "theory")
 ]
 NAMES = [f"{module}.{name}" for module in MODULES for name in import_module(module).__all__]
+PAGES = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/api/*.md"))
 
 
 @pytest.fixture(scope="module")
@@ -25,9 +26,15 @@ def source():
 
 
 def test_the_reference_has_every_name(source):
-    pages = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/api/*.md"))
-    listed = {source[name].canonical_path for name in re.findall(r"^::: (\S+)", pages, re.M)}
+    listed = {source[name].canonical_path for name in re.findall(r"^::: (\S+)", PAGES, re.M)}
     assert listed == {source[name].canonical_path for name in NAMES}
+
+
+def test_every_listed_member_exists_and_is_described(source):
+    classes = re.findall(r"^::: (\S+)\n +options:\n +members: (.*)", PAGES, re.M)
+    members = [(name, one) for name, listed in classes for one in re.findall(r"\w+", listed)]
+    assert len(classes) == PAGES.count("members:")
+    assert [(name, one) for name, one in members if not source[name][one].docstring] == []
 
 
 @pytest.mark.parametrize("name", NAMES)

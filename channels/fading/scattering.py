@@ -53,7 +53,7 @@ class Taps:
     gain: np.ndarray
     """Complex [user, tap, snapshot], held over each snapshot; or [user, tap, sample]."""
     delay_s: np.ndarray
-    """[user, tap]"""
+    """[user, tap]: each tap's delay after the line of sight."""
 
 
 FadingModel = Callable[[Scattering, FrameClock, Streams], Taps]

@@ -44,6 +44,7 @@ class Probe:
 
     @property
     def clock(self) -> FrameClock:
+        """The frame's sample rate, and the time of each sample."""
         return self.frame.clock
 
     @property

@@ -40,28 +40,33 @@ class Reading:
     """
 
     recording: str
+    """The recording that was measured."""
     user: int
     """The place along a run's `user` axis."""
     candidate: int
+    """The user's index among the drop's candidates."""
     sinr: float
     """Linear and unbiased, like a run's `user_sinr`, so it can be slightly negative."""
     sinr_db: float | None
-    """None under the floor, where noise alone could give as much."""
+    """The same in dB. It is None if noise alone could give as much."""
     sinr_bound_db: float | None
-    """Under the floor: the 95 % upper bound."""
+    """The 95 % upper bound of the SINR, when `sinr_db` is None."""
     evm: float | None
-    """RMS, as a fraction."""
+    """The RMS error vector magnitude, as a fraction of the symbols' amplitude."""
     bits: int
+    """The number of bits in the frame's data symbols."""
     bit_errors: int | None
-    """Hard decisions, before any decoding."""
+    """The number of wrong bits, from hard decisions before any decoding."""
     delay_samples: float
+    """Where the frame starts, among the samples that the file holds."""
     offset_hz: float
+    """The carrier offset that was found, against the waveform as written."""
     match: float
     """The share of the power in the signal's band that the waveform as written explains."""
     dc_offset_db: float | None = None
     """The power of the DC offset that was removed, over the frame's. None if there was none."""
     dropped_samples: int = 0
-    """Of the frame, by `core:global_index`. Zeros stand in for them."""
+    """How many of the frame's samples are missing, by `core:global_index`. They count as zeros."""
 
 
 def frame_search(fields: UserFields, max_offset_hz: float | None) -> Search:

@@ -39,7 +39,9 @@ class OperatingPoint:
     space_doppler_load: float
     """Users per space-Doppler bin, K / (B L)."""
     spatial_regime: Regime
+    """Whether `spatial_load` is "sparse", "critical" or "dense"."""
     space_doppler_regime: Regime
+    """The same for `space_doppler_load`."""
 
     def __str__(self) -> str:
         text = (

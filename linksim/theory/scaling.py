@@ -27,6 +27,7 @@ class ScalingLaw:
 
     theorem: int
     regime: Regime
+    """Whether the bins are "sparse", "critical" or "dense"."""
     delta: float
     """The threshold: p + r - 1 + μ for a linear array, p + 2r - 1 + μ for a planar one."""
     exponent: float

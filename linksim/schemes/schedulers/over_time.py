@@ -28,7 +28,9 @@ class Scheduler:
     """
 
     schedule: Callable[[SpaceTimeSignatures, Request], Sequence[np.ndarray]]
+    """Takes the candidates' `Signatures` and a `Request`. Gives the users' indices for each slot."""
     over_time: bool = False
+    """Whether it decides again during a drop."""
 
     def __call__(self, candidates: SpaceTimeSignatures, request: Request) -> Sequence[np.ndarray]:
         return self.schedule(candidates, request)

@@ -36,6 +36,7 @@ class Request:
     drop: int = 0
     """The drop's number. Those that tune "auto" settings are −1, −2, …"""
     seed: int = 0
+    """The scenario's seed."""
     cell: int = 0
     """0 is the cell that is measured, and the rest are its neighbours."""
     history: History | None = field(default=None, compare=False, repr=False)
