@@ -38,6 +38,13 @@ def test_no_page_loads_anything_from_another_host(site):
     assert [url for page in pages for url in loads.findall(page.read_text("utf-8"))] == []
 
 
+def test_the_list_of_checks_names_files_that_exist():
+    named = re.findall(r"[\w/]+\.(?:py|csv)\b", (ROOT / "docs/checks.md").read_text("utf-8"))
+    folders = [ROOT, ROOT / "tests", ROOT / "tests/linksim", ROOT / "tests/data"]
+    assert named
+    assert [name for name in named if not any((one / name).exists() for one in folders)] == []
+
+
 def test_the_readme_leads_to_every_page():
     readme = (ROOT / "README.md").read_text("utf-8")
     assert [p.name for p in ROOT.glob("docs/*.md") if f"](docs/{p.name}" not in readme] == []

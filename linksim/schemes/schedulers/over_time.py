@@ -28,7 +28,7 @@ class Scheduler:
     """
 
     schedule: Callable[[SpaceTimeSignatures, Request], Sequence[np.ndarray]]
-    """Takes the candidates' `Signatures` and a `Request`. Gives the users' indices for each slot."""
+    """Takes the candidates' `Signatures` and a `Request`. Gives each slot's user indices."""
     over_time: bool = False
     """Whether it decides again during a drop."""
 
