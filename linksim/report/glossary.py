@@ -1,5 +1,6 @@
 """What the schemes and the columns of a table are, for a reader who is new to them."""
 
+import re
 from collections.abc import Sequence
 
 from linksim.report import tables, wording
@@ -62,9 +63,4 @@ def _described(point: Point, kind: str, name: str) -> Description:
 
 def _lower(sentence: str) -> str:
     """To follow a colon. An abbreviation keeps its capitals."""
-    first = sentence.split()[0]
-    return (
-        first.lower() + sentence[len(first) :]
-        if first[1:].islower() and first.isalpha()
-        else sentence
-    )
+    return re.sub(r"^(?!Eb )[A-Z][a-z]*(?=[ ,:])", lambda word: word[0].lower(), sentence)

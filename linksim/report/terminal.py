@@ -18,7 +18,9 @@ def compact_text(points: Sequence[Point], width: int = 80) -> str:
     table = compact_table(points, lambda groups: _width(groups) <= width)
     schemes = {name: f"{part.title}." for name, part in scheme_parts(points).items()}
     meanings = (
-        textwrap.fill(f"{name}: {text}", max(width, 80), subsequent_indent="  ")
+        textwrap.fill(
+            f"{name}: {text}", max(width, 80), subsequent_indent="  ", break_on_hyphens=False
+        )
         for name, text in (schemes | column_meanings(table)).items()
     )
     return "\n".join([as_text(table, width), "", *meanings])
