@@ -41,11 +41,15 @@ def test_scenario(file):
         "docs/over-time.md",
     ],
 )
-def test_python_in_the_manual(page, tmp_path, monkeypatch):
+def test_python_in_the_manual(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+    text = (ROOT / page).read_text("utf-8")
+    blocks = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     assert blocks
     exec("\n".join(blocks), {})
+    printed = " ".join(capsys.readouterr().out.split())
+    for quoted in re.findall(r"```python\n[^`]*```\n\n```text\n([^`]*)```", text):
+        assert " ".join(quoted.split()) in printed
 
 
 def test_the_architecture_page_shows_the_signal_path_as_it_stands():
