@@ -34,7 +34,6 @@ PARTS = {
     "tracks": tracks.day_of_reports,
     "everyday": everyday.everyday,
     "targets": targets.targets,
-    "ofdm-targets": ofdm.targets,
     "peers": speed.against_peers,
     "ofdm": ofdm.against_peers,
     "ofdm-link": ofdm_link.against_sionna,
@@ -47,6 +46,7 @@ PARTS = {
     "grow": grow.grow,
     "shortcuts": shortcuts.gains,
     "profile": stages.profile,
+    "ofdm-profile": stages.ofdm_profile,
 }
 
 

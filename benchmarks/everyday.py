@@ -1,9 +1,10 @@
-"""The targets for everyday runs: the first answer, a high MCS, and the second core."""
+"""The targets for everyday runs: OFDM links, a high MCS, the second core and the first answer."""
 
 import statistics
 import tempfile
 from collections.abc import Iterator
 
+from benchmarks import ofdm
 from benchmarks.footprint import run_python
 from benchmarks.speed import BEAM, ours
 from benchmarks.timing import Row, median_ms
@@ -54,5 +55,6 @@ def second_core() -> Iterator[Row]:
 
 
 def everyday() -> Iterator[Row]:
-    for rows in (start_up, high_mcs, second_core):
-        yield from rows()
+    """The rows with a target come last, as one table."""
+    rows = [row for part in (ofdm.targets, high_mcs, second_core, start_up) for row in part()]
+    yield from sorted(rows, key=lambda row: bool(row[2]))

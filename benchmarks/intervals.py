@@ -22,7 +22,7 @@ def _job(scheme: str, frames: int = _FRAMES, keys: dict | None = None) -> Job:
 
 def intervals() -> Iterator[Row]:
     jobs = {name: _job(name) for name in ("stab+sds", "stab+pf")}
-    jobs["coded"] = _job("stab+pf", 32, _CODED | {"receiver.sync": "pilots"})
+    jobs["coded"] = _job("stab+pf", 128, _CODED | {"receiver.sync": "pilots"})
     calls = {
         name: repeated(partial(job.simulate, range(1), [0]), 1, job.link.frames)
         for name, job in jobs.items()

@@ -37,7 +37,7 @@ def first_drop() -> Drop:
     return Drop(*(a.astype(np.complex64, "C") for a in arrays), float(group.noise_variance[0]))
 
 
-def on_two_threads(frame: Callable[[], int], count: int) -> Contender:
+def on_two_threads(frame: Callable[[], object], count: int) -> Contender:
     """Two frames at a time, as linksim runs them. It is faster than sharing each frame."""
 
     def call() -> None:

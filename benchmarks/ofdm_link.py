@@ -2,10 +2,12 @@
 
 Sionna is spared all that it can be. Its channel is applied to the subcarriers, from responses
 worked out beforehand, so it takes no FFT and meets no Doppler. It adds the snapshots, and then
-estimates and equalises one channel. It is given the power at which its BLER is ours.
+estimates and equalises one channel. It decodes by min-sum, its fastest rule, and is given the
+power at which its BLER is ours.
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,8 @@ from linksim.probe import probe
 LINK = OFDM | BEAM | PILOTS | ECHOES | {"coding.code": "ldpc", "link.tx_power_dbm": 44}
 FRAMES = 4
 """The first drop's frames on which the BLERs are compared."""
+ITERATIONS = (20, 10)
+"""Sionna runs them all. The first is our decoder's limit, and fewer need more power."""
 
 
 def _channel(frame: Frame) -> np.ndarray:
@@ -34,7 +38,7 @@ def _channel(frame: Frame) -> np.ndarray:
     return np.einsum("ful,lus->fus", gain * doppler, beams).astype(np.complex64) / snapshots**0.5
 
 
-def sionna_link(frame: Frame, interpolation: str) -> Callable[[Any, Any], Any]:
+def sionna_link(frame: Frame, iterations: int) -> Callable[[Any, Any], Any]:
     """A function of `_channel` and the noise variance, which gives one frame's BLER."""
     tf, phy = load_sionna()
     users, layout = frame.group.users, frame.link.receiver.layout
@@ -44,10 +48,10 @@ def sionna_link(frame: Frame, interpolation: str) -> Callable[[Any, Any], Any]:
     pattern = phy.ofdm.PilotPattern(mask, frame.pilots[None, :1])
     grid = phy.ofdm.ResourceGrid(OFDM_SYMBOLS, SUBCARRIERS, 120e3, pilot_pattern=pattern)
     encoder = phy.fec.ldpc.LDPC5GEncoder(512, 1024)
-    decoder = phy.fec.ldpc.LDPC5GDecoder(encoder, num_iter=20)
+    decoder = phy.fec.ldpc.LDPC5GDecoder(encoder, cn_update="minsum", num_iter=iterations)
     source, mapper = phy.mapping.BinarySource(), phy.mapping.Mapper("qam", 2)
     place, awgn = phy.ofdm.ResourceGridMapper(grid), phy.channel.AWGN()
-    estimator = phy.ofdm.LSChannelEstimator(grid, interpolation)
+    estimator = phy.ofdm.LSChannelEstimator(grid, "lin_time_avg")
     equalizer = phy.ofdm.LMMSEEqualizer(grid, phy.mimo.StreamManagement(np.ones((1, 1), int), 1))
     demapper = phy.mapping.Demapper("maxlog", "qam", 2)
     codewords = users * 2 * frame.link.data_symbols // 1024
@@ -74,14 +78,19 @@ def against_sionna() -> Iterator[Row]:
     scenario = SCENARIO.replace(LINK | {"run.drops": 1, "run.frames_per_drop": FRAMES})
     first, bler = probe(scenario).frame, linksim.run(scenario)["bler"].item()
     channels = [tf.constant(_channel(Frame(first.payload, number))) for number in range(FRAMES)]
-    send = sionna_link(first, "lin_time_avg")
-    for more_db in range(0, 13):
-        variance = tf.constant(first.noise_variance[0] * 10 ** (-more_db / 10), tf.float32)
-        if (theirs := np.mean([send(channel, variance) for channel in channels])) <= bler:
-            break
     yield "OFDM link: our BLER", bler, ""
-    yield f"OFDM link: Sionna's BLER, with {more_db} dB more power", float(theirs), ""
-    peer = on_two_threads(lambda: int(send(channels[0], variance)), 6)
-    ms = median_ms({"Sionna": peer, "beam": ours(LINK, 2, 30)}, rounds=3)
+    peers = {}
+    for iterations in ITERATIONS:
+        name, send = f"Sionna, {iterations} iterations", sionna_link(first, iterations)
+        for more_db in range(13):
+            variance = tf.constant(first.noise_variance[0] * 10 ** (-more_db / 10), tf.float32)
+            if (theirs := np.mean([send(channel, variance) for channel in channels])) <= bler:
+                break
+        else:
+            raise SystemExit(f"{name} does not reach our BLER with {more_db} dB more power.")
+        yield f"OFDM link: BLER of {name}, at +{more_db} dB", float(theirs), ""
+        peers[name] = on_two_threads(partial(send, channels[0], variance), 16)
+    ms = median_ms(peers | {"beam": ours(LINK, 2, 40)}, rounds=3)
     yield from ((f"ms per frame of the OFDM link: {name}", value, "") for name, value in ms.items())
-    yield "OFDM link: Sionna / beam", ms["Sionna"] / ms["beam"], ">= 10"
+    for name in peers:
+        yield f"OFDM link: {name} / beam", ms[name] / ms["beam"], ">= 10"
