@@ -145,8 +145,15 @@ def _window(values: np.ndarray, decays: np.ndarray, out: np.ndarray) -> None:
     """Fill `out` [value, time, frequency] with the sum around each place, without that place."""
     widest_vectors()
     (planes, times, width), decay = values.shape, decays[0]
-    if decays[0] == decays[1] == 1:
-        _across_band(values.reshape(planes, -1), 1.0, out.reshape(planes, -1))
+    if decay == 1:  # all OFDM symbols count alike, so only their sum needs to cross the band
+        summed, around = np.zeros((planes, width)), np.empty((planes, width))
+        for p, t in np.ndindex(planes, times):
+            for f in range(width):
+                summed[p, f] += values[p, t, f]
+        _across_band(summed, decays[1], around)
+        for p, t in np.ndindex(planes, times):
+            for f in range(width):
+                out[p, t, f] = around[p, f] + summed[p, f] - values[p, t, f]
         return
     whole, carried = np.empty((times, width)), np.empty(width)
     for p in range(planes):
@@ -164,7 +171,7 @@ def _window(values: np.ndarray, decays: np.ndarray, out: np.ndarray) -> None:
 
 @borrowing
 def _across_band(values: np.ndarray, decay: float, out: np.ndarray) -> None:
-    """The same within each OFDM symbol of [time, frequency]."""
+    """The same within each row of [row, frequency]."""
     times, width = values.shape
     if decay == 1:
         for t in range(times):
