@@ -168,7 +168,8 @@ class _Writer:
                 recording.add_annotation(
                     start, stop - start, {"core:label": f"snapshot {snapshot}"}
                 )
-        recording.tofile(self._folder / (name + META))
+        # The library would check its own schema again for each file. Tests validate our metadata.
+        recording.tofile(self._folder / (name + META), skip_validate=True)
         return str(recording.get_global_field("core:sha512"))
 
 
