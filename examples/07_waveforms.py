@@ -32,7 +32,8 @@ resamples = np.random.default_rng(0).integers(drops, size=(1000, drops))
 def sinr(changes):
     """[..., drop]: the measured SINR, as a mean over users."""
     scenario = linksim.Scenario(fading={"model": "none"}, run={"drops": drops}).replace(changes)
-    return linksim.run(scenario)["user_sinr"].mean("user").squeeze().transpose(..., "drop").values
+    found = linksim.run(scenario)["user_sinr"].mean("user")
+    return found.squeeze("scheme").transpose(..., "drop").values
 
 
 def level_db(found):

@@ -185,9 +185,7 @@ def ldpc_encoder(info_bits: int, coded_bits: int, base_graph: int) -> Compiled:
 
 
 @cache
-def ldpc_decoder(
-    info_bits: int, coded_bits: int, base_graph: int, iterations: int, rule: str = "boxplus-phi"
-) -> Compiled:
+def ldpc_decoder(info_bits: int, coded_bits: int, base_graph: int, iterations: int) -> Compiled:
     """[codeword, coded bit] LLRs → [codeword, information bit] uint8."""
     tf, phy = load_sionna()
     encoder = _encoder_block(info_bits, coded_bits, base_graph)
@@ -195,7 +193,7 @@ def ldpc_decoder(
     decoder = phy.fec.ldpc.LDPC5GDecoder(
         encoder,
         prune_pcm=bool(unsent),  # with nothing to prune, Sionna prunes everything
-        cn_update=rule,
+        cn_update="boxplus-phi",
         num_iter=iterations,
         precision="single",
     )

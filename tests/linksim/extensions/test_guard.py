@@ -89,9 +89,12 @@ def test_a_program_can_catch_its_own_exception(workers):
         error.steps = 7
         raise error
 
-    scenario = SMALL.replace(NAMING["precoders"] | {"run.drops": 1})  # starts only one process
+    # One drop starts one process, and on a channel of its own that needs no TensorFlow.
+    keys = {"schemes": ["mine"], "channel.model": "mine", "waveform.modulation": "gaussian"}
+    scenario = linksim.Scenario(**keys, run={"drops": 1})
+    own = {"precoders": {"mine": design}, "channels": {"mine": lambda *_: np.eye(2) * 1e-7}}
     with pytest.raises(Diverged) as caught:
-        linksim.run(scenario, workers=workers, precoders={"mine": design})
+        linksim.run(scenario, workers=workers, **own)
     assert isinstance(caught.value, linksim.InputError) and type(caught.value.__cause__) is Diverged
     assert (caught.value.args, caught.value.steps) == (("no solution",), 7)
 

@@ -177,6 +177,15 @@ def broken(channel, noise):
 
 PRECODERS = {"mine": Design(0.5), "broken": broken}
 AMPLIFIERS = {"soft": lambda power: (1 + sibling.square(power)) ** -0.25}
+CHANNELS = {"random": lambda drop, generator: generator.normal(size=(3, 8)) * 1e-7}
+"""
+# Such a link needs nothing from Sionna, which each process would take seconds to load.
+PLAIN = """
+schemes = ["mine"]
+channel.model = "random"
+hardware.amplifier = "soft"
+waveform = { modulation = "gaussian", type = "cp-ofdm" }
+run.drops = 4
 """
 
 
@@ -200,13 +209,11 @@ def elsewhere(request, tmp_path):
 
 def test_functions_and_their_failures_cross_to_other_processes(elsewhere, command, write):
     write("code/sibling.py", SIBLING), write("code/package/inner.py", "TAPER = 3")
-    write("code/p.py", RICH)
-    line = f"{RUN} --set hardware.amplifier=soft --set waveform.modulation=gaussian"
-    line += " --plugin code/p.py"
+    write("code/p.py", RICH), write("plain.toml", PLAIN)
+    line = "run plain.toml --no-plots --plugin code/p.py"
     assert command(f"{line} --out here")[::2] == (0, "")
     assert command(f"{line} --out there {elsewhere}")[::2] == (0, "")
     assert_equal(linksim.load("here")["user_sinr"], linksim.load("there")["user_sinr"])
-    # One drop starts one process, and each takes seconds to load TensorFlow.
     status, _, err = command(f"{line} --set schemes=broken --set run.drops=1 {elsewhere}")
     assert status == 2 and err.count("\n") == 1
     assert 'code/p.py, line 30: the precoder "broken" (broken) raised Odd: 1 and 2.' in err

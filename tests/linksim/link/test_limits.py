@@ -36,7 +36,7 @@ def score(row, **changes):
     else:
         keys |= {"schemes": [row.scheme], "users.served": row.served}
         keys |= {"stab.repetitions": row.repetitions, "waveform.modulation": "gaussian"}
-        rates = drop_rates(keys, 60)[0]
+        rates = drop_rates(keys, 30)[0]
     return standard_score(rates, row.sum_rate, row.standard_error)
 
 

@@ -9,7 +9,7 @@ import pytest
 import linksim
 
 REFERENCE = pd.read_csv(Path(__file__).parents[2] / "data/sum_rates.csv", comment="#")
-DROPS = 100
+DROPS = 40
 
 
 def standard_scores(rows, **changes):

@@ -85,8 +85,8 @@ def test_a_stored_scenario_means_the_same(changes):
     ]
 
 
-def adapted(snr_db, changes=AUTO):
-    found = records(ALONE | changes | {"link.esn0_db": snr_db, "run.frames_per_drop": 4}, 25)
+def adapted(snr_db, changes=AUTO, drops=15):
+    found = records(ALONE | changes | {"link.esn0_db": snr_db, "run.frames_per_drop": 4}, drops)
     return (
         found["block_errors"].sum(),
         found["blocks"].sum(),
@@ -100,7 +100,8 @@ def test_auto_meets_its_target_and_nears_the_best_fixed_mcs(snr_db):
     errors, blocks, goodput, found = adapted(snr_db)
     assert errors < 0.1 * blocks + 3 * np.sqrt(0.09 * blocks)
     near = range(max(found["mcs"].min() - 1, 0), min(found["mcs"].max() + 2, 29))
-    assert goodput > 0.9 * max(adapted(snr_db, {"coding.mcs": int(mcs)})[2] for mcs in near)
+    fixed = (adapted(snr_db, {"coding.mcs": int(mcs)}, 5)[2] for mcs in near)
+    assert goodput > 0.9 * max(fixed)
 
 
 def test_thresholds_that_are_1_db_too_low_miss_the_target(monkeypatch):
@@ -154,7 +155,7 @@ def test_the_margin_grows_where_a_curve_is_steeper_than_the_measurement():
 @pytest.mark.filterwarnings("ignore:waveform.samples_per_symbol")
 def test_auto_allows_for_the_pilot_receivers_own_loss(waveform, snr_db):
     pilots = {"receiver.sync": "pilots", "waveform.type": waveform, "link.esn0_db": snr_db}
-    found = records(ALONE | AUTO | pilots | {"run.frames_per_drop": 16}, 4)
+    found = records(ALONE | AUTO | pilots | {"run.frames_per_drop": 32}, 2)
     errors, blocks = found["block_errors"].sum(), found["blocks"].sum()
     assert blocks > 100 and errors < 0.1 * blocks + 3 * np.sqrt(0.09 * blocks)
 

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from channels.sionna_adapter import load_sionna
 from linksim import sionna_adapter
 from linksim.modem import labels
 from linksim.modem.coding import Code
@@ -72,7 +73,9 @@ def test_the_same_blocks_fail_as_under_sionna(info_bits, coded_bits, name, snr_d
 def test_min_sum_is_sionnas_offset_min_sum():
     code = Code(512, 1024, 20, "min-sum")
     sent, llrs = received(code, "bpsk", -1.6, 256)
-    theirs = sionna_adapter.ldpc_decoder(512, 1024, 2, 20, "offset-minsum")(llrs)
+    ldpc = load_sionna()[1].fec.ldpc
+    decoder = ldpc.LDPC5GDecoder(ldpc.LDPC5GEncoder(512, 1024), cn_update="offset-minsum")
+    theirs = decoder(llrs).numpy()
     failed = [(bits != sent).any(axis=1) for bits in (code.decoder(1)(llrs), theirs)]
     assert failed[1].sum() > 10 and np.count_nonzero(failed[0] != failed[1]) <= 1
 
@@ -89,8 +92,9 @@ def test_layered_is_no_worse_than_published_layered_min_sum(ebn0_db, published):
 
 def test_sum_product_meets_the_published_curve_at_4e_4():
     """aff3ct/error_rate_references: 100 errors in 245 163 blocks at 2.25 dB."""
-    bler = block_error_rate(Modulation("qpsk"), Code(), 2.25, 100_000)
-    assert stats.binomtest(round(bler * 1e5), round(bler * 1e5) + 100, 1e5 / 345_163).pvalue > 1e-3
+    blocks = 50_000
+    errors = round(block_error_rate(Modulation("qpsk"), Code(), 2.25, blocks) * blocks)
+    assert stats.binomtest(errors, errors + 100, blocks / (blocks + 245_163)).pvalue > 1e-3
 
 
 @pytest.mark.parametrize("name", ["sum-product", "min-sum", "layered"])

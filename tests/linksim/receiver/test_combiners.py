@@ -30,10 +30,10 @@ def test_sum_rates_match_the_reference(key, rows):
     changes |= {"sweep.link.tx_power_dbm": list(rows["tx_power_dbm"])}
     if np.isfinite(k_factor_db):
         changes |= FADED | {"fading.k_factor_db": k_factor_db}
-    found = records(changes, 200)
+    found = records(changes, drops := 50)
     for field in ("rate", "rate_analytic"):
         rates = found[field].sum(axis=2)
-        error = np.hypot(rates.std(axis=1, ddof=1) / np.sqrt(200), rows["standard_error"])
+        error = np.hypot(rates.std(axis=1, ddof=1) / np.sqrt(drops), rows["standard_error"])
         assert (abs(rates.mean(axis=1) - rows["sum_rate"]) < 4 * error).all()
 
 

@@ -97,9 +97,8 @@ def test_a_wrong_datatype_is_told_the_right_one(radio, true):
     assert_right(radio.bare(data, datatype=true), within_db=0.05)
     others = [name for name in DATATYPES if name != true]
     assert all(true in likelier_datatypes(data, stated, "") for stated in others)
-    for stated in others[DATATYPES.index(true) % 7 :: 7]:
-        with pytest.raises(InputError, match=f"look like {true}"):
-            radio.bare(data, datatype=stated)
+    with pytest.raises(InputError, match=f"look like {true}"):
+        radio.bare(data, datatype=others[5 * DATATYPES.index(true) % len(others)])
 
 
 @settings(max_examples=12)

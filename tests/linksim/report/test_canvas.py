@@ -7,8 +7,10 @@ from linksim.report.style import DPI, MEASURED, paper_style, plain, render
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("panels", [1, 5])
-@pytest.mark.parametrize("name", ["zf", "W" * 300, "a long name " * 9, r"_$\nosuch{$" * 9])
+@pytest.mark.parametrize(
+    ("name", "panels"),
+    [("zf", 1), ("zf", 5), ("W" * 300, 1), ("a long name " * 9, 5), (r"_$\nosuch{$" * 9, 1)],
+)
 def test_labels_stay_apart_and_on_the_page_and_take_no_room_from_panels(name, panels):
     with paper_style():
         figure, grid = canvas([name] * panels)

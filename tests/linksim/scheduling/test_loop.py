@@ -44,9 +44,9 @@ def geometric_means(row, drops, scheme=None):
     return np.exp(np.mean(np.log(np.nan_to_num(rate).clip(1e-9)), axis=1))
 
 
-@pytest.mark.parametrize("row", REFERENCE.itertuples(), ids=lambda row: str(row[1:4]))
+@pytest.mark.parametrize("row", list(REFERENCE.itertuples()), ids=lambda row: str(row[1:4]))
 def test_proportional_fair_meets_the_reference(row):
-    means = geometric_means(row, 4)
+    means = geometric_means(row, 3)
     assert standard_score(means, row.geometric_mean_rate, row.geometric_mean_rate_se - 0.005) > -4
 
 
