@@ -205,10 +205,15 @@ def target_note(points: Iterable[Point]) -> str:
     worst = max(missed, key=lambda point: point["bler"] / float(target(point)))
     where = f" at {wording.place(worst.where)}" if worst.where else ""
     count = f" at {len(missed)} points" * (len(missed) > 1)
+    remedy = (
+        "The outer loop has not settled: set a longer run.duration_ms."
+        if worst.setting("coding.outer_loop")
+        else "A lower target leaves more margin. Or use coding.outer_loop, with a run.duration_ms "
+        "in which it settles."
+    )
     return (
         f"Link adaptation missed its target{count}: the BLER of {worst.scheme}{where} is "
-        f"{worst['bler']:.2g}, against coding.target_bler = {target(worst)}. A lower target "
-        "leaves more margin. Or use coding.outer_loop, with a run.duration_ms in which it settles."
+        f"{worst['bler']:.2g}, against coding.target_bler = {target(worst)}. {remedy}"
     )
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from links import job_of, records
+from links import LINE_OF_SIGHT, job_of, records
 
+import linksim
 from linksim.records import blank_records
 from linksim.scheduling.outer_loop import OuterLoopLinkAdaptation
 
@@ -41,3 +42,9 @@ def test_a_terminal_that_is_sent_nothing_loses_its_back_off_but_gains_no_credit(
     rows["candidate"], loop.back_off_db[0] = [0, 1], 1
     loop.update(rows)
     np.testing.assert_allclose(loop.back_off_db, [0.9, 0])
+
+
+def test_a_loop_that_has_not_settled_is_told_to_run_longer():
+    brief = {"run.duration_ms": 2, "run.drops": 30, "coding.outer_loop_step_db": 0.01}
+    with pytest.warns(linksim.InputWarning, match="missed its target.*has not settled"):
+        linksim.run(LINE_OF_SIGHT.replace(FADED | LOOP | brief))
