@@ -1,6 +1,7 @@
 """linksim validate passes, and fails when the physics is broken."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -27,6 +28,7 @@ def test_every_check_passes(capsys):
     status, text = validate(capsys)
     assert status == 0, text
     assert "33 of 33 checks passed" in text
+    assert len({re.search(r"[+-]\d+\.\d{4} ", row).end() for row in text.splitlines()[1:-1]}) == 1
 
 
 def no_derotation(patch):
