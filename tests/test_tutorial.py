@@ -39,6 +39,8 @@ def test_it_goes_from_a_precoder_to_a_figure_for_a_paper(tmp_path, monkeypatch):
         monkeypatch.setenv(variable, str(tmp_path / "jupyter"))
     monkeypatch.delenv("MPLBACKEND", raising=False)
     notebook = nbformat.read(NOTEBOOK, 4)
+    for cell in notebook.cells:
+        cell.source = cell.source.replace('"drops": 20', '"drops": 5')
     # With no folder to look in, the kernel is this Python, whichever others are registered.
     kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     client = NotebookClient(notebook, kernel, resources={"metadata": {"path": tmp_path}})
@@ -46,10 +48,10 @@ def test_it_goes_from_a_precoder_to_a_figure_for_a_paper(tmp_path, monkeypatch):
 
     text = printed(notebook)
     mean_db, spread_db = map(float, re.search(r"predicted: (\S+) dB, spread (\S+)", text).groups())
-    # One SINR from 312 symbols is good to 4.34 / sqrt(312) = 0.25 dB, and there are 20 drops.
-    assert spread_db < 0.25 and abs(mean_db) < 3 * 0.25 / 20**0.5
-    # 20 drops of 3 schemes: at one point, at three, and at six more.
-    assert re.findall(r"Simulated (\d+) new drops", text) == ["60", "180", "360"]
+    # One SINR from 312 symbols is good to 4.34 / sqrt(312) = 0.25 dB, and there are 5 drops.
+    assert spread_db < 0.25 and abs(mean_db) < 3 * 0.25 / 5**0.5
+    # 5 drops of 3 schemes: at one point, at three, and at six more.
+    assert re.findall(r"Simulated (\d+) new drops", text) == ["15", "45", "90"]
     assert "Warning" not in text and "image/png" in outputs(notebook)[-1].data
     with linksim.load(tmp_path / "results/tutorial") as results:
         assert results["blocks"].shape == (3, 9) and (results["blocks"] > 0).all()

@@ -1,4 +1,5 @@
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,14 @@ def fake(monkeypatch):
 
     monkeypatch.setitem(sys.modules, "linksim.plan", fake_link)
     return fake_link
+
+
+@pytest.fixture
+def one_process(monkeypatch):
+    """Any number of workers is one process, since each takes seconds to load TensorFlow."""
+    monkeypatch.setattr(
+        "linksim.study.workers.ProcessPoolExecutor", lambda _, *rest: ProcessPoolExecutor(1, *rest)
+    )
 
 
 @pytest.fixture

@@ -190,7 +190,7 @@ run.drops = 4
 
 
 @pytest.fixture(params=["workers", "cluster"])
-def elsewhere(request, tmp_path):
+def elsewhere(request, tmp_path, one_process):
     """The option that sends the work to other processes."""
     if request.param == "workers":
         yield "--workers 2"

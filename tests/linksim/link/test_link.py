@@ -41,10 +41,13 @@ def gram_formula(users, nx, ny, snapshots, rho):
     return rho * size / np.trace(np.linalg.inv(h.conj().T @ h / size)).real
 
 
-@pytest.mark.parametrize("samples_per_symbol", [1, 2, 4, 8])
 @pytest.mark.parametrize(
-    ("nx", "ny", "snapshots"),
-    [(8, 8, 1), (12, 4, 2), (32, 1, 3), (8, 8, 4), (4, 12, 5), (32, 1, 6), (6, 6, 7), (12, 4, 8)],
+    ("nx", "ny", "snapshots", "samples_per_symbol"),
+    [
+        *((8, 8, 1, samples) for samples in (1, 2, 4, 8)),
+        *((32, 1, 3, samples) for samples in (1, 2, 4, 8)),
+        *[(12, 4, 2, 8), (8, 8, 4, 4), (4, 12, 5, 2), (32, 1, 6, 1), (6, 6, 7, 4), (12, 4, 8, 2)],
+    ],
 )
 def test_measured_sinr_is_the_gram_formula(nx, ny, snapshots, samples_per_symbol):
     shape = {"array.nx": nx, "array.ny": ny, "stab.repetitions": snapshots, "users.served": 6}

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from channels.kernels.vectors import LANES
 from channels.sionna_adapter import load_sionna
 from linksim import sionna_adapter
 from linksim.modem import labels
@@ -30,6 +31,11 @@ def received(code, name, snr_db, words, seed=0):
     symbols += rng.normal(0, (variance / 2) ** 0.5, (*symbols.shape, 2)).view(complex)[..., 0]
     rows = labels.with_variance(symbols, np.full((words, 1), variance))
     return sent, modulation.soft_demapper(rows).reshape(words, -1)
+
+
+def uncompiled(body, shape, dtype):
+    constant = load_sionna()[0].constant
+    return sionna_adapter.Compiled(lambda batch: body(constant(batch)).numpy(), shape, dtype)
 
 
 @given(seeds, st.booleans(), st.booleans(), st.integers(1, 6))
@@ -62,9 +68,11 @@ def test_a_codeword_does_not_depend_on_its_company(seed, name):
     [(512, 1024, "qpsk", 1.3), (800, 1020, "64qam", 16.4), (60, 512, "qpsk", -6)],
     ids=["base graph 2", "base graph 1, 64-QAM", "repeated bits"],
 )
-def test_the_same_blocks_fail_as_under_sionna(info_bits, coded_bits, name, snr_db):
+def test_the_same_blocks_fail_as_under_sionna(info_bits, coded_bits, name, snr_db, monkeypatch):
     ours, theirs = (Code(info_bits, coded_bits, 20, which) for which in ("sum-product", "sionna"))
     (sent, llrs), bits = received(ours, name, snr_db, 256), Modulation(name).bits_per_symbol
+    if ours != Code():  # XLA takes seconds to compile each code
+        monkeypatch.setattr(sionna_adapter, "_compile", uncompiled)
     failed = [(code.decoder(bits)(llrs) != sent).any(axis=1) for code in (ours, theirs)]
     assert 10 < failed[1].sum() < 200
     assert np.count_nonzero(failed[0] != failed[1]) <= 1
@@ -142,6 +150,7 @@ assert np.allclose(combined, precoder[0] @ symbols * 2**0.5, atol=0.02)
 """
 
 
+@pytest.mark.skipif(LANES == 16, reason="Every other test runs without AVX-512 here.")
 def test_the_kernels_run_without_avx512(tmp_path):
     graph, (sent, llrs) = tanner_graph(40, 100, 2), received(Code(40, 100), "bpsk", 3, 40)
     place = graph.first_sent + np.arange(100, dtype=np.uint32)

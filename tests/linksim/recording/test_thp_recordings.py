@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import sigmf
 
 import linksim
 from channels.errors import InputError
@@ -50,6 +51,8 @@ def test_read_back_gives_the_runs_figures(scheme, waveform, sync, tmp_path):
     record(scenario, tmp_path, precoders=own)
     readings = measure_recording(tmp_path)
     assert versions(tmp_path) == {3}
+    if scheme == "both":  # it has every field
+        sigmf.sigmffile.fromfile(str(tmp_path / "user-01")).validate()
     assert any(reading.bit_errors for reading in readings)
     for reading in readings:
         for name in ("sinr", "evm", "bit_errors") if reading.sinr_db is not None else ("sinr",):

@@ -74,7 +74,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-@pytest.mark.parametrize("kind", NAMING)
+@pytest.mark.parametrize("kind", ["precoders", "amplifiers"])  # the next test has every kind
 def test_a_changed_closure_is_refused_by_name_and_overwrite_starts_afresh(kind, tmp_path):
     scenario = SMALL.replace(NAMING[kind])
 
@@ -134,9 +134,9 @@ def test_other_rounding_is_no_change_even_where_the_channel_is_singular(tmp_path
 def test_a_function_with_state_gets_one_warning_and_still_runs(kind, tmp_path):
     turns = itertools.cycle([1, 2, 3])
     table = {kind: functions(lambda: next(turns))[kind]}
-    for drops in (4, 6):
+    for drops, folder in [(4, tmp_path), (6, tmp_path)] if kind == "precoders" else [(4, None)]:
         with pytest.warns(linksim.InputWarning, match=rf"the {kind[:5]}.* two answers") as caught:
-            run(SMALL.replace(NAMING[kind] | {"run.drops": drops}), tmp_path, **table)
+            run(SMALL.replace(NAMING[kind] | {"run.drops": drops}), folder, **table)
         assert len(caught) == 1
 
 

@@ -8,7 +8,7 @@ from linksim.plan import tuning
 from linksim.scenario import Scenario
 
 
-def test_the_real_link_gives_one_result_on_threads_and_on_resumed_workers(tmp_path):
+def test_the_real_link_gives_one_result_on_threads_and_on_resumed_workers(tmp_path, one_process):
     scenario = Scenario(
         schemes=["rzf+sus", "stab+sds"],
         array={"nx": 8, "ny": 8},

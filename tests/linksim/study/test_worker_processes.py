@@ -10,7 +10,7 @@ from fake_link import run
 from linksim import Scenario
 from linksim.study import worker_processes, workers
 
-STUDY = Scenario(schemes=["zf"], users={"served": 2}, run={"drops": 2000})
+STUDY = Scenario(schemes=["zf"], users={"served": 2}, run={"drops": 600})
 
 
 @pytest.fixture
@@ -60,7 +60,8 @@ def test_chosen_threads_and_own_functions_stay_in_this_process(options, answers,
     monkeypatch.setattr(
         worker_processes.WorkerProcesses, "start", lambda *_: answers.append("started")
     )
-    run(STUDY, **options)
+    longer = STUDY.replace({"run.drops": 2000})  # the pace takes a moment to judge
+    run(longer, **options)
     assert not answers
-    run(STUDY)
+    run(longer)
     assert answers

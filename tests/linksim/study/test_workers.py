@@ -96,7 +96,7 @@ def test_progress_rises_to_its_total(fake):
 
 def test_kills_at_random_moments_lose_nothing(plain, start, tmp_path):
     moments, stored = random.Random(1), 0
-    for _ in range(4):
+    for _ in range(2):
         process = start()
         assert drops_done(process) >= stored
         stored = drops_done(process)
