@@ -48,6 +48,12 @@ class FrameClock:
         return self.symbols / self.symbol_rate_hz
 
     @property
+    def snapshot_spacing_s(self) -> float:
+        """From one snapshot's start to the next, on average. It counts OFDM's long prefixes."""
+        starts = self.snapshot_starts()
+        return float(starts[-1] - starts[0]) / self.snapshots / self.sample_rate_hz
+
+    @property
     def samples(self) -> int:
         """The length of the frame's waveform."""
         return (self.snapshots * self.symbols + 2 * self.tail_symbols) * self.samples_per_symbol

@@ -44,7 +44,7 @@ class CsiErrors:
         exact = Doppler(paths.satellite_doppler_hz, paths.satellite_doppler_rate_hz_s)
         if not (self.ephemeris_hz or self.ephemeris_rate_hz_s):
             return exact
-        error = rng.generator("ephemeris").standard_normal((len(paths), 2))
+        error = rng.of_terminals.generator("ephemeris").standard_normal((len(paths), 2))
         return exact + Doppler(
             error[:, 0] * self.ephemeris_hz, error[:, 1] * self.ephemeris_rate_hz_s
         )

@@ -51,6 +51,10 @@ class Downlink:
     """Draw each terminal's own Doppler uniformly over this span, whatever its motion."""
     cell: int = 0
     """Cells of other numbers draw other terminals under the same seed."""
+    satellite: int = 0
+    """Satellites of other numbers draw other fading towards the same terminals."""
+    centre_gain: float = 1.0
+    """The amplitude at the cell centre, for a satellite that is weaker there than the first."""
 
     def __post_init__(self) -> None:
         if isinstance(self.fading, str) and self.fading.lower() not in FADING_MODELS:
@@ -90,7 +94,7 @@ class Downlink:
 
     def draw(self, drop: int) -> tuple[Paths, np.ndarray, Doppler, FadingProcess]:
         """A drop's lines of sight, with their amplitudes [user], Doppler and fading."""
-        rng, paths = Streams(self.seed, drop, self.cell), self.paths(drop)
+        rng, paths = Streams(self.seed, drop, self.cell, self.satellite), self.paths(drop)
         scattering, shadowing = self.surroundings.draw(paths, rng)
         gain = shadowing * self.gain(paths)
         doppler = Doppler(paths.doppler_hz, np.zeros(len(paths)))
@@ -102,7 +106,7 @@ class Downlink:
     def gain(self, paths: Paths) -> np.ndarray:
         """[user]: the amplitude from range and element pattern, against the cell centre's."""
         pattern = self.array.element_amplitude(paths.spatial_frequency) / self._centre_amplitude
-        return pattern * self.centre.slant_range_m / paths.slant_range_m
+        return self.centre_gain * pattern * self.centre.slant_range_m / paths.slant_range_m
 
     def propagate(self, samples: np.ndarray, clock: FrameClock, drop: int = 0) -> np.ndarray:
         """What the terminals receive, complex64 [user, sample], of `samples` [element, sample]."""

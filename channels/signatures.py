@@ -64,9 +64,13 @@ class SpaceTimeSignatures(ABC):
             from channels.arrays.dirichlet import correlations
 
             return correlations(*axes)
-        in_time = phasors(self.doppler_cycles, self.snapshots)
-        gram = (self.steering @ self.steering.conj().T) * (in_time @ in_time.conj().T)
-        return gram / (self.snapshots * self.steering.shape[1])
+        in_space, in_time = self.factors()
+        gram = (in_space @ in_space.conj().T) * (in_time @ in_time.conj().T)
+        return gram / (in_space.shape[1] * in_time.shape[1])
+
+    def factors(self) -> tuple[np.ndarray, np.ndarray]:
+        """Two arrays [user, ...] of mean square 1, whose Kronecker product is each signature."""
+        return self.steering, phasors(self.doppler_cycles, self.snapshots)
 
     def dirichlet_axes(self) -> tuple[np.ndarray, np.ndarray] | None:
         """Frequencies [axis, user] and lengths [axis] along x, y and slow time.

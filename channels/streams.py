@@ -4,7 +4,7 @@ Nothing is drawn from a shared generator, so no result depends on the order of t
 """
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,12 +28,21 @@ class Streams:
     drop: int = 0
     cell: int = 0
     """0 is the cell that is measured, and the rest are its neighbours."""
+    satellite: int = 0
+    """0 is the first satellite, and the rest are further ones."""
+
+    @property
+    def of_terminals(self) -> "Streams":
+        """For what belongs to the terminals, and so is the same towards every satellite."""
+        return replace(self, satellite=0) if self.satellite else self
 
     def key(self, purpose: str, *indices: int) -> np.ndarray:
         """Four uint64 words that name a stream; `indices` are a frame, a group or a user."""
         name = "/".join(map(str, (self.seed, self.drop, purpose, *indices)))
         if self.cell:
             name += f" in cell {self.cell}"
+        if self.satellite:
+            name += f" from satellite {self.satellite}"
         return np.frombuffer(hashlib.blake2b(name.encode(), digest_size=32).digest(), "<u8")
 
     def generator(self, purpose: str, *indices: int) -> np.random.Generator:

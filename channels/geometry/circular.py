@@ -18,16 +18,23 @@ def orbit_rate_rad_s(altitude_m: float) -> float:
 
 
 def circular_state(
-    altitude_m: float, elevation_deg: float, track_deg: float = 0.0, time_s: float = 0.0
+    altitude_m: float,
+    elevation_deg: float,
+    track_deg: float = 0.0,
+    time_s: float = 0.0,
+    azimuth_deg: float = 0.0,
 ) -> SatelliteState:
     """The satellite `time_s` after it stood at this elevation over the centre of `SPHERE`.
 
-    It then flew `track_deg` clockwise from the direction of the cell.
+    It then flew `track_deg` clockwise from the direction of the cell. Seen from the cell, it stood
+    `azimuth_deg` clockwise from due west.
     """
     radius_m = MEAN_RADIUS_M + altitude_m
     elevation, track = math.radians(elevation_deg), math.radians(track_deg)
     arc = math.acos(MEAN_RADIUS_M / radius_m * math.cos(elevation)) - elevation
     east, north, up = SPHERE.axes.T
+    cos, sin = math.cos(math.radians(azimuth_deg)), math.sin(math.radians(azimuth_deg))
+    east, north = east * cos - north * sin, north * cos + east * sin
     start = up * math.cos(arc) - east * math.sin(arc)
     to_cell = east * math.cos(arc) + up * math.sin(arc)
     course = to_cell * math.cos(track) - north * math.sin(track)

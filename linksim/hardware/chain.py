@@ -29,7 +29,7 @@ class Timing:
         """[user]"""
         if not self.error_symbols:
             return np.full(len(candidates), self.offset_symbols)
-        draws = rng.generator("timing").standard_normal(candidates.max() + 1)
+        draws = rng.of_terminals.generator("timing").standard_normal(candidates.max() + 1)
         return self.offset_symbols + self.error_symbols * draws[candidates]
 
 
@@ -89,7 +89,7 @@ class Hardware:
             for row, candidate in zip(samples, candidates, strict=True):
                 phase = common
                 if self.terminal_oscillator:
-                    key = rng.key("terminal phase", int(candidate))
+                    key = rng.of_terminals.key("terminal phase", int(candidate))
                     phase = common + self.terminal_oscillator.phase(key, *window)
                 rotate_phase(rails(row), phase)
         return samples

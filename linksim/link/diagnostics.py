@@ -1,5 +1,7 @@
 """Further measurements of a frame, each of which costs more transmissions or integrals."""
 
+from copy import copy
+
 import numpy as np
 
 from linksim.link import path
@@ -9,6 +11,7 @@ from linksim.modem.error_probability import bit_error_probability
 from linksim.receiver.base import Reception
 from linksim.receiver.kernels import weigh
 from linksim.receiver.weights import unit_norm
+from linksim.satellites.further import Transmission
 
 
 def split_powers(fast: FastPath, frame: Frame, reception: Reception) -> dict[str, np.ndarray]:
@@ -21,12 +24,14 @@ def split_powers(fast: FastPath, frame: Frame, reception: Reception) -> dict[str
         tuned = frame.receiver.tune(samples, frame.doppler_cycles_per_symbol)
         return frame.link.waveform.demodulate(tuned, summed)
 
-    def alone(chosen: np.ndarray) -> np.ndarray:
-        return demodulated(fast.between(path.precode, path.add_noise, frame, streams * chosen))
+    def alone(chosen: np.ndarray, with_interferers: bool = False) -> np.ndarray:
+        part, whole = copy(frame), frame.transmission.streams
+        part.transmission = Transmission(lambda number: whole(number) * chosen, with_interferers)
+        return demodulated(fast.between(path.precode, path.add_noise, part, streams * chosen))
 
     signal, noise = alone(number < users), demodulated(frame.noise())
     wanted = np.array([alone(number == user)[user] for user in range(users)])
-    outside = alone(number >= users) if len(streams) > users else np.zeros_like(signal)
+    outside = alone(number >= users, True) if frame.group.other_cells else np.zeros_like(signal)
     weights = unit_norm(reception.weights)
 
     def power(branches: np.ndarray) -> np.ndarray:

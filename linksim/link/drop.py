@@ -7,31 +7,11 @@ import numpy as np
 
 from channels.base import Channel
 from linksim.link.model import Link, SnrPoint
-from linksim.modem.modulation import Modulations
+from linksim.satellites.base import FurtherCells
+from linksim.satellites.design import Designer
 from linksim.schemes.precoders.base import is_singular
-from linksim.schemes.precoders.context import PrecoderContext
-from linksim.schemes.precoders.design import Design
-from linksim.schemes.precoders.slnr import CoChannelCells
 from linksim.schemes.schedulers.request import History, Request
-from linksim.transmitter.base import Transmitter
-from linksim.transmitter.registry import build_transmitter
-
-_NO_WEIGHT = 1e-25
-
-
-@dataclass(frozen=True)
-class ServedCell:
-    """The users that one cell has on the air, and the design for them."""
-
-    channel: Channel
-    design: Design
-    csi: np.ndarray
-    """[user, snapshot, element]: the channel that the precoder was given."""
-
-    def transmitter(self, link: Link, modulations: Modulations | None = None) -> Transmitter:
-        """For the link's constellation, unless the users have other `modulations`."""
-        sending = link.waveform, link.receiver.layout, modulations or {link.modulation: slice(None)}
-        return build_transmitter(self.design, self.csi, *sending, self.channel.rng)
+from linksim.transmitter.cell import ServedCell
 
 
 @dataclass(frozen=True)
@@ -48,6 +28,8 @@ class Group:
     """Where it starts along a run's `user` axis."""
     time_share: float
     """Data symbols per channel use, for each of its users."""
+    further: tuple[FurtherCells, ...] = ()
+    """The further satellites that are not silent."""
 
     @property
     def channel(self) -> Channel:
@@ -58,10 +40,16 @@ class Group:
     def users(self) -> int:
         return len(self.channel.candidates)
 
+    @property
+    def other_cells(self) -> list[ServedCell]:
+        """Those with terminals other than ours, from any satellite."""
+        further = (cell for one in self.further for cell in one.cells if cell.channel.rng.cell)
+        return [*self.cells[1:], *further]
+
 
 def draw_groups(link: Link, snrs: list[SnrPoint], drop: int) -> list[Group]:
     """The groups of a drop, which share its time equally."""
-    candidates = [cell.draw(drop, link.waveform.clock()) for cell in link.cells]
+    candidates = [cell.draw(drop, link.waveform.clock()) for cell in link.all_cells]
     slots = schedule(link, candidates, snrs)
     groups, first = [], 0
     for index, members in enumerate(slots):
@@ -94,8 +82,11 @@ def schedule(
             Request(served, *asked[1:], cell, History(interval, bits, variance))
             for cell, bits in enumerate(delivered)
         ]
-    places = [cell.grid_place for cell in link.cells]
-    found = link.scheme.groups([channel.reported for channel in candidates], places, requests)
+    places, seen = [cell.grid_place for cell in link.cells], link.satellites.signatures
+    found: list[list[np.ndarray]] = []
+    for first in range(0, len(candidates), len(places)):  # each satellite schedules its own cells
+        own = slice(first, first + len(places))
+        found += link.scheme.groups(list(map(seen, candidates[own])), places, requests[own])
     return [[groups[slot % len(groups)] for groups in found] for slot in range(len(found[0]))]
 
 
@@ -116,31 +107,11 @@ def form_group(
         return None
     served = [cell.take(some) for cell, some in zip(candidates, members, strict=True) if len(some)]
     variance = link.noise_variances(snrs, len(members[0]))
-    csi = [channel.reported.channel() for channel in served]
-    cells = tuple(map(_powered, design_cells(link, served, csi, variance[0], index)))
+    cells, further = link.satellites.design(designer(link, variance[0], index), served)
     design = cells[0].design
     singular = is_singular(design.rotated(cells[0].csi), design.weights)
-    return Group(index, cells, variance, singular, first, link.time_share(slots))
+    return Group(index, cells, variance, singular, first, link.time_share(slots), further)
 
 
-def design_cells(
-    link: Link, channels: Sequence[Channel], csi: Sequence[np.ndarray], variance: float, group: int
-) -> list[ServedCell]:
-    """Each cell's design, from its `csi` [user, snapshot, element]."""
-    together, cells = CoChannelCells(csi), []
-    for number, (channel, told) in enumerate(zip(channels, csi, strict=True)):
-        rng = channel.rng
-        context = PrecoderContext(
-            rng, group, (together, number), link.cells[rng.cell], link.element_limit
-        )
-        cells.append(ServedCell(channel, link.scheme.precoder.plan(told, variance, context), told))
-    return cells
-
-
-def _powered(cell: ServedCell) -> ServedCell:
-    """A user with no power is not served. A singular channel leaves its users more than this."""
-    weights = cell.design.weights
-    powered = np.abs(weights[0, 0]) > _NO_WEIGHT  # nearly always enough to tell
-    if powered.all() or (powered := np.abs(weights).max(axis=(0, 1)) > _NO_WEIGHT).all():
-        return cell
-    return ServedCell(cell.channel.take(powered), cell.design.take(powered), cell.csi[powered])
+def designer(link: Link, noise_variance: float, group: int) -> Designer:
+    return Designer(link.scheme.precoder, noise_variance, group, link.all_cells, link.element_limit)

@@ -7,10 +7,11 @@ from channels.caching import cached_property
 from channels.kernels.noise import white_noise
 from channels.signatures import phasors
 from linksim.link.payload import Payload
+from linksim.link.sequence import FrameSequence
 from linksim.receiver.base import Genie, Receiver
 from linksim.receiver.ideal.flat import matrix_weights
 from linksim.receiver.registry import receiver_class
-from linksim.transmitter.pilots import pilot_symbols
+from linksim.satellites.further import Transmission
 
 _NO_DATA = np.empty((0, 0), np.complex64)
 
@@ -18,21 +19,36 @@ _NO_DATA = np.empty((0, 0), np.complex64)
 class Frame:
     """The parts of the signal path, set up for the frame `number` of a drop.
 
-    `data` is [user, data symbol]. A frame that is only predicted needs none.
+    `data` is [user, data symbol]. A frame that is only predicted needs none. The `transmission`
+    has the frames around it too, which by default carry filler.
     """
 
-    def __init__(self, payload: Payload, number: int, data: np.ndarray = _NO_DATA) -> None:
+    def __init__(
+        self,
+        payload: Payload,
+        number: int,
+        data: np.ndarray = _NO_DATA,
+        transmission: Transmission | None = None,
+    ) -> None:
         self.payload, self.link, self.group = payload, payload.link, payload.group
         self.data, self.transmitter = data, payload.transmitter
         self.clock = self.link.waveform.clock(number)
         self.noise_variance = self.group.noise_variance
-        self.channel = self.group.channel.during(self.clock)
+        first = self.group.channel.during(self.clock)
+        self.channel = self.link.satellites.during(first, payload.further, self.clock)
+        if transmission:
+            self.transmission = transmission
+
+    @cached_property
+    def transmission(self) -> Transmission:
+        number, data = self.clock.frame, self.data
+        alone = FrameSequence(self.payload, range(number, number + 1), lambda _: data)
+        return Transmission(alone.streams)
 
     @cached_property
     def pilots(self) -> np.ndarray:
         """[user, pilot]"""
-        channel, count = self.group.channel, self.link.receiver.pilots
-        return pilot_symbols(count, channel.candidates, channel.rng, self.clock.frame)
+        return self.payload.pilots(self.clock.frame)
 
     @cached_property
     def receiver(self) -> Receiver:

@@ -1,7 +1,7 @@
 """A link: everything that a drop needs, unpacked from the scenario."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from linksim.modem.adaptation import Adaptation
 from linksim.modem.coding import Code
 from linksim.modem.modulation import Modulation
 from linksim.receiver.settings import ReceiverSettings
+from linksim.satellites.base import Satellites
 from linksim.schemes.schedulers.request import Request
 from linksim.schemes.scheme import Scheme
 from linksim.waveform.base import Waveform
@@ -69,6 +70,7 @@ class Link:
     capacity: bool = False
     intervals: Intervals | None = None
     demapper: str = "linksim"
+    satellites: Satellites = field(default_factory=Satellites)
 
     @property
     def users(self) -> int:
@@ -80,6 +82,11 @@ class Link:
         return self.cells[1:]
 
     @property
+    def all_cells(self) -> tuple[ChannelModel, ...]:
+        """`cells`, then those that further satellites serve on their own."""
+        return self.cells + self.satellites.cells
+
+    @property
     def depends_on_snr(self) -> bool:
         """Whether each SNR point needs waveforms of its own."""
         return self.scheme.uses_noise or self.adaptation is not None
@@ -87,6 +94,11 @@ class Link:
     @property
     def elements(self) -> int:
         return self.cells[0].elements
+
+    @property
+    def precoded_elements(self) -> int:
+        """Those that one precoder drives."""
+        return self.elements * self.satellites.arrays_per_precoder
 
     @property
     def element_limit(self) -> float:

@@ -44,6 +44,12 @@ def propagate(frame: Frame, samples: np.ndarray) -> np.ndarray:
     return frame.channel.propagate(np.ascontiguousarray(samples, np.complex64))
 
 
+def add_satellites(frame: Frame, samples: np.ndarray) -> np.ndarray:
+    for satellite in frame.payload.further:
+        samples += satellite.received(frame.transmission, frame.clock)
+    return samples
+
+
 def add_noise(frame: Frame, samples: np.ndarray) -> np.ndarray:
     """For an ideal receiver, the `snr` axis ends with one more entry, which has no noise."""
     variance = frame.noise_variance
@@ -73,6 +79,7 @@ STAGES: list[Stage] = [
     radiate,  # → [row, sample]: the sum over the array, towards each user
     impair,  # beam squint, timing offsets and phase noise
     propagate,  # → [user, sample]: multipath, path gain and Doppler
+    add_satellites,  # the same steps from each further satellite, late and off frequency
     add_noise,  # → [snr, user, sample]
     tune,  # frequency correction
     demodulate,  # → [snr, user, snapshot, symbol]
@@ -89,7 +96,7 @@ def send(frame: Frame, signal: np.ndarray, stages: Sequence[Stage] = STAGES) -> 
 
 _IN_MATRIX_MODEL = frozenset(
     (encode, precode, modulate, amplify, radiate, impair, propagate, add_noise, tune, demodulate)
-) | {recover}
+) | {add_satellites, recover}
 """The stages whose effect on the gain the predictions know. A new stage does not belong here."""
 
 

@@ -8,7 +8,7 @@ from channels.base import EffectiveChannel
 from channels.errors import InputError
 from channels.kernels.jit import brief
 from channels.signatures import phasors
-from linksim.link.drop import design_cells
+from linksim.link.drop import designer
 from linksim.link.frame import Frame
 from linksim.link.model import Link, SnrPoint
 from linksim.link.payload import Payload
@@ -45,13 +45,15 @@ def ideal(payload: Payload) -> dict[str, np.ndarray]:
     link, group = payload.link, payload.group
     true, variance = group.channel.true, group.noise_variance
     if group.channel.reported is not true:
-        channels = [cell.channel for cell in group.cells]
-        csi = [channel.true.channel() for channel in channels]
-        cells = tuple(design_cells(link, channels, csi, variance[0], group.index))
-        payload = Payload(link, replace(group, cells=cells), payload.transmitter.modulations)
+        channels = [group.channel, *(cell.channel for cell in group.other_cells)]
+        perfect = replace(designer(link, variance[0], group.index), has_perfect_csi=True)
+        cells, further = link.satellites.design(perfect, channels)
+        group = replace(group, cells=cells, further=further)
+        payload = Payload(link, group, payload.transmitter.modulations)
     doppler = phasors(true.doppler_cycles, true.snapshots)
-    channel = EffectiveChannel(true.gain[:, None] * doppler, payload.beams_towards(true.steering))
-    gain, beams = payload.transmitter.effective(channel, doppler)
+    first = EffectiveChannel(true.gain[:, None], payload.beams_towards(true.steering))
+    gain, beams = link.satellites.ideal(first, payload.further)
+    gain, beams = payload.transmitter.effective(EffectiveChannel(gain * doppler, beams), doppler)
     sinr = _sinr(gain, beams, matrix_weights(link.receiver, gain, beams, variance), variance)
     return {"sinr_ideal": sinr, "rate_ideal": payload.transmitter.rate(sinr)}
 

@@ -13,9 +13,11 @@ from linksim.link.fast import FastPath
 from linksim.link.frame import Frame
 from linksim.link.model import Link, SnrPoint
 from linksim.link.payload import Payload
+from linksim.link.sequence import FrameSequence
 from linksim.link.traffic import Interval, open_traffic
 from linksim.modem.traffic import Modem
 from linksim.records import blank_records
+from linksim.satellites.further import Transmission
 
 
 @dataclass(frozen=True)
@@ -99,4 +101,6 @@ def probe_link(link: Link, snr: SnrPoint, drop: int = 0, group: int = 0) -> Prob
         blank_records(1, groups[group].users),
     )
     payload = Payload(link, groups[group], traffic.modulations)
-    return Probe(Frame(payload, 0, traffic.send(0)), FastPath(payload), len(groups))
+    sequence = FrameSequence(payload, range(link.frames), traffic.send)
+    frame = Frame(payload, 0, sequence.data(0), Transmission(sequence.streams))
+    return Probe(frame, FastPath(payload), len(groups))

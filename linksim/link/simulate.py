@@ -11,10 +11,12 @@ from linksim.link.fast import FastPath
 from linksim.link.frame import Frame
 from linksim.link.model import Link, SnrPoint
 from linksim.link.payload import Payload
+from linksim.link.sequence import FrameSequence
 from linksim.link.traffic import Interval, open_traffic
 from linksim.measurement import measure
 from linksim.modem.traffic import Modem, Traffic
 from linksim.records import blank_records
+from linksim.satellites.further import Transmission
 
 _FRAMES_AT_ONCE = 16
 
@@ -45,13 +47,14 @@ def serve(link: Link, group: Group, interval: Interval, modem: Modem, rows: np.n
     """
     frames, traffic = interval.frames, open_traffic(modem, link, group, interval, rows)
     payload = Payload(link, group, traffic.modulations)
-    path = FastPath(payload)
+    path, sequence = FastPath(payload), FrameSequence(payload, frames, traffic.send)
+    transmission = Transmission(sequence.streams)
     sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(rows.shape))
     # What follows from the SINRs is worked out for many frames at once, which spares Python's lock.
     for first in range(0, len(frames), _FRAMES_AT_ONCE):
         figures = []
         for number in frames[first : first + _FRAMES_AT_ONCE]:
-            frame = Frame(payload, number, traffic.send(number))
+            frame = Frame(payload, number, sequence.data(number), transmission)
             figures.append(_measure(path, traffic, frame))
         found = {name: np.array([one[name] for one in figures]) for name in figures[0]}
         found["rate"] = payload.transmitter.rate(found["sinr"], measured_on=link.data_symbols)

@@ -51,19 +51,19 @@ class MixedTraffic(Traffic):
 
     def send(self, frame: int) -> np.ndarray:
         symbols = np.empty((self.users, self.allocation.symbols), np.complex64)
-        self.labels = np.zeros(symbols.shape, np.uint8)
         for users, part in self._parts:
             symbols[users] = part.send(frame)
-            if part.modulation.bits_per_symbol:
-                self.labels[users] = part.labels
         return symbols
 
     def receive(
         self, symbols: np.ndarray, noise_variance: np.ndarray, llrs: np.ndarray | None = None
     ) -> None:
         assert llrs is None, "LLRs are refused under THP and link adaptation"
+        self.labels = np.zeros(symbols.shape[1:], np.uint8)
         for users, part in self._parts:
             part.receive(symbols.take(users, axis=1), noise_variance.take(users, axis=1))
+            if part.modulation.bits_per_symbol:
+                self.labels[users] = part.labels
 
 
 def open_fixed(

@@ -1,6 +1,7 @@
 """The data of one group of users over one drop: what is sent, and how much arrives wrong."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -78,10 +79,13 @@ class Modem:
 
 
 class Traffic:
-    """Gaussian symbols, which carry nothing to count. Frames are sent and received in order."""
+    """Gaussian symbols, which carry nothing to count. Frames are sent and received in order.
+
+    Several may be sent before the first is received.
+    """
 
     labels: np.ndarray
-    """[user, symbol]: the last frame sent, where its symbols have labels."""
+    """[user, symbol]: the last frame received, where its symbols have labels."""
 
     def __init__(
         self, modem: Modem, modulation: Modulation, allocation: Allocation, counts: Counts
@@ -94,6 +98,7 @@ class Traffic:
         )
         self.snrs, self.users = counts.shape
         self.modulations: Modulations = {modulation: slice(None)}
+        self._in_flight: deque[np.ndarray] = deque()
 
     def send(self, frame: int) -> np.ndarray:
         """[user, symbol] complex64"""
@@ -103,7 +108,7 @@ class Traffic:
     def receive(
         self, symbols: np.ndarray, noise_variance: np.ndarray, llrs: np.ndarray | None = None
     ) -> None:
-        """Take the last frame: [snr, user, symbol] at unit gain, with its noise variance.
+        """Take the next frame: [snr, user, symbol] at unit gain, with its noise variance.
 
         Any `llrs` [snr, user, bit], positive for a 1, are used instead.
         """
@@ -113,8 +118,8 @@ class UncodedTraffic(Traffic):
     counts_bits = True
 
     def send(self, frame: int) -> np.ndarray:
-        self.labels = self._next_labels(frame)
-        return look_up(self.modulation.points, self.labels)
+        self._in_flight.append(labels := self._next_labels(frame))
+        return look_up(self.modulation.points, labels)
 
     def _next_labels(self, frame: int) -> np.ndarray:
         allocation = self.allocation
@@ -124,7 +129,7 @@ class UncodedTraffic(Traffic):
     def receive(
         self, symbols: np.ndarray, noise_variance: np.ndarray, llrs: np.ndarray | None = None
     ) -> None:
-        sent = self.labels
+        sent = self.labels = self._in_flight.popleft()
 
         def count(decided: np.ndarray) -> None:
             symbol_errors, bit_errors = count_errors(decided.reshape(-1, *sent.shape), sent)

@@ -15,6 +15,7 @@ from linksim.plan.geometric_source import GeometricSource
 from linksim.plan.modem import build_modem
 from linksim.plan.neighbours import warn_if_unprotected
 from linksim.plan.own_source import build_own_source
+from linksim.plan.satellites import further_sites, refuse_with_satellites
 from linksim.plan.site import build_site
 from linksim.plan.timing import frames_and_intervals
 from linksim.plan.waveform import build_waveform, data_share
@@ -42,7 +43,8 @@ def build_source(point: Scenario, extensions: Extensions) -> ChannelSource:
     """The channel of a scenario without a sweep. It reads the scenario's files."""
     if point.channel.key:
         return build_own_source(point, extensions)
-    return GeometricSource(build_site(point), extensions.fading_model(point.fading.model))
+    site, fading = build_site(point), extensions.fading_model(point.fading.model)
+    return GeometricSource(site, fading, further_sites(point, site))
 
 
 def build_link(
@@ -74,10 +76,12 @@ def build_link(
             adaptation = Adaptation(*settings, data_symbols, coding.mcs_table)
     served = _served(point, source)
     frames, intervals = frames_and_intervals(point, source, scheme, clock, least_frames, served)
+    refuse_with_satellites(point, scheme)
+    cells = source.cells(point, clock)
     link = Link(
         scheme=scheme,
         request=Request(served, alpha, repetitions),
-        cells=source.cells(point, clock),
+        cells=cells,
         hardware=hardware,
         waveform=waveform,
         receiver=receiver,
@@ -92,6 +96,7 @@ def build_link(
         capacity=point.run.capacity,
         intervals=intervals,
         demapper=coding.demapper,
+        satellites=source.satellites(point, cells),
     )
     if scheme.precoder.knows_element_limit and point.hardware.element_limit_db is None:
         warnings.warn(
@@ -103,7 +108,7 @@ def build_link(
     if link.neighbours:
         warn_if_unprotected(scheme)
     most = MAX_AUTO_REPETITIONS if point.stab.repetitions == "auto" else repetitions
-    _require_dimensions(scheme, replace(link.request, slots=most), link.elements)
+    _require_dimensions(scheme, replace(link.request, slots=most), link.precoded_elements)
     require_within_memory(link, point.run.memory_limit_gb)
     return link
 

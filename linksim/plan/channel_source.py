@@ -6,6 +6,7 @@ from channels.arrays.planar import PlanarArray
 from channels.base import ChannelModel
 from channels.clock import FrameClock
 from linksim.link.model import Link
+from linksim.satellites.base import Satellites
 from linksim.scenario import Scenario
 
 Facts = dict[str, float | str]
@@ -40,6 +41,10 @@ class ChannelSource(ABC):
     @abstractmethod
     def cells(self, point: Scenario, clock: FrameClock) -> tuple[ChannelModel, ...]:
         """The channel model of our cell, then that of each neighbour."""
+
+    def satellites(self, point: Scenario, cells: tuple[ChannelModel, ...]) -> Satellites:
+        """How the satellites share the work, if there are several, over those `cells`."""
+        return Satellites()
 
     @abstractmethod
     def snr_db(self, point: Scenario) -> float:

@@ -4,11 +4,14 @@ import math
 import warnings
 from collections.abc import Iterable
 
+import numpy as np
+
 from channels.clock import FrameClock
 from channels.errors import InputError, InputWarning
 from channels.geometric import GeometricModel
 from channels.ofdm_clock import OfdmClock
 from linksim.link.model import Link
+from linksim.plan.satellite_facts import delays_and_dopplers
 from linksim.schemes.precoders.slnr import slnr
 from linksim.schemes.schedulers.builtin import exchange, icibs
 from linksim.schemes.schedulers.multicell import MulticellSelection
@@ -57,7 +60,15 @@ def memory_gb(link: Link, snrs: int = 1) -> float:
         design += 16 * users * paths * (2 * elements + 4 * snapshots * users + 4 * paths)
         received += 24 * users * (paths - 1) * clock.samples
     capacity = 16 * 6 * candidates * elements * link.capacity  # worked out apart from the drop
-    return max(design + schedule + precoded + received, capacity) / 1e9
+    each = design + schedule + precoded
+    return max(each * link.satellites.count + received + _timelines_bytes(link), capacity) / 1e9
+
+
+def _timelines_bytes(link: Link) -> float:
+    """Each further satellite keeps its streams and its beams for the span of its delays."""
+    clock, users = link.waveform.clock(), link.request.served
+    spans = np.ptp(delays_and_dopplers(link)[0], axis=1) * clock.sample_rate_hz
+    return float(np.sum(8 * users * (len(link.cells) + 2) * (spans + 3 * clock.samples)))
 
 
 def frame_gflop(link: Link) -> float:
@@ -67,7 +78,10 @@ def frame_gflop(link: Link) -> float:
     rows = users * link.cells[0].rows_per_user
     steering = 8 * rows * antennas * clock.samples if link.engine == "element" else 0
     neighbours = 8 * len(link.neighbours) * users * antennas * clock.snapshots * clock.symbols
-    return (_waveform_flop(clock, users, antennas) + steering + neighbours) / 1e9
+    further = (link.satellites.count - 1) * (
+        steering + 8 * len(link.cells) * users * antennas * clock.samples
+    )
+    return (_waveform_flop(clock, users, antennas) + steering + neighbours + further) / 1e9
 
 
 def _waveform_flop(clock: FrameClock, users: int, antennas: int) -> float:
@@ -84,7 +98,8 @@ def drop_seconds(link: Link, snrs: int = 1) -> float:
     """A rough prediction of one drop's time, with detection and decoding at each SNR point."""
     symbols = snrs * link.request.served * link.data_symbols
     frame_s = frame_gflop(link) / _GFLOP_PER_S + symbols / _DETECTED_SYMBOLS_PER_S
-    frame_s += link.request.served * link.waveform.clock().samples / _RECEIVED_SAMPLES_PER_S
+    received = link.satellites.count * link.request.served * link.waveform.clock().samples
+    frame_s += received / _RECEIVED_SAMPLES_PER_S
     if link.code or link.adaptation:
         slow = link.code and link.code.decoder_name == "sionna"
         bits = symbols * (4 if link.adaptation else link.modulation.bits_per_symbol)
@@ -115,6 +130,7 @@ def require_within_memory(link: Link, limit_gb: float) -> None:
         raise InputError(
             f"One drop of {link.scheme.name} would need about {needed_gb:,.1f} GB, over "
             f"run.memory_limit_gb = {limit_gb:g}. Lower {sizes}, "
+            f"{'the number of satellites, ' * (link.satellites.count > 1)}"
             f"{'neighbours.rings, ' * bool(link.neighbours)}stab.repetitions or "
             "stab.snapshot_us, or raise the limit."
         )

@@ -3,15 +3,14 @@
 from dataclasses import dataclass
 from itertools import repeat
 
-import numpy as np
-
 from channels.arrays.planar import PlanarArray
+from channels.base import ChannelModel
 from channels.clock import FrameClock
 from channels.csi import CsiErrors
 from channels.downlink import Downlink
 from channels.fading.scattering import FadingModel
 from channels.geometric import GeometricModel
-from channels.geometry.cells import CellTerminals, grid_places, shifted
+from channels.geometry.cells import grid_places
 from channels.geometry.paths import SPEED_OF_LIGHT_MPS
 from linksim.link.model import Link
 from linksim.plan.antenna import require_covered, warn_of_grating_lobes
@@ -19,8 +18,11 @@ from linksim.plan.channel_source import ChannelSource, Facts
 from linksim.plan.idle_keys import warn_of_fading
 from linksim.plan.neighbours import neighbour_cells
 from linksim.plan.ranges import check_ranges
+from linksim.plan.satellite_facts import satellite_facts
+from linksim.plan.satellites import build_satellites, with_further_satellites
 from linksim.plan.site import Site, link_budget, site_facts, surroundings
-from linksim.plan.site_checks import farthest
+from linksim.plan.site_checks import bounding_directions
+from linksim.satellites.base import Satellites
 from linksim.scenario import Scenario
 from linksim.theory.regimes import operating_point
 
@@ -29,6 +31,8 @@ from linksim.theory.regimes import operating_point
 class GeometricSource(ChannelSource):
     site: Site
     fading_model: FadingModel
+    further: tuple[Site, ...] = ()
+    """The same cell under each further satellite."""
 
     @property
     def candidates(self) -> int:
@@ -72,12 +76,16 @@ class GeometricSource(ChannelSource):
         )
         cells = ours, *neighbour_cells(point, site, ours)
         if array.pattern.may_have_gaps or len(array.grating_offsets):
-            bounds = [_bounding_directions(cell) for cell in cells]
+            bounds = [bounding_directions(cell) for cell in cells]
             for number, directions in enumerate(bounds):
                 require_covered(array, directions, "a neighbour" if number else "every terminal")
             warn_of_grating_lobes(array, bounds)
         places = (0, 0), *grid_places(point.neighbours.rings, point.geometry.cell_shape)
-        return tuple(map(GeometricModel, cells, repeat(errors), places))
+        first, *neighbours = map(GeometricModel, cells, repeat(errors), places)
+        return with_further_satellites(point, first, site, self.further), *neighbours
+
+    def satellites(self, point: Scenario, cells: tuple[ChannelModel, ...]) -> Satellites:
+        return build_satellites(point, cells)
 
     def snr_db(self, point: Scenario) -> float:
         return link_budget(point, self.site).snr_db + self._element_gain_dbi
@@ -93,7 +101,7 @@ class GeometricSource(ChannelSource):
         if array.is_rectangular_grid:  # the paper's regimes are stated for no other
             facts |= self._regime_facts(point, link.request.served, clock.snapshots)
         errors = point.csi.model_dump(exclude={"propagate_orbit"})
-        facts |= self._fading_facts(point)
+        facts |= self._fading_facts(point) | satellite_facts(point, link, self.further)
         return facts | {f"csi_{name}": value for name, value in errors.items() if value}
 
     @property
@@ -126,11 +134,3 @@ class GeometricSource(ChannelSource):
         if not drawn:
             del facts["shadowing_sigma_db"]
         return facts
-
-
-def _bounding_directions(cell: Downlink) -> np.ndarray:
-    """[direction, 2]: the spatial frequencies of a cell's listed terminals, or of its edge."""
-    if not isinstance(terminals := cell.terminals, CellTerminals):
-        return np.vstack([cell.paths().spatial_frequency, cell.centre.spatial_frequency])
-    edge = farthest(cell.geometry, terminals.half_width_m, terminals.max_speed_mps, terminals.shape)
-    return cell.geometry.paths(shifted(edge, terminals.centre_m)).spatial_frequency

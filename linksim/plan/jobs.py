@@ -70,7 +70,11 @@ class Job:
         if self.is_empty:
             return blank_records(len(active), len(drops), self.users)
         run = simulate_intervals if self.link.intervals else simulate
-        return run(self.link, [self.snrs[position] for position in active], drops)
+        records = run(self.link, [self.snrs[position] for position in active], drops)
+        if self.link.satellites.unpredicted:
+            for name in ("sinr_analytic", "rate_analytic", "ber_analytic"):
+                records[name] = np.nan
+        return records
 
     def capacity_keys(self) -> list[tuple[str, float]]:
         """A key for each configuration.

@@ -24,6 +24,9 @@ _NEED_DIRECTIONS = {
     "csi.angle_error": "Give the satellite's estimate as h_reported instead.",
     "csi.age_ms": "Give the older channel as h_reported instead.",
     "neighbours.rings": "Set it to 0.",
+    "satellites.azimuth_deg": "Leave it out.",
+    "satellites.elevation_deg": "Leave it out.",
+    "satellites.count": "Set it to 1.",
     "hardware.beam_squint": "Turn it off.",
 }
 _by_run: dict[int, dict[Hashable, OwnDrops]] = {}
@@ -52,7 +55,7 @@ class OwnSource(ChannelSource):
     def snr_db(self, point: Scenario) -> float:
         link = point.link
         refuse_contradictions(link)
-        warn_of_unused_link_keys(link)
+        warn_of_unused_link_keys(point)
         for key in changed(link, "eirp_dbw", "eirp_density_dbw_mhz"):
             raise InputError(
                 f"link.{key} needs the array's gain, which {point.channel.key} does not give "
@@ -135,7 +138,7 @@ def build_own_source(point: Scenario, extensions: Extensions) -> OwnSource:
     if keys.file is not None and keys.model is not None:
         raise InputError("channel.file and channel.model both set the channel. Keep one.")
     for key, fix in _NEED_DIRECTIONS.items():
-        if point.get(key):
+        if point.get(key) != Scenario().get(key):
             raise InputError(f"{key} needs directions, and {keys.key} has none. {fix}")
     if id(extensions) not in _by_run:
         _by_run[id(extensions)] = {}

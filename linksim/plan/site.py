@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
@@ -30,7 +30,7 @@ from linksim.plan.site_checks import (
 )
 from linksim.plan.terminals import place_terminals
 from linksim.scenario import Scenario
-from linksim.scenario.sky import build_sky
+from linksim.scenario.sky import Sky, build_sky
 
 _ABOVE_WEATHER_M = 5_000
 
@@ -60,9 +60,8 @@ class Site:
 
 def build_site(point: Scenario) -> Site:
     """The site of a scenario without a sweep. It reads the scenario's files."""
-    place, age_s = point.geometry, point.csi.age_ms / 1e3
-    wavelength_m = SPEED_OF_LIGHT_MPS / (point.link.carrier_ghz * 1e9)
-    sky = build_sky(place, wavelength_m, 0.0 if point.csi.propagate_orbit else age_s)
+    place, wavelength_m = point.geometry, SPEED_OF_LIGHT_MPS / (point.link.carrier_ghz * 1e9)
+    sky = build_sky(place, wavelength_m, orbit_age_s(point))
     array = build_array(point.array, wavelength_m)
     placed = place_terminals(point, sky, array)
     terminals, sky = placed.terminals, placed.sky
@@ -85,6 +84,27 @@ def build_site(point: Scenario) -> Site:
     )
 
 
+def seen_from(point: Scenario, site: Site, sky: Sky) -> Site:
+    """The same cell and terminals under a further satellite."""
+    now, earlier, first = sky.now, sky.earlier, site.geometry
+    assert isinstance(first, RoundGeometry)
+    assert isinstance(now, RoundGeometry) and isinstance(earlier, RoundGeometry)
+    centre = now.paths(cell_centre())
+    return replace(
+        site,
+        geometry=replace(now, travelled_s=first.travelled_s),
+        reported_geometry=replace(earlier, travelled_s=first.travelled_s),
+        centre=centre,
+        atmosphere=_atmosphere(point, float(centre.elevation_deg[0]), site.terminals),
+        facts=sky.facts,
+    )
+
+
+def orbit_age_s(point: Scenario) -> float:
+    """How long ago the satellite stood where its CSI puts it."""
+    return 0.0 if point.csi.propagate_orbit else point.csi.age_ms / 1e3
+
+
 def surroundings(point: Scenario) -> Surroundings:
     keys = point.fading
     return Surroundings(keys.k_factor_db, keys.delay_spread_ns, keys.environment)
@@ -94,7 +114,7 @@ def link_budget(point: Scenario, site: Site) -> Budget:
     """The budget at the cell centre. It ignores `link.esn0_db` and `link.ebn0_db`."""
     link = point.link
     refuse_contradictions(link)
-    warn_of_unused_link_keys(link)
+    warn_of_unused_link_keys(point)
     return Budget(
         tx_power_dbm=tx_power_dbm(point, site.array),
         path_loss_db=free_space_loss_db(site.centre.slant_range_m[0], site.geometry.wavelength_m),

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from channels.downlink import Downlink
 from channels.errors import InputError
-from channels.geometry.cells import outline
+from channels.geometry.cells import CellTerminals, outline, shifted
 from channels.geometry.paper import PaperGeometry
 from channels.geometry.round import RoundGeometry
 from channels.geometry.terminals import (
@@ -22,7 +23,6 @@ _BUDGET_KEYS = (
         "tx_power_dbm",
         "eirp_dbw",
         "eirp_density_dbw_mhz",
-        "rx_gain_dbi",
         "extra_loss_db",
         "atmosphere",
     ),
@@ -42,6 +42,23 @@ def farthest(
     edge = outline(half_width_m, shape)
     moved = isinstance(geometry, RoundGeometry) and geometry.travelled_s
     return in_flight(edge, max_speed_mps) if moved else edge
+
+
+def bounding_terminals(cell: Downlink) -> Terminals:
+    """A cell's listed terminals, or those that bound its random ones."""
+    if isinstance(terminals := cell.terminals, ListedTerminals):
+        return terminals.listed
+    assert isinstance(terminals, CellTerminals)
+    edge = farthest(cell.geometry, terminals.half_width_m, terminals.max_speed_mps, terminals.shape)
+    return shifted(edge, terminals.centre_m)
+
+
+def bounding_directions(cell: Downlink) -> np.ndarray:
+    """[direction, 2]: their spatial frequencies and, if they are listed, the cell centre's."""
+    directions = cell.geometry.paths(bounding_terminals(cell)).spatial_frequency
+    if isinstance(cell.terminals, ListedTerminals):
+        return np.vstack([directions, cell.centre.spatial_frequency])
+    return directions
 
 
 def require_in_view(
@@ -119,25 +136,28 @@ def warn_of_unused_site_keys(point: Scenario, candidates: int, on_tracks: bool) 
         if place.model == "spherical":
             warn_unused(place, when, "min_elevation_deg")
     if link.atmosphere == "none":
-        warn_unused(link, "without link.atmosphere", "exceedance_percent", "dish_diameter_m")
+        dish = () if point.satellites.interfere else ("dish_diameter_m",)
+        warn_unused(link, "without link.atmosphere", "exceedance_percent", *dish)
     if users.file is None:
         warn_unused(users, "without users.file", "within_cell")
     else:
         count = ("candidates",) if users.candidates != candidates else ()
-        speed = () if point.neighbours.rings else ("max_speed_mps",)
+        speed = () if point.neighbours.rings or point.satellites.interfere else ("max_speed_mps",)
         warn_unused(users, "with users.file", *speed, "hotspot_fraction", *count)
 
 
-def warn_of_unused_link_keys(link: LinkKeys) -> None:
+def warn_of_unused_link_keys(point: Scenario) -> None:
     """Warn of gain and noise keys that other keys leave without effect."""
+    # The side lobes that an interfering satellite meets are measured against the terminal's gain.
+    link, gain = point.link, () if point.satellites.interfere else ("rx_gain_dbi",)
     for key in changed(link, "esn0_db", "ebn0_db"):
-        warn_unused(link, f"with link.{key}, which replaces the budget", *_BUDGET_KEYS)
+        warn_unused(link, f"with link.{key}, which replaces the budget", *_BUDGET_KEYS, *gain)
     if link.ebn0_db is None:
         warn_unused(link, "without link.ebn0_db", "ebn0_counts_overhead")
     if link.noise_figure_db is None:
         warn_unused(link, "without link.noise_figure_db", "antenna_temperature_k")
     if link.g_over_t_db_k is not None:
-        warn_unused(link, "on the SNR with link.g_over_t_db_k", "rx_gain_dbi")
+        warn_unused(link, "on the SNR with link.g_over_t_db_k", *gain)
 
 
 def hidden_terminals(

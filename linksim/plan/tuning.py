@@ -20,6 +20,7 @@ from linksim.schemes.schedulers.builtin import SCHEDULERS, first, icibs, joint_s
 SERVED, REPETITIONS, ALPHA = "users.served", "stab.repetitions", "selection.alpha"
 _REPETITIONS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, MAX_AUTO_REPETITIONS)
 _ALPHAS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 1.0)
+_FAR_LOADS = (16, 32, 64, 128)
 _PATIENCE = 3
 """A search along one key ends after this many values in a row that are worse than its best."""
 
@@ -35,6 +36,8 @@ def tune(
     auto = [key for key in (SERVED, REPETITIONS, ALPHA) if point.get(key) == "auto"]
     if not auto:
         return [{} for _ in snrs]
+    if link.satellites.unpredicted:
+        point = point.replace({"satellites.timing_error_ns": 0})
     scheme, candidates, source = link.scheme, link.candidates, build_source(point, extensions)
     repeats = REPETITIONS in auto and (scheme.precoder.space_time or scheme.is_slotted)
     filters = ALPHA in auto and scheme.scheduler not in (
@@ -67,15 +70,17 @@ def tune(
         # SAUG's rate creeps up in a sawtooth as groups are added, so no dip shows its peak.
         patience = candidates if scheme.scheduler is saug else _PATIENCE
         by_load = _climb(lambda served: score(base | {SERVED: served}), loads, patience)
+        if link.satellites.count > 1 and scheme.precoder.space_time:
+            # Streams that come out of step give the rate a second peak, at a much higher load.
+            for served in (load for load in _FAR_LOADS if load <= candidates):
+                by_load = _better(by_load, score(base | {SERVED: served}))
         if not filters:
             return by_load
         # The filter sets the load itself, so the two are searched apart.
         snapshots = repetitions if repeats else link.snapshots
         most = min(candidates, link.elements * snapshots)
         by_alpha = _climb(lambda alpha: score(base | {SERVED: most, ALPHA: alpha}), _ALPHAS[:-1])
-        return [
-            max(pair, key=lambda found: found[0]) for pair in zip(by_load, by_alpha, strict=True)
-        ]
+        return _better(by_load, by_alpha)
 
     best = _climb(best_selection, _REPETITIONS if repeats else (1,))
     if any(rate == -np.inf for rate, _ in best):
@@ -93,6 +98,10 @@ def recall(point: Scenario, facts: Mapping[str, Any]) -> Settings:
         ALPHA: facts["alpha"],
     }
     return {key: value for key, value in chosen.items() if point.get(key) == "auto"}
+
+
+def _better(one: Best, other: Best) -> Best:
+    return [max(pair, key=lambda found: found[0]) for pair in zip(one, other, strict=True)]
 
 
 def _climb(search: Callable[[Any], Best], values: Iterable[Any], patience: int = _PATIENCE) -> Best:

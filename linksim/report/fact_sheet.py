@@ -25,6 +25,7 @@ _BUDGET = (
 )
 # Each other fact goes under the first heading that has a part of its name.
 _HEADINGS = {
+    "Satellites": "^satellites|^further|^terminal_hears|^off_axis|^dish|^analytic",
     "Antenna": "^elements|beam_diameter|grating|element_gain",
     "Hardware": "amplifier|converter|calibration|phase_noise|timing|limit|aperture",
     "OFDM numerology": "subcarrier|resource|fft|prefix|ofdm|sample_rate",
@@ -101,6 +102,16 @@ _LABELS = {
     "element_limit_share": "element limit, as a share of the power",
     "cells": "cells, with the neighbours",
     "all_cells_power_dbm": "TX power of all cells together",
+    "satellites_mode": "mode",
+    "further_satellites": "further satellites",
+    "further_elevations": "their elevations",
+    "further_delay_max_us": "their largest delay against the first",
+    "further_delay_span_us": "how much it differs across the cell",
+    "further_doppler_max_hz": "their largest Doppler against the first",
+    "further_doppler_span_hz": "how much that differs across the cell",
+    "off_axis_deg": "the nearest one, off the dish's axis",
+    "dish_rejection_db": "the dish's rejection of it",
+    "terminal_hears": "a terminal hears",
     "sinr_floor": "spread of a zero SINR, one frame, linear",
     "frame_gflop": "arithmetic per frame",
     "total_gflop": "arithmetic in all",
@@ -118,7 +129,7 @@ _WORDS = {
 }
 _HIDDEN = ("scheme", "terminal_names", "precoder_summary", "scheduler_summary")
 _ORDER = (
-    *("Link", "Doppler", "Antenna", "Geometry", "OFDM"),
+    *("Link", "Doppler", "Antenna", "Geometry", "Satellites", "OFDM"),
     *("Load", "Channel", "Hardware", "The", "Cost"),
 )
 

@@ -94,9 +94,13 @@ def _columns_in_use(points: Sequence[Scenario]) -> list[str]:
         (columns.CODED, any(point.coding.is_on for point in points)),
         (columns.SEMI_ANALYTIC, any(point.run.semi_analytic for point in points)),
         (columns.SPLIT_POWERS, any(point.run.split_powers for point in points)),
-        (columns.NEIGHBOUR_POWER, any(p.run.split_powers and p.neighbours.rings for p in points)),
+        (columns.NEIGHBOUR_POWER, any(map(_splits_other_cells, points))),
         (columns.REUSE, any(point.neighbours.rings for point in points)),
         (columns.CAPACITY, any(point.run.capacity for point in points)),
     )
     unused = {name for group, in_use in optional if not in_use for name in group}
     return [name for name in columns.COLUMNS if name not in unused]
+
+
+def _splits_other_cells(point: Scenario) -> bool:
+    return point.run.split_powers and bool(point.neighbours.rings or point.satellites.interfere)

@@ -20,6 +20,7 @@ from linksim.scenario.messages import explain, require_known
 from linksim.scenario.place import CsiKeys, GeometryKeys, LinkKeys, NeighboursKeys, UsersKeys
 from linksim.scenario.rounding import as_typed
 from linksim.scenario.running import RunKeys, TuningKeys
+from linksim.scenario.satellites import SatellitesKeys
 from linksim.scenario.signal import (
     ArrayKeys,
     OfdmKeys,
@@ -58,6 +59,7 @@ class Scenario(Section):
     link: LinkKeys = LinkKeys()
     users: UsersKeys = UsersKeys()
     neighbours: NeighboursKeys = NeighboursKeys()
+    satellites: SatellitesKeys = SatellitesKeys()
     stab: StabKeys = StabKeys()
     selection: SelectionKeys = SelectionKeys()
     fading: FadingKeys = FadingKeys()

@@ -97,7 +97,7 @@ class LinkKeys(Section):
     exceedance_percent: float = Field(1.0, ge=0.001, le=50)
     """For atmosphere = "itu": the share of an average year in which the loss is higher."""
     dish_diameter_m: float = Field(0.6, gt=0, le=100)
-    """Terminal aperture, which averages out scintillation (itu)."""
+    """The terminal's dish, which averages out scintillation (itu) and rejects other satellites."""
     esn0_db: float | None = Field(None, ge=-100, le=200)
     """In place of the link budget: Es/N0 of a user at the cell centre, free of interference."""
     ebn0_db: float | None = Field(None, ge=-100, le=200)

@@ -62,6 +62,25 @@ def further_skies(place: GeometryKeys, wavelength_m: float, age_s: float, count:
     return [_sky_of(elements, instant, place, wavelength_m, age_s) for elements in others]
 
 
+def placed_sky(
+    place: GeometryKeys, wavelength_m: float, age_s: float, azimuth_deg: float, elevation_deg: float
+) -> Sky:
+    """A further satellite in "spherical", which stands there at a time offset of 0."""
+    state = partial(circular_state, place.altitude_km * 1e3, elevation_deg, place.track_deg)
+    now, earlier = (
+        RoundGeometry(SPHERE, state(time_s, azimuth_deg), wavelength_m, place.pointing == "cell")
+        for time_s in (place.time_offset_s, place.time_offset_s - age_s)
+    )
+    if (found_deg := _elevation_deg(now)) <= 0:
+        raise InputError(
+            f"satellites.azimuth_deg = {azimuth_deg:g}, satellites.elevation_deg = "
+            f"{elevation_deg:g}: at geometry.time_offset_s = {place.time_offset_s:g} this "
+            f"satellite is {abs(found_deg):.1f}° below the horizon. Use a smaller offset, or "
+            "another elevation."
+        )
+    return Sky(now, earlier, {})
+
+
 def hands_over(place: GeometryKeys) -> bool:
     """Whether each time has its highest satellite. One that is really so named comes first."""
     return (

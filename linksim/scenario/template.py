@@ -31,6 +31,8 @@ _EXAMPLES: dict[str, Any] = {
     "link.noise_figure_db": 1.2,
     "link.esn0_db": 10.0,
     "link.ebn0_db": 7.0,
+    "satellites.azimuth_deg": [90.0],
+    "satellites.elevation_deg": [60.0],
     "users.file": "terminals.csv",
     "fading.environment": "suburban",
     "channel.file": "channel.npz",

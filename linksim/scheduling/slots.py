@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from linksim.link.drop import Group, ServedCell, form_group, schedule
+from linksim.link.drop import Group, form_group, schedule
 from linksim.link.model import Link, SnrPoint
+from linksim.transmitter.cell import ServedCell
 
 
 class Timetable:
@@ -17,9 +18,9 @@ class Timetable:
 
     def __init__(self, link: Link, snrs: list[SnrPoint], drop: int) -> None:
         self._link, self._snrs = link, snrs
-        self._candidates = [cell.draw(drop, link.waveform.clock()) for cell in link.cells]
+        self._candidates = [cell.draw(drop, link.waveform.clock()) for cell in link.all_cells]
         self._waiting: deque[Group | None] = deque()
-        self.delivered_bits = np.zeros((len(link.cells), link.candidates))
+        self.delivered_bits = np.zeros((len(link.all_cells), link.candidates))
         """[cell, candidate]. Our cell's are measured, and added by the caller."""
 
     def group(self, interval: int) -> Group | None:
@@ -35,7 +36,7 @@ class Timetable:
         if not link.scheme.is_over_time:
             self._waiting.append(group)
             return group and replace(group, index=interval)
-        for cell in group.cells[1:] if group else ():
+        for cell in group.other_cells if group else ():
             channel, bits = cell.channel, self._predicted_bits(cell, group)
             self.delivered_bits[channel.rng.cell, channel.candidates] += bits
         return group

@@ -44,12 +44,20 @@ class MulticellTransmitter(TransmitterWrapper):
 
     def effective(self, channel: EffectiveChannel, doppler: np.ndarray) -> EffectiveChannel:
         if not self._last or self._last[0] is not channel.beams:
-            beams = channel.beams.copy()
-            theirs = beams[..., -self._rows[-1].stop :]
-            for one, rows in zip(self.neighbours, self._rows, strict=True):
-                theirs[..., rows] = one.leakage(theirs[..., rows])
-            self._last[:] = channel.beams, beams
+            self._last[:] = channel.beams, self._with_neighbours_leakage(channel.beams)
         return self.inner.effective(EffectiveChannel(channel.gain, self._last[1]), doppler)
+
+    def leakage(self, beams: np.ndarray) -> np.ndarray:
+        beams, ours = self._with_neighbours_leakage(beams), self.inner.weights.shape[2]
+        beams[..., :ours] = self.inner.leakage(beams[..., :ours])
+        return beams
+
+    def _with_neighbours_leakage(self, beams: np.ndarray) -> np.ndarray:
+        beams = beams.copy()
+        theirs = beams[..., self.inner.weights.shape[2] :]
+        for one, rows in zip(self.neighbours, self._rows, strict=True):
+            theirs[..., rows] = one.leakage(theirs[..., rows])
+        return beams
 
     @cached_property
     def _rows(self) -> list[slice]:

@@ -14,7 +14,8 @@ from linksim.receiver.kernels import add_noise
 
 TRANSMITTING: list[path.Stage] = [path.precode, path.modulate, path.amplify, path.radiate]
 RECEIVING: list[path.Stage] = [path.add_noise, path.tune, path.demodulate, path.recover]
-END_TO_END: list[path.Stage] = [*TRANSMITTING, path.impair, path.propagate, *RECEIVING]
+IN_THE_AIR: list[path.Stage] = [path.impair, path.propagate, path.add_satellites]
+END_TO_END: list[path.Stage] = [*TRANSMITTING, *IN_THE_AIR, *RECEIVING]
 
 
 class Shortcut(ABC):

@@ -10,7 +10,7 @@ import numpy as np
 
 from channels.arrays.dirichlet import correlate, sine_table
 from channels.kernels.jit import kernel
-from channels.signatures import SpaceTimeSignatures, phasors
+from channels.signatures import SpaceTimeSignatures
 
 _RANK_FLOOR = 1e-12
 """A residual under this share of a user's energy is rounding, not a new direction."""
@@ -26,8 +26,7 @@ def select(cells: Sequence[SpaceTimeSignatures], served: np.ndarray, alpha: floa
     if axes := [along for one in cells if (along := one.dirichlet_axes())]:
         frequencies = np.concatenate([along for along, _ in axes], axis=1)
         return select_dirichlet(frequencies, axes[0][1], gain, cell, served, float(alpha))
-    steering = np.concatenate([one.steering for one in cells])
-    in_time = np.concatenate([phasors(one.doppler_cycles, one.snapshots) for one in cells])
+    steering, in_time = map(np.concatenate, zip(*(one.factors() for one in cells), strict=True))
     return select_general(steering, in_time, gain, cell, served, alpha)
 
 

@@ -160,6 +160,16 @@ MINOR = {
     "coding.demapper": ["sionna"],
     "coding.outer_loop_step_db": [10],
     "coding.round_trip_ms": [0],
+    "satellites.elevation_deg": [[5], [90]],
+    "satellites.count": [2],
+}
+# These are drawn together, or hardly one example would have a further satellite.
+SATELLITES = {
+    "geometry.model": ["spherical"],
+    "satellites.azimuth_deg": [[0], [100], [170, -3]],
+    "satellites.mode": ["interfering", "coherent", "stacked"],
+    "satellites.phase_error_deg": [0, 40],
+    "satellites.timing_error_ns": [0, 0, 50, 1e5],
 }
 # These need a file or a function, and their own tests combine them with the other keys.
 ELSEWHERE = {"array.file", "array.pattern_file", "channel.file", "channel.model", "receiver.model"}
@@ -167,7 +177,7 @@ ELSEWHERE = {"array.file", "array.pattern_file", "channel.file", "channel.model"
 
 def random_settings(rng):
     chosen = {"schemes": [SCHEMES[rng.integers(len(SCHEMES))]]}
-    for table, chance in ((MAJOR, 0.8), (MINOR, 0.1)):
+    for table, chance in ((MAJOR, 0.8), (MINOR, 0.1), (SATELLITES, rng.random() < 0.2)):
         picks = {key: values[rng.integers(len(values))] for key, values in table.items()}
         chosen |= {key: value for key, value in picks.items() if rng.random() < chance}
     if "hardware.amplifier_table" in chosen:
@@ -178,7 +188,7 @@ def random_settings(rng):
 
 
 def test_every_setting_is_tried():
-    assert {"schemes", *SMALL, *MAJOR, *MINOR, *ELSEWHERE} == set(setting_keys())
+    assert {"schemes", *SMALL, *MAJOR, *MINOR, *SATELLITES, *ELSEWHERE} == set(setting_keys())
 
 
 def outcome(chosen):
@@ -192,7 +202,8 @@ def outcome(chosen):
             return "refused"
     served = results["user_candidate"].values >= 0
     assert served.any()
-    for name in ("sinr", "sinr_analytic", "sinr_ideal", "rate", "rate_analytic", "evm"):
+    predicted = () if "fact_analytic_prediction" in results else ("sinr_analytic", "rate_analytic")
+    for name in ("sinr", "sinr_ideal", "rate", "evm", *predicted):
         assert np.isfinite(results[f"user_{name}"].values[served]).all(), name
     assert 0 <= results["sum_rate"].item() < np.inf
     assert results["bit_errors"] <= results["bits"]

@@ -1,0 +1,1 @@
+"""The channel from several satellites to the same terminals."""

@@ -1,0 +1,1 @@
+"""The satellites on the air: how they share the work, and what the further ones send."""
