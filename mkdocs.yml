@@ -16,6 +16,7 @@ nav:
       - own-channel.md
       - geometry.md
       - satellite.md
+      - several-satellites.md
       - fading.md
       - receiver.md
       - coding.md
@@ -46,6 +47,7 @@ nav:
       - neighbours.md
       - fairness.md
       - fixed-beams.md
+      - second-satellite.md
       - realism.md
       - waveforms.md
       - speed.md

@@ -21,7 +21,7 @@ def reproduce(
         str | None,
         typer.Argument(
             help="cdf, gain-map, repetitions, power, robustness, scaling, fair or limits; all if "
-            "left out. Or calibration, against 3GPP's fixed beams."
+            "left out. Or calibration, against 3GPP's fixed beams; or satellites, for two of them."
         ),
     ] = None,
     overrides: SetOption = None,

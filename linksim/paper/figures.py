@@ -27,11 +27,13 @@ _DRAWINGS = {
     "fair": ("fair", "fair"),
     "limits": ("limits", "limits"),
     "calibration": ("calibration", "calibration"),
+    "satellites": ("satellites", "satellites"),
 }
-FIGURES = tuple(name for name in _DRAWINGS if name != "calibration")
+FIGURES = tuple(name for name in _DRAWINGS if name not in ("calibration", "satellites"))
 """The names of the figures of the paper's satellite, for `draw_figure` and `linksim reproduce`.
 
-Each has a preset of the same name. Both also take "calibration", which has another satellite.
+Each has a preset of the same name. Both also take "calibration" and "satellites", which have
+other satellites.
 
 >>> from linksim.paper import FIGURES
 >>> FIGURES[:4]
@@ -113,6 +115,7 @@ def _panel_axes(name: str, scenario: Scenario) -> list[str]:
         "robustness": [x_axis("link.tx_power_dbm", scenario), "case"],
         "scaling": ["case", "array.nx", "array.ny"],
         "fair": ["case"],
+        "satellites": ["case"],
     }.get(name, [])
     by_scheme = name == "gain-map" or (name == "robustness" and scenario.cases)
     by_scheme = by_scheme or (name == "calibration" and len(scenario.schemes) > 1)
@@ -137,6 +140,11 @@ def _require_drawable(name: str, scenario: Scenario) -> None:
         raise InputError("The figure limits divides by the sum capacity. Set run.capacity = true.")
     if name == "calibration" and not all(point.run.split_powers for _, point in scenario.points()):
         raise InputError("The figure calibration shows the SIR. Set run.split_powers = true.")
+    if name == "satellites" and (axes or not scenario.cases):
+        raise InputError(
+            "The figure satellites draws named cases, and no sweep. Add a case for each value, as "
+            "in linksim init satellites, or use linksim run."
+        )
     if name != "gain-map":
         return
     users, lengths = (scenario.sweep.get(key, []) for key in ("users.served", "stab.repetitions"))

@@ -71,7 +71,7 @@ def tune(
         patience = candidates if scheme.scheduler is saug else _PATIENCE
         by_load = _climb(lambda served: score(base | {SERVED: served}), loads, patience)
         if link.satellites.count > 1 and scheme.precoder.space_time:
-            # Streams that come out of step give the rate a second peak, at a much higher load.
+            # Streams that come out of step give the rate further peaks, at higher loads.
             for served in (load for load in _FAR_LOADS if load <= candidates):
                 by_load = _better(by_load, score(base | {SERVED: served}))
         if not filters:
