@@ -1,11 +1,11 @@
 """The cost of scheduling over time: an interval's time, and memory against the duration."""
 
-import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 
 from threadpoolctl import threadpool_limits
 
+from benchmarks.allocations import peak_bytes
 from benchmarks.timing import Row, median_ms, on_cores, repeated
 from linksim import Scenario
 from linksim.plan import make_plan
@@ -31,14 +31,5 @@ def intervals() -> Iterator[Row]:
         ms = median_ms(calls)
     yield "an interval under +pf / a plain beam frame", ms["stab+pf"] / ms["stab+sds"], "<= 3"
     yield "a frame with pilots, echoes and the outer loop / plain", ms["coded"] / ms["stab+sds"], ""
-    short, long = (_peak_bytes(_job("stab+pf", frames)) for frames in (_FRAMES, 10 * _FRAMES))
+    short, long = (peak_bytes(_job("stab+pf", frames)) for frames in (_FRAMES, 10 * _FRAMES))
     yield "peak memory at ten times the duration / at one", long / short, "<= 1.1"
-
-
-def _peak_bytes(job: Job) -> int:
-    tracemalloc.start()
-    try:
-        job.simulate(range(1), [0])
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()

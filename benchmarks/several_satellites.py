@@ -1,11 +1,11 @@
 """The cost of further satellites: time against their number, and memory against their delay."""
 
-import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 
 from threadpoolctl import threadpool_limits
 
+from benchmarks.allocations import peak_bytes
 from benchmarks.timing import Row, median_ms, on_cores, repeated
 from linksim import Scenario
 from linksim.plan import make_plan
@@ -53,16 +53,7 @@ def several_satellites() -> Iterator[Row]:
         yield f"each further one of {count} / the second satellite", each / second, "<= 1.25"
     # The cell is small, so that only the delay changes, and not how it differs across the cell.
     small = {"geometry.cell_half_width_km": 1, "satellites.azimuth_deg": 0}
-    near, far = (_peak_bytes(_job(2, small | {"satellites.elevation_deg": e})) for e in (52, 15))
+    near, far = (peak_bytes(_job(2, small | {"satellites.elevation_deg": e})) for e in (52, 15))
     yield "peak memory at a delay of 3 ms / at 0.2 ms", far / near, "<= 1.05"
-    two, one = (_peak_bytes(_job(count, {})) for count in (2, 1))
+    two, one = (peak_bytes(_job(count, {})) for count in (2, 1))
     yield "peak memory of two satellites / of one", two / one, ""
-
-
-def _peak_bytes(job: Job) -> int:
-    tracemalloc.start()
-    try:
-        job.simulate(range(1), [0])
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
