@@ -38,6 +38,9 @@ def explain(error: ValidationError, known: Collection[str]) -> str:
     if first["type"] == "value_error":
         return str(first["ctx"]["error"])
     key = key_of(first["loc"])
+    entries = [one for one in problems if one["loc"][2:3] == ("list[float]",) and one["loc"][3:]]
+    if entries and key_of(entries[0]["loc"]) == key:
+        return f"{key} has {entries[0]['input']!r} in its list. Each entry must be a finite number."
     wanted = dict.fromkeys(
         problem["msg"].removeprefix("Input should be ").replace("a valid ", "a ")
         for problem in problems

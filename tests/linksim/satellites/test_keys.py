@@ -22,6 +22,7 @@ STACKED = {"satellites.mode": "stacked"}
             {"satellites.elevation_deg": [50, 5], "geometry.time_offset_s": -150},
             "satellites.elevation_deg = 5: at geometry.time_offset_s = -150 .* below the horizon",
         ),
+        ({"satellites.azimuth_deg": [5, "east"]}, "azimuth_deg has 'east' in its list"),
         ({"geometry.model": "paper"}, 'azimuth_deg needs geometry.model = "spherical"'),
         ({"satellites.count": 2}, 'satellites.count .* needs geometry.model = "orbit"'),
         ({"schemes": ["thp+sus"]}, "needs a linear precoder, and thp"),
