@@ -46,3 +46,11 @@ def _close_figures():
     yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
+
+
+@pytest.fixture
+def blank_plots(monkeypatch):
+    """A report gets one empty plot, for tests that do not look at it. Real ones take seconds."""
+    from matplotlib.figure import Figure
+
+    monkeypatch.setattr("linksim.report.output.figures", lambda _: {"sinr": Figure((1, 1))})

@@ -17,7 +17,7 @@ def by_name(pattern):
 
 
 @pytest.mark.parametrize("script", by_name("examples/*_*.py"))  # plugin.py is not a script
-def test_script(script, tmp_path, monkeypatch, capsys):
+def test_script(script, tmp_path, monkeypatch, capsys, blank_plots):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("sys.argv", [str(script), "1"])  # some take a number of drops
     runpy.run_path(str(script), run_name="__main__")

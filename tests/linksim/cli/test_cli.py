@@ -32,7 +32,6 @@ def test_a_run_is_quiet_and_its_stored_scenario_gives_the_same_numbers(tmp_path,
     assert done.stderr == "" and "stab+sds" in done.stdout
     assert len(done.stdout.splitlines()) <= 32 + 28 and "Jain" not in done.stdout
     assert done.stdout.splitlines()[3].startswith("stab+sds") and "\nzf collapses:" in done.stdout
-    assert "Jain" in command("run demo --set run.drops=3 --no-plots --full")[1]
     first = tmp_path / "results/demo"
     summary = pd.read_csv(first / "summary.csv")
     assert {*COLUMNS.split(), "link.tx_power_dbm"} <= set(summary) and len(summary) == 32
@@ -40,7 +39,8 @@ def test_a_run_is_quiet_and_its_stored_scenario_gives_the_same_numbers(tmp_path,
     assert command("run results/demo/scenario.toml --out again --no-plots --threads 1")[0] == 0
     assert (tmp_path / "again/summary.csv").read_bytes() == (first / "summary.csv").read_bytes()
 
-    assert command("run again --set run.drops=4 --no-plots")[0] == 0
+    status, out, _ = command("run again --set run.drops=4 --no-plots --full")
+    assert status == 0 and "Jain" in out
     assert set(pd.read_csv(tmp_path / "again/summary.csv")["drops"]) == {4}
 
     status, _, error = command("run demo --set seed=1")

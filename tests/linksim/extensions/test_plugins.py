@@ -178,11 +178,13 @@ def broken(channel, noise):
 PRECODERS = {"mine": Design(0.5), "broken": broken}
 AMPLIFIERS = {"soft": lambda power: (1 + sibling.square(power)) ** -0.25}
 CHANNELS = {"random": lambda drop, generator: generator.normal(size=(3, 8)) * 1e-7}
+RECEIVERS = {"raw": lambda y, pilots: (y[:, 0, pilots.data_positions], np.ones(len(y)))}
 """
 # Such a link needs nothing from Sionna, which each process would take seconds to load.
 PLAIN = """
 schemes = ["mine"]
 channel.model = "random"
+receiver.model = "raw"
 hardware.amplifier = "soft"
 waveform = { modulation = "gaussian", type = "cp-ofdm" }
 run.drops = 4

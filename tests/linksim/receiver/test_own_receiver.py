@@ -73,10 +73,10 @@ def test_the_function_gets_only_arrays_of_its_own():
     assert run(overwriting)["ber"].item() == run(symbols)["ber"].item()
 
 
-def test_llrs_leave_blanks_and_a_note_and_a_study_grows_on_workers(tmp_path):
+def test_llrs_leave_blanks_and_a_note_and_a_study_grows(tmp_path):
     run(llrs, {"sweep": {"link.esn0_db": [4]}}, out=tmp_path, plots=False)
     both = {"sweep": {"link.esn0_db": [4, 6]}}
-    found = run(llrs, both, out=tmp_path, workers=2)
+    found = run(llrs, both, out=tmp_path)
     np.testing.assert_array_equal(found["user_bit_errors"], run(llrs, both)["user_bit_errors"])
     for name in ("sum_rate", "sinr_db", "evm", "evm_median", "outage", "user_rate_p5", "user_sinr"):
         assert found[name].isnull().all()

@@ -370,7 +370,6 @@ def junk_in(place):
     return st.dictionaries(st.sampled_from([key[5:] for key in KNOWN[place]]), JUNK, max_size=1)
 
 
-@settings(max_examples=40)
 @given(captures=st.lists(SEGMENTS, max_size=5), last=junk_in("captures"), header=junk_in("global"))
 def test_any_core_fields_are_measured_or_refused(radio, captures, last, header):
     captures = sorted(captures, key=lambda capture: capture["sample_start"]) or [{}]

@@ -79,7 +79,7 @@ def test_plot_adds_pdf_without_the_simulator_or_pyplot(folder):
     assert len(pdfs) == 6 and all(pdf[:4] == b"%PDF" and b"/Type3" not in pdf for pdf in pdfs)
 
 
-def test_a_comparison_replaces_only_itself_unasked(folder, results, tmp_path):
+def test_a_comparison_replaces_only_itself_unasked(folder, results, tmp_path, blank_plots):
     both, out = {"before": folder, "after": results("one drop")}, tmp_path / "both"
     report, *_ = linksim.plot(both, out)
     assert "before, after" in Page(report).text
@@ -91,7 +91,7 @@ def test_a_comparison_replaces_only_itself_unasked(folder, results, tmp_path):
     assert (folder / "report.html").read_bytes() == before
 
 
-def test_overwriting_removes_stale_plots_and_nothing_else(folder, results):
+def test_overwriting_removes_stale_plots_and_nothing_else(folder, results, blank_plots):
     for name in ("bler.png", "mine.png"):
         (folder / "plots" / name).write_text("old")
     kept = (folder / "results.nc").read_bytes()
@@ -115,7 +115,7 @@ def test_bad_sources_are_refused(results, tmp_path):
             linksim.plot(source, out)
 
 
-def test_a_full_disk_while_drawing_loses_nothing(small, folder, monkeypatch):
+def test_a_full_disk_while_drawing_loses_nothing(small, folder, monkeypatch, blank_plots):
     write = Path.write_bytes
 
     def fill(path, content):
@@ -132,7 +132,7 @@ def test_a_full_disk_while_drawing_loses_nothing(small, folder, monkeypatch):
     assert (folder / "report.html").read_bytes() == before and not list(folder.glob("*.partial"))
 
 
-def test_extending_a_study_leaves_no_stale_plot_unmentioned(small, folder):
+def test_extending_a_study_leaves_no_stale_plot_unmentioned(small, folder, blank_plots):
     longer, pdf = small(GAUSSIAN | {"run.drops": 7}), folder / "plots/sinr.pdf"
     pdf.write_text("old")
     with pytest.warns(InputWarning, match="earlier results"):

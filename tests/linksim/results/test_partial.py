@@ -89,7 +89,7 @@ def test_the_journal_of_the_first_release_loads(tmp_path):
     assert (so_far["sum_rate_high"] > unbroken["sum_rate"])[begun].all()
 
 
-def test_plots_tables_and_the_report_say_that_they_are_partial(tmp_path):
+def test_plots_tables_and_the_report_say_that_they_are_partial(tmp_path, blank_plots):
     study = STUDY.replace({"waveform.modulation": "gaussian", "run.min_errors": None})
     with pytest.raises(KeyboardInterrupt):
         run(study, tmp_path, progress=stop_at_once, threads=1)
