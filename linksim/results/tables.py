@@ -96,7 +96,8 @@ def compare(results: "xr.Dataset", a: str, b: str, quantity: str = "sum_rate") -
     """A paired comparison: scheme `a` less scheme `b` at each point, with its 95 % interval.
 
     Both schemes meet the same users in each drop, so their difference is often known better than
-    their own intervals suggest.
+    their own intervals suggest. `a` and `b` may also name two cases, which are compared for each
+    scheme.
 
     `quantity` is sum_rate, sum_rate_analytic, goodput, throughput_mbps, ber, ser or bler. After
     the swept keys come `drops` (those that both ran), each scheme's value under its name, and
@@ -112,24 +113,34 @@ def compare(results: "xr.Dataset", a: str, b: str, quantity: str = "sum_rate") -
     import pandas as pd
 
     require_records(results, "compare")
-    schemes = np.atleast_1d(results["scheme"].values).tolist()
-    a, b = (str(name).strip().lower() for name in (a, b))
-    if unknown := [name for name in (a, b) if name not in schemes]:
-        raise InputError(
-            f'These results have no scheme "{unknown[0]}". They have: {", ".join(schemes)}.'
-        )
-    if a == b:
-        raise InputError(f'compare needs two schemes, and was given "{a}" twice.')
+    axis, a, b = _two_names(results, str(a), str(b))
     if quantity not in (known := [name for name in _COMPARED if name in results]):
         raise InputError(f'compare cannot take "{quantity}" here. Choose from: {", ".join(known)}.')
     rows = []
-    one, other = (each_point(results.sel(scheme=name)) for name in (a, b))
+    one, other = (each_point(results.sel({axis: name})) for name in (a, b))
     for (where, first), (_, second) in zip(one, other, strict=True):
-        del where["scheme"]
+        del where[axis]
         drops, values = _difference(first, second, quantity)
         names = (a, b, "difference", "difference_low", "difference_high")
         rows.append(where | {"drops": drops} | dict(zip(names, values, strict=True)))
     return pd.DataFrame(rows)
+
+
+def _two_names(results: "xr.Dataset", a: str, b: str) -> tuple[str, str, str]:
+    """The axis that has both, "scheme" or "case", and the names as it spells them."""
+    axes = {
+        axis: {name.lower(): name for name in np.atleast_1d(results[axis].values).tolist()}
+        for axis in ("scheme", "case")
+        if axis in results.coords
+    }
+    a, b = a.strip().lower(), b.strip().lower()
+    axis = max(axes, key=lambda axis: (a in axes[axis]) + (b in axes[axis]))
+    if unknown := [name for name in (a, b) if name not in axes[axis]]:
+        known = ", ".join(axes[axis].values())
+        raise InputError(f'These results have no {axis} "{unknown[0]}". They have: {known}.')
+    if a == b:
+        raise InputError(f'compare needs two {axis}s, and was given "{a}" twice.')
+    return axis, axes[axis][a], axes[axis][b]
 
 
 def _difference(a: "xr.Dataset", b: "xr.Dataset", quantity: str) -> tuple[int, tuple[float, ...]]:

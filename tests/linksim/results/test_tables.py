@@ -63,6 +63,18 @@ def test_the_user_table_has_each_served_user_once(results):
         np.testing.assert_array_equal(found[[*keys, "sinr"]], rows[[*keys, "sinr"]])
 
 
+def test_compare_pairs_two_cases_for_each_scheme(monkeypatch):
+    monkeypatch.setitem(sys.modules, "linksim.plan", fake_link)
+    cases = {"Weak": {POWER: 40}, "Strong": {POWER: 56}}
+    results = run(linksim.Scenario(schemes=["zf", "stab"], run={"drops": 8}, cases=cases), None)
+    table, rate = linksim.compare(results, "strong", "weak"), results["sum_rate"]
+    assert table["scheme"].tolist() == ["zf", "stab"] and "Strong" in table
+    gain = rate.sel(case="Strong") - rate.sel(case="Weak")
+    np.testing.assert_allclose(table["difference"], gain, rtol=1e-5)
+    with pytest.raises(linksim.InputError, match=r'no case "loud". They have: Weak, Strong'):
+        linksim.compare(results, "loud", "weak")
+
+
 def test_compare_pairs_the_drops_that_both_schemes_ran(results):
     table = linksim.compare(results, "ZF", "stab")
     assert list(table.columns[:5]) == ["users.served", POWER, "drops", "zf", "stab"]
