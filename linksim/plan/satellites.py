@@ -1,11 +1,12 @@
 """A sweep point's further satellites: where they stand, and what they cannot be combined with."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from channels.base import ChannelModel
-from channels.errors import InputError
+from channels.errors import InputError, InputWarning
 from channels.geometric import GeometricModel
 from channels.geometry.cells import CellTerminals
 from channels.geometry.terminals import ListedTerminals
@@ -71,7 +72,16 @@ def _azimuths_and_elevations(point: Scenario) -> list[tuple[float, float]]:
                 f"satellites.elevation_deg = {elevation_deg:g} puts a satellite {where} at "
                 "geometry.time_offset_s = 0. Use more than 0 and at most 90."
             )
-    return list(zip(azimuths, elevations, strict=True))
+    places = list(zip(azimuths, elevations, strict=True))
+    if len(places) > 1 and places[0] == (0, point.geometry.elevation_deg):
+        warnings.warn(
+            f"satellites.azimuth_deg lists only the further satellites, so there are "
+            f"{len(places) + 1} in all, and two of them in one place. If its first entry was meant "
+            "for the first satellite, leave it out.",
+            InputWarning,
+            stacklevel=2,
+        )
+    return places
 
 
 def with_further_satellites(

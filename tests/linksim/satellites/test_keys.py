@@ -44,6 +44,7 @@ def test_what_has_no_meaning_is_refused_by_name(keys, message):
 @pytest.mark.parametrize(
     ("base", "keys", "message"),
     [
+        (THREE, {"satellites.azimuth_deg": [0, 90]}, "3 in all, and two of them in one place"),
         (ALONE, STACKED, "satellites.mode has no effect without"),
         (THREE, {"satellites": {"mode": "interfering", "phase_error_deg": 5}}, "phase_error_deg"),
         (THREE, {"schemes": ["zf+rr"], "run.frames_per_drop": 64}, "longer than a scheduling"),
