@@ -33,6 +33,7 @@ nav:
       - intervals.md
       - theory.md
       - checks.md
+      - upgrading.md
       - architecture.md
       - Python:
           - Overview: python.md
