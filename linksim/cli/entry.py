@@ -74,7 +74,7 @@ def _options(
 ) -> None:
     """Send STAB and its rivals as real waveforms, and measure their SINR and error rates.
 
-    Start with: linksim run paper
+    Start with: linksim run demo
     """
 
 

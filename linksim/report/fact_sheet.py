@@ -89,7 +89,7 @@ _LABELS = {
     "grating_lobes": "grating lobes of a beam to the cell",
     "nearest_grating_lobe_deg": "the nearest of them, from boresight",
     "snr_db": "SNR from one isotropic element",
-    "orthogonal_snr_db": "SNR per user if all were orthogonal",
+    "orthogonal_snr_db": "SNR per user, ignoring all interference",
     "element_limit_in_design": "the precoder designs for the limit",
     "g_over_t_db_k": "terminal G/T",
     "noise_dbm": "noise in the symbol rate's bandwidth",
@@ -112,7 +112,7 @@ _LABELS = {
     "off_axis_deg": "the nearest one, off the dish's axis",
     "dish_rejection_db": "the dish's rejection of it",
     "terminal_hears": "a terminal hears",
-    "sinr_floor": "spread of a zero SINR, one frame, linear",
+    "sinr_floor": "weakest SINR that one frame can measure",
     "frame_gflop": "arithmetic per frame",
     "total_gflop": "arithmetic in all",
     "drop_memory_gb": "memory per thread",
@@ -127,6 +127,8 @@ _WORDS = {
     "tx": "TX",
     "rx": "RX",
 }
+_DETECTABLE = math.log(1000) - 1  # `detectable` for one frame, without loading SciPy
+_SNAPSHOT_FADING = "snapshot (Rician, drawn anew for each snapshot)"
 _HIDDEN = ("scheme", "terminal_names", "precoder_summary", "scheduler_summary")
 _ORDER = (
     *("Link", "Doppler", "Antenna", "Geometry", "Satellites", "OFDM"),
@@ -150,7 +152,7 @@ def fact_tables(points: Sequence[Mapping[str, Any]]) -> dict[str, dict[str, str]
             values = [point.get(fact) for point in own if _applies(fact, scheme)]
             if re.search("_db|doppler.*_hz", fact):  # more digits would only be noise
                 values = [round(v, 2) if isinstance(v, float) else v for v in values]
-            schemes.setdefault(span(values), []).append(scheme)
+            schemes.setdefault(_text(fact, scheme, values, own), []).append(scheme)
         label, unit = _label(fact)
         texts = [
             text + unit * (text != "auto") + f" ({', '.join(those)})" * (len(schemes) > 1)
@@ -163,6 +165,21 @@ def fact_tables(points: Sequence[Mapping[str, Any]]) -> dict[str, dict[str, str]
                 texts
             )
     return dict(sorted(tables.items(), key=lambda item: _ORDER.index(item[0].split()[0])))
+
+
+def _text(fact: str, scheme: str, values: list[Any], points: Sequence[Mapping[str, Any]]) -> str:
+    """A fact's values at one scheme's points, with what a bare value would leave unsaid."""
+    if not (text := span(values)) or text == "auto":
+        return text
+    if fact in ("served", "users_at_once") and scheme.partition("+")[2].strip() == "pf":
+        return f"at most {text}"
+    if fact == "users_per_spatial_bin" and any(p.get(fact) == p.get("served") for p in points):
+        return f"{text}, counting at least one bin"
+    if fact == "fading_model":
+        return re.sub(r"(?<![^ ])snapshot(?![^,])", _SNAPSHOT_FADING, text)
+    if fact == "sinr_floor":
+        return f"{span([round(10 * math.log10(_DETECTABLE * v), 1) for v in values])} dB"
+    return text
 
 
 def _applies(fact: str, scheme: str) -> bool:
