@@ -9,6 +9,7 @@ from linksim.report.runs import Point
 
 _ZERO_FORCING = ("zf", "zf-papc", "stab", "stab-papc")  # those that give all users one SINR
 _USELESS_DB, _LOSS_DB = -10, 20
+_OUTCOME = "so cancelling their interference leaves almost no signal"
 
 
 def collapse_notes(points: Sequence[Point]) -> list[str]:
@@ -20,10 +21,7 @@ def collapse_notes(points: Sequence[Point]) -> list[str]:
     for scheme, own in by_scheme.items():
         if collapsed := list(filter(_has_collapsed, own)):
             where = f" at {len(collapsed)} of {len(own)} points" * (len(collapsed) < len(own))
-            notes.append(
-                f"{wording.label(scheme)} collapses{where}: {_crowding(collapsed)}, so cancelling "
-                "their interference leaves almost no signal."
-            )
+            notes.append(f"{wording.label(scheme)} collapses{where}: {_crowding(collapsed)}")
     return notes
 
 
@@ -54,7 +52,12 @@ def _crowding(points: Sequence[Point]) -> str:
         point["fact_users_at_once"] > count * shifts
         for point, count, shifts in zip(points, bins, snapshots, strict=True)
     ):
-        return f"{users}, some with nearly the same channel"
+        return f"{users}, some with nearly the same channel, {_OUTCOME}."
     directions = f"{span(bins)} direction{'s' * (max(bins) > 1)}"
     dopplers = f" and {span(snapshots)} Doppler shifts" * (max(snapshots) > 1)
-    return f"{users} in a cell where it can tell only about {directions}{dopplers} apart"
+    limit = span([count * shifts for count, shifts in zip(bins, snapshots, strict=True)])
+    return (
+        f"{users} in a cell where it can tell only about {directions}{dopplers} apart, {_OUTCOME}. "
+        f"It can separate more than {limit} only with well-chosen users, at a steeply rising cost "
+        "in power."
+    )

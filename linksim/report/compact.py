@@ -7,7 +7,12 @@ from linksim.report.runs import Point
 from linksim.report.tables import ColumnGroup, Contents, Formatter, ResultsTable
 from linksim.report.wording import BLANK, fixed
 
-NOTE = '±: covers the 95 % interval.  pred.: predicted by formula.  "<": upper bound.'
+_MARKS = {
+    "±": "±: covers the 95 % interval.",
+    "pred.": "pred.: predicted by formula.",
+    "<": '"<": upper bound.',
+}
+_MARKS_NOTE = "  ".join(_MARKS.values())
 _SINGULAR = "Some drops have users that the precoder cannot tell apart: see singular_share."
 # From left to right, by each group's title or else its first heading.
 _ORDER = (
@@ -22,18 +27,44 @@ def compact_table(
 ) -> ResultsTable:
     """The main columns, as many as fit. `fits` says if there is room for some groups of them."""
     drops = _drops_note(points)
-    keys, groups, notes = tables.tabulate(points, _by_importance(points), [drops, NOTE])
-    kept = groups[:1]
+    keys, groups, notes = tables.tabulate(points, _by_importance(points), [drops, _MARKS_NOTE])
+    groups = [_without_repeats(group, keys) for group in groups]
+    kept, hidden = groups[:1], []
     for group in groups[1:]:
         if fits([*keys, *kept, group]):
             kept.append(group)
+        else:
+            hidden.append(_name(group))
+    notes[notes.index(_MARKS_NOTE)] = _marks_note(kept)
+    if hidden:
+        notes.append(f"Left out for lack of room: {'; '.join(hidden)}.")
     kept.sort(key=lambda group: _ORDER.index(group.title or next(iter(group.columns))))
     headings = {name for group in kept for name in group.columns}
     if "singular" not in headings:
         notes = [_SINGULAR if note == tables.SINGULAR_NOTE else note for note in notes]
     if "5th pct." in headings:
         notes.append("starved: never served.  5th pct.: of the terminals' Shannon rates, bit/s/Hz.")
-    return ResultsTable(keys, kept, notes)
+    return ResultsTable(keys, kept, list(filter(None, notes)))
+
+
+def _without_repeats(group: ColumnGroup, keys: Sequence[ColumnGroup]) -> ColumnGroup:
+    """Without a reuse factor that only repeats the swept number of colours."""
+    if group.title != tables.SYSTEM:
+        return group
+    swept = [column for key in keys for column in key.columns.items()]
+    return ColumnGroup(group.title, dict(c for c in group.columns.items() if c not in swept))
+
+
+def _name(group: ColumnGroup) -> str:
+    if group.title == tables.SHANNON_MBPS[0]:
+        return f"{group.title} Mbit/s"
+    return group.title or next(iter(group.columns))
+
+
+def _marks_note(groups: Sequence[ColumnGroup]) -> str:
+    """What the marks mean that these columns have."""
+    shown = " ".join(" ".join([name, *texts]) for g in groups for name, texts in g.columns.items())
+    return "  ".join(meaning for mark, meaning in _MARKS.items() if mark in shown)
 
 
 def _drops_note(points: Sequence[Point]) -> str:
@@ -65,7 +96,9 @@ def _by_importance(points: Sequence[Point]) -> Contents:
     )
     if not coded:
         yield from _terminals(points)
-    yield tables.SYSTEM, tables.system(lambda estimate: wording.margin(estimate, 2))
+    system = tables.SYSTEM, tables.system(lambda estimate: wording.margin(estimate, 2))
+    if has_colours := any(point.reuse_factor > 1 for point in points):
+        yield system
     yield "Capacity", {"pred.": tables.capacity}
     yield tables.TUNED
     if not by_ebn0:
@@ -78,6 +111,8 @@ def _by_importance(points: Sequence[Point]) -> Contents:
     yield "SINR", {"dB": _sinr}
     yield tables.BACKOFF
     yield tables.SHANNON_MBPS
+    if not has_colours:  # it repeats the sum rate
+        yield system
 
 
 def _terminals(points: Sequence[Point]) -> Contents:

@@ -8,7 +8,7 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from linksim.report import bounds, capacity, meanings, scales
+from linksim.report import bounds, capacity, meanings, satellites, scales
 from linksim.report.arrange import PASS_AXIS, Panel
 from linksim.report.canvas import PANEL_IN
 from linksim.report.fact_sheet import span
@@ -69,8 +69,8 @@ def sweep_figure(
 def _meanings(quantities: Sequence[Quantity], points: Sequence[Point]) -> list[str]:
     """What the axes have no room to say."""
     names, notes = {quantity.measured for quantity in quantities}, []
-    if "ber" in names and any(point.coded for point in points):
-        notes.append("Coded points are measured after decoding.")
+    if "ber" in names and (counted := meanings.ber_counted(points)):
+        notes.append(f"Bit error rate {counted}.")
     if names & {"outage", "terminal_rate_p5"}:
         notes.append("Starved terminals are those that a drop never serves.")
     if "outage" in names:
@@ -80,13 +80,17 @@ def _meanings(quantities: Sequence[Quantity], points: Sequence[Point]) -> list[s
         notes.append("Their rates count as zero.")
     if names & {"outage", "sinr_db"}:
         notes.append(meanings.intervals_note(points))
+    notes.append(meanings.few_drops_note(points, names))
     if "signal_power" in names:
         notes.append("Powers are over the nominal noise.")
     if any(quantity.measured and quantity.predicted for quantity in quantities):
-        notes.append(meanings.prediction_note(points))
-    if names & {"sum_rate", "goodput", "terminal_rate_p5"}:
+        notes += [meanings.prediction_note(points), *satellites.blank_prediction_notes(points)]
+    if any(quantity.over_reuse for quantity in quantities):
+        factors = span([point.reuse_factor for point in points])
+        notes.append(f"The Shannon sum rate over the reuse factor ({factors}).")
+    elif names & {"sum_rate", "goodput", "terminal_rate_p5"}:
         notes.append(meanings.reuse_note(points))
-    return [*filter(None, notes), *meanings.level_notes(points)]
+    return [*filter(None, notes), *meanings.level_notes(points), *satellites.plot_notes(points)]
 
 
 def _draw(axes: Axes, panel: Panel, series: Series, quantity: Quantity) -> None:

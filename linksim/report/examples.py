@@ -48,6 +48,14 @@ def constellation_figure(sheet: Sheet, curves: Mapping[Series, list[Point]]) -> 
     return sheet.finish({}, note)
 
 
+def has_snapshots(run: Run) -> bool:
+    """Whether the example frame of some scheme has several snapshots, as a space-time one has."""
+    return "example_time_us" in run.dataset and any(
+        np.nanmax(run.example("time_us", scheme)) > 1.01 * run.example("snapshot_us", scheme)
+        for scheme in run.values("scheme")
+    )
+
+
 def doppler_figure(sheet: Sheet, run: Run, named: bool) -> Figure:
     """The phase of a few users over the frame, for the scheme with the longest one."""
     scheme = max(run.values("scheme"), key=lambda name: np.nanmax(run.example("time_us", name)))

@@ -1,10 +1,10 @@
-"""Which figures a set of runs gets, with their file names and captions."""
+"""Which figures a set of runs gets, by file name and in order."""
 
 from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from linksim.report import examples, terminal_cdf, users
+from linksim.report import examples, meanings, terminal_cdf, users
 from linksim.report.arrange import PASS_AXIS, arrange
 from linksim.report.curves import sweep_figure
 from linksim.report.quantity import Quantity
@@ -15,63 +15,8 @@ from linksim.report.style import paper_style
 from linksim.report.wording import decibels
 from linksim.results.terminals import has_every_user
 
-_NO_ERRORS = (
-    "An arrow is an upper bound, where no error was counted. Of several such points in a row, most "
-    "are left out."
-)
-CAPTIONS = {
-    "sum_rate": (
-        "The cell's Shannon sum rate: each user's log₂(1 + measured SINR), or the lower rate "
-        "behind a modulo, times its share of the time. It is a limit, whatever the modulation, and "
-        "is not charged for roll-off or prefix."
-    ),
-    "sinr": (
-        "The served users' signal-to-interference-plus-noise ratio (SINR), averaged as power "
-        "ratios. An arrow is an upper bound, where the signal is too weak to measure."
-    ),
-    "ber": f"The bit error rate (BER), counted after the detector or the decoder. {_NO_ERRORS}",
-    "bler": f"The block error rate (BLER): the share of codewords decoded wrongly. {_NO_ERRORS}",
-    "goodput": (
-        "The information in correctly decoded codewords, added up over a cell's users, per hertz. "
-        "It is not charged for roll-off or prefix."
-    ),
-    "throughput": "The information delivered each second, added up over a cell's users.",
-    "powers": (
-        "What a user receives, with each part sent alone, over the nominal noise. A power of zero "
-        "is not drawn."
-    ),
-    "pass": (
-        "The satellite's pass: its elevation and Doppler shift at the cell centre, and the users' "
-        "signal-to-interference-plus-noise ratio (SINR) and Shannon sum rate."
-    ),
-    "user_sinr": (
-        "Each dot is one user in one of the first drops. On the diagonal, its measured SINR equals "
-        "the prediction. A triangle is a user whose signal is too weak to measure."
-    ),
-    "user_rates": (
-        "The cumulative distribution (CDF) of the served users' Shannon rates: the share who get "
-        "at most a given rate. It is taken at the sweep point with the highest sum rates."
-    ),
-    "terminal_throughput": (
-        "The cumulative distribution (CDF) of what each terminal gets, served or not. It is taken "
-        "at the sweep point with the highest sum rates."
-    ),
-    "outage": "The share of served users in outage, and the share of terminals never served.",
-    "terminal_rate_p5": "The Shannon rate that 95 % of all terminals reach, served or not.",
-    "constellations": (
-        "One user's received symbols in the first frame: in its first snapshot, and after it has "
-        "combined all its snapshots. Tight clusters mean a high SINR. With one snapshot, there is "
-        "nothing to combine."
-    ),
-    "doppler_phase": (
-        "The phase that each of a few users gains from its own motion, read from the samples of "
-        "the first frame. The slope is its Doppler shift, by which space-time beamforming tells "
-        "users apart."
-    ),
-}
-"""By file name."""
 _PER_TERMINAL = ("terminal_throughput", "outage", "terminal_rate_p5")
-"""A report has these only with scheduling intervals. `linksim.figure` draws them for any run."""
+_DELIVERED = ("throughput", "terminal_throughput", "goodput", "bler")
 
 _RATE = Quantity(
     "Shannon sum rate (bit/s/Hz)", "sum_rate", "sum_rate_analytic", limit="sum_capacity"
@@ -79,6 +24,9 @@ _RATE = Quantity(
 _SINR = Quantity("Mean SINR (dB)", "sinr_db", "sinr_analytic_db", scale="dB")
 SWEEPS = {
     "sum_rate": [_RATE],
+    "system_sum_rate": [
+        Quantity("System sum rate (bit/s/Hz)", "sum_rate", "sum_rate_analytic", over_reuse=True)
+    ],
     "sinr": [_SINR],
     "ber": [Quantity("Bit error rate", "ber", "ber_analytic", "ber_semi_analytic", "log")],
     "bler": [Quantity("Block error rate", "bler", scale="log")],
@@ -110,9 +58,19 @@ SWEEPS["pass"] = [
 @paper_style()
 def figures(runs: Sequence[Run]) -> dict[str, Figure]:
     """The figures of a report, by file name."""
-    over_time = any(point.has_intervals for point in all_points(runs))
-    wanted = [kind for kind in kinds(runs) if over_time or kind not in _PER_TERMINAL]
-    return {kind: draw(runs, kind, Sheet(), Choices()) for kind in wanted}
+    return {kind: draw(runs, kind, Sheet(), Choices()) for kind in reported(runs)}
+
+
+def reported(runs: Sequence[Run]) -> list[str]:
+    """The kinds that a report has, with the main result first. `linksim.figure` draws the rest."""
+    points = all_points(runs)
+    wanted = dict.fromkeys(_PER_TERMINAL, any(point.has_intervals for point in points))
+    wanted["system_sum_rate"] = any(point.reuse_factor > 1 for point in points)
+    wanted["doppler_phase"] = any(map(examples.has_snapshots, runs))
+    first = ["system_sum_rate"] * meanings.reuse_varies(points)
+    first += _DELIVERED * any(point.coded for point in points)
+    there = [kind for kind in kinds(runs) if wanted.get(kind, True)]
+    return [kind for kind in dict.fromkeys([*first, *there]) if kind in there]
 
 
 def kinds(runs: Sequence[Run]) -> list[str]:
@@ -142,7 +100,8 @@ def draw(runs: Sequence[Run], kind: str, sheet: Sheet, choices: Choices) -> Figu
             panels = [panel for panel in panels if panel.along == PASS_AXIS] or panels
         return sweep_figure(sheet, panels, quantities, choices.bounds)
     if kind == "doppler_phase":
-        return examples.doppler_figure(sheet, runs[0], named=len(runs) > 1)
+        run = next(filter(examples.has_snapshots, runs), runs[0])
+        return examples.doppler_figure(sheet, run, named=len(runs) > 1)
     curves = by_scheme(runs, choices)
     if kind == "constellations":
         return examples.constellation_figure(sheet, curves)

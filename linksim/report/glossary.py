@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from linksim.report import tables, wording
+from linksim.report import meanings, tables, wording
 from linksim.report.runs import Point
 from linksim.report.tables import ResultsTable
 from linksim.scenario.model import describe, setting_keys
@@ -23,22 +23,26 @@ _COLUMNS = {
     "SINR": "the served users' mean signal-to-interference-plus-noise ratio.",
     "Throughput": "the information in the cell's correctly decoded codewords.",
     "BLER": "block error rate, the share of codewords that were decoded wrongly.",
-    "BER": "bit error rate, counted after any decoder.",
+    "BER": "bit error rate {counted}.",
     "Semi-analytic": "the uncoded BER, with the noise integrated instead of drawn.",
     tables.BACKOFF[0]: "how far the amplifiers' mean output is under saturation.",
     tables.POWERS[0]: "each part of what a user receives, sent alone.",
     tables.TUNED[0]: "the settings with the best predicted sum rate.",
 }
+_IN_A_LONE_CELL = {"link.tx_power_dbm": "mean power of the whole array."}
 
 
-def column_meanings(table: ResultsTable) -> dict[str, str]:
+def column_meanings(table: ResultsTable, points: Sequence[Point]) -> dict[str, str]:
     """The swept keys and the measured columns of a compact table, from left to right."""
     swept = (group.title + name for group in table.keys for name in group.columns)
     found = {key: _lower(describe(key)) for key in swept if key in setting_keys()}
+    if not any(point.setting("neighbours.rings") for point in points):
+        found |= {key: text for key, text in _IN_A_LONE_CELL.items() if key in found}
     for group in table.groups:
         if (name := group.title or next(iter(group.columns))) in _COLUMNS:
             counted = f' "errors" counts the wrong {"codewords" if name == "BLER" else "bits"}.'
-            found[name] = _COLUMNS[name] + counted * ("errors" in group.columns)
+            meaning = _COLUMNS[name].format(counted=meanings.ber_counted(points))
+            found[name] = meaning + counted * ("errors" in group.columns)
     return found
 
 

@@ -4,10 +4,12 @@ Most of it is read from the scenario, so that older results get the same words.
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from linksim.report.fact_sheet import span
 from linksim.report.runs import Point
+from linksim.report.wording import distinct, label, listed
+from linksim.scenario.coding import CodingKeys
 
 OUTPUT_BACKOFF = "fact_amplifier_predicted_output_backoff_db"
 _EBN0, _ESN0, _POWER = "link.ebn0_db", "link.esn0_db", "link.tx_power_dbm"
@@ -17,6 +19,9 @@ _POWERS = {
     _POWER: "Transmit power",
 }
 _LEVELS = {_EBN0: "Eb/N0", _ESN0: "Es/N0"} | _POWERS
+_P5 = "terminal_rate_p5"
+_ENOUGH_DROPS = 72  # fewer can miss the worst 5 %
+_WIDE_SHARE = 0.1
 _AXIS_ROOM = 36  # characters after an axis's name; the notes say the rest
 
 
@@ -81,19 +86,17 @@ _UNPREDICTED: dict[str, Callable[[Point], bool]] = {
 def prediction_note(points: Sequence[Point]) -> str:
     """The impairments of these points that only the measurement has."""
     left_out = [name for name, has in _UNPREDICTED.items() if any(map(has, points))]
-    return f"The prediction leaves out {_listed(left_out)}." if left_out else ""
+    return f"The prediction leaves out {listed(left_out)}." if left_out else ""
 
 
-def reuse_factor(point: Point) -> float:
-    """The system's spectrum over one cell's; NaN for a lone cell."""
-    if math.isnan(point["fact_reuse_factor"]) and point.setting("neighbours.rings"):
-        return (point.setting("neighbours.spacing") or 1) ** 2  # older results lack the fact
-    return point["fact_reuse_factor"]
+def reuse_varies(points: Sequence[Point]) -> bool:
+    """If so, the cells' own rates cannot be compared."""
+    return len({point.reuse_factor for point in points if point.reuse_factor > 0}) > 1
 
 
 def reuse_note(points: Sequence[Point]) -> str:
     """That a cell's rate is not charged for the other colours' spectrum."""
-    factors = [reuse_factor(point) for point in points]
+    factors = [point.reuse_factor for point in points]
     if not any(factor > 1 for factor in factors):
         return ""
     return (
@@ -107,14 +110,14 @@ def level_notes(points: Sequence[Point]) -> list[str]:
     notes = []
     for key, name in _LEVELS.items():
         own = [point for point in points if _level_key(point) == key]
-        if places := _distinct(map(_taken, own)):
+        if places := distinct(map(_taken, own)):
             backoff = span([round(point[OUTPUT_BACKOFF], 1) for point in own])
             notes.append(
                 f"{name} is taken {' or '.join(places)}."
                 + f" The predicted output back-off is {backoff} dB." * bool(backoff)
             )
     by_ebn0 = [point for point in points if _level_key(point) == _EBN0]
-    if len(counted := _distinct(map(_counted, by_ebn0))) == 1:
+    if len(counted := distinct(map(_counted, by_ebn0))) == 1:
         notes.append(f"Eb/N0 is {counted[0]} (link.ebn0_counts_overhead).")
     elif counted:
         notes.append(f"Eb/N0 differs between the points: {'; '.join(counted)}.")
@@ -125,22 +128,71 @@ def axis_qualifier(key: str, points: Sequence[Point]) -> str:
     """What must follow the name of a power or SNR axis, as far as the points agree on it."""
     if key not in _LEVELS:
         return ""
-    parts = [_distinct(map(_taken, points))]
+    parts = [distinct(map(_taken, points))]
     if key == _EBN0:
-        parts.insert(0, _distinct(map(_counted, points)))
+        parts.insert(0, distinct(map(_counted, points)))
     if key in _POWERS and any(point.setting("neighbours.rings") for point in points):
         parts.insert(0, ["per cell"])
     agreed = [f", {words[0]}" for words in parts if len(words) == 1]
     return "".join(agreed if len("".join(agreed)) <= _AXIS_ROOM else agreed[:1])
 
 
+def spare_band(points: Sequence[Point]) -> str:
+    """What widens the band beyond the symbol rate."""
+    return " or ".join(distinct("the prefix" if _is_ofdm(p) else "the roll-off" for p in points))
+
+
+def sent(point: Point) -> str:
+    """Its modulation and code, such as "uncoded QPSK"."""
+    if (mcs := point.setting("coding.mcs")) == "auto":
+        return "5G's LDPC code with link adaptation"
+    if _given(point, "coding.mcs"):
+        return f"5G's MCS {label(mcs)}"
+    if (modulation := str(point.setting("waveform.modulation") or "qpsk").upper()) == "GAUSSIAN":
+        return "Gaussian symbols"
+    if not point.coded:
+        return f"uncoded {modulation}"
+    if _given(point, "coding.rate"):
+        rate = point.setting("coding.rate")
+    else:
+        usual = CodingKeys()
+        info_bits = point.setting("coding.info_bits") or usual.info_bits
+        rate = info_bits / (point.setting("coding.coded_bits") or usual.coded_bits)
+    return f"{modulation} with 5G's LDPC code at rate {span([rate])}"
+
+
+def ber_counted(points: Sequence[Point]) -> str:
+    """What follows the words "bit error rate"."""
+    counted = [point for point in points if point["bits"] > 0] or points
+    uncoded = distinct(sent(p).removeprefix("uncoded ") for p in counted if not p.coded)
+    coded = ["after decoding"] * any(point.coded for point in counted)
+    return ", or ".join([f"of uncoded {' or '.join(uncoded)}"] * bool(uncoded) + coded)
+
+
+def few_drops_note(points: Sequence[Point], names: Collection[str]) -> str:
+    """Why the bars of these variables reach so far, if the reason is the number of drops."""
+    shares = {"outage", "starved_share"}.intersection(names)
+    few = [
+        point["drops"]
+        for point in points
+        if 0 < point["drops"] < _ENOUGH_DROPS
+        and (
+            any(point[f"{name}_high"] - point[name] > _WIDE_SHARE for name in shares)
+            or (_P5 in names and point[f"{_P5}_low"] <= 0 < point[_P5])
+        )
+    ]
+    return (
+        f"There are too few drops ({span(few)}) to bound these figures: a bar allows for a bad "
+        "drop that has not been seen. Raise run.drops."
+    ) * bool(few)
+
+
 def column_notes(points: Sequence[Point]) -> list[str]:
     """What the full table's headings have no room for."""
-    bands = _distinct("the prefix" if _is_ofdm(p) else "the roll-off" for p in points)
     threshold = span([point.setting("run.outage_sinr_db") or 0 for point in points])
     notes = [
         "The Shannon rate is a limit from the SINR, whatever the modulation. Figures in bit/s/Hz "
-        f"are not charged for {' or '.join(bands)}.",
+        f"are not charged for {spare_band(points)}.",
         f"SINR is a mean of power ratios, not of dB. Outage is an SINR under {threshold} dB.",
         'starved: the share of all terminals that a drop never serves. "Served users" leaves them '
         'out, and "All terminals" counts their rates as zero.',
@@ -173,12 +225,4 @@ def _taken(point: Point) -> str:
 def _counted(point: Point) -> str:
     overhead = ["pilots"] * (point["fact_pilot_overhead"] > 0) + ["prefix"] * _is_ofdm(point)
     word = "with" if point.setting("link.ebn0_counts_overhead") else "without"
-    return f"{word} {_listed(overhead)}" if overhead else ""
-
-
-def _distinct(texts: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(filter(None, texts)))
-
-
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    return f"{word} {listed(overhead)}" if overhead else ""

@@ -28,10 +28,13 @@ class Quantity:
     convert: Callable[[float], float] = float
     limit: str = ""
     """A prediction that holds for every scheme."""
+    over_reuse: bool = False
+    """Whether it is divided by the reuse factor, which a lone cell does not have."""
 
     def estimates(self, points: Sequence[Point], name: str) -> np.ndarray:
         """[value | low | high, point]"""
-        return np.array([list(map(self.convert, point.estimate(name))) for point in points]).T
+        found = np.array([list(map(self.convert, point.estimate(name))) for point in points]).T
+        return found / [point.reuse_factor for point in points] if self.over_reuse else found
 
     def in_use(self, points: Sequence[Point]) -> bool:
         return bool(np.isfinite(self.estimates(points, self.measured)).any())

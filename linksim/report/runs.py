@@ -74,10 +74,11 @@ class Run:
 
     @cached_property
     def best_point(self) -> dict[str, Any]:
-        """Where the schemes' sum rates add up highest."""
+        """Where the schemes' sum rates add up highest, per hertz of the whole system."""
         rates: dict[tuple, list[float]] = defaultdict(list)
         for point in self.points:
-            rates[tuple(point.where.items())] += [point["sum_rate"]] * point.has_sinr
+            rate = point["sum_rate"] / np.nan_to_num(point.reuse_factor, nan=1)
+            rates[tuple(point.where.items())] += [rate] * point.has_sinr
         return dict(max(rates, key=lambda place: (len(rates[place]), sum(rates[place]))))
 
     @property
@@ -139,6 +140,13 @@ class Point:
     def hands_over(self) -> bool:
         """Whether it is served by whichever satellite is highest."""
         return isinstance(fact := self["fact_handover"], str) and bool(fact)
+
+    @property
+    def reuse_factor(self) -> float:
+        """The system's spectrum over one cell's; NaN for a lone cell."""
+        if math.isnan(self["fact_reuse_factor"]) and self.setting("neighbours.rings"):
+            return (self.setting("neighbours.spacing") or 1) ** 2  # older results lack the fact
+        return self["fact_reuse_factor"]
 
     @property
     def coded(self) -> bool:

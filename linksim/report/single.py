@@ -18,6 +18,7 @@ from linksim.report.series import STYLE_KEYS, Choices
 from linksim.report.series_styles import pair
 from linksim.report.sheet import GivenAxes, Sheet
 from linksim.report.style import PaperFigure, paper_style
+from linksim.results.layout import PLOT_NAMES
 
 # Words of the key. Like the names of schemes, they may be labelled where they are not drawn.
 _KEY = ("measured", "predicted", "semi-analytic", "upper bound", "sum capacity")
@@ -68,8 +69,8 @@ def _names(runs: Sequence[Run]) -> set[str]:
 
 
 def _check_kind(runs: Sequence[Run], kind: str) -> None:
-    if not isinstance(kind, str) or kind not in figures.CAPTIONS:
-        raise InputError(f"There is no plot {kind!r}. {suggest(str(kind), list(figures.CAPTIONS))}")
+    if not isinstance(kind, str) or kind not in PLOT_NAMES:
+        raise InputError(f"There is no plot {kind!r}. {suggest(str(kind), list(PLOT_NAMES))}")
     if kind not in (there := figures.kinds(runs)):
         raise InputError(f'These results have nothing for "{kind}". They have: {", ".join(there)}.')
 

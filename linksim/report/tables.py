@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from linksim.report import meanings, wording
+from linksim.report import meanings, satellites, wording
 from linksim.report.collapse import collapse_notes
 from linksim.report.fact_sheet import span
 from linksim.report.runs import Point, capacity_note, llr_note, partial_note, target_note
@@ -48,7 +48,8 @@ def tabulate(
     The notes in `lead` come before those on the run's settings, and those in `more` after them.
     """
     shown = points[:MOST_ROWS]
-    notes = [*filter(None, [partial_note(p.run for p in points)]), *collapse_notes(shown), *lead]
+    notes = [*filter(None, [partial_note(p.run for p in points)]), *collapse_notes(shown)]
+    notes += [*satellites.table_notes(shown), *lead]
     if len(shown) < len(points):
         notes.append(f"These are the first {MOST_ROWS} of {len(points)} rows. See summary.csv.")
     if any(point["singular_share"] > 0 for point in shown):
@@ -148,10 +149,10 @@ def system(shown: Callable[[tuple[float, float, float]], str]) -> dict[str, Form
     """The reuse factor, and the Shannon sum rate over it, which older results do not store."""
 
     def rate(point: Point) -> str:
-        value, low, high = (x / meanings.reuse_factor(point) for x in point.estimate("sum_rate"))
+        value, low, high = (x / point.reuse_factor for x in point.estimate("sum_rate"))
         return shown((value, low, high))
 
-    return {"reuse": lambda p: span([meanings.reuse_factor(p)]) or BLANK, "bit/s/Hz": rate}
+    return {"reuse": lambda p: span([p.reuse_factor]) or BLANK, "bit/s/Hz": rate}
 
 
 def starved(point: Point) -> str:

@@ -21,7 +21,7 @@ def compact_text(points: Sequence[Point], width: int = 80) -> str:
         textwrap.fill(
             f"{name}: {text}", max(width, 80), subsequent_indent="  ", break_on_hyphens=False
         )
-        for name, text in (schemes | column_meanings(table)).items()
+        for name, text in (schemes | column_meanings(table, points)).items()
     )
     return "\n".join([as_text(table, width), "", *meanings])
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.figure import Figure
 
-from linksim.report import meanings, wording
+from linksim.report import meanings, satellites, wording
 from linksim.report.runs import Point
 from linksim.report.series import Series, entries
 from linksim.report.sheet import Sheet
@@ -42,8 +42,10 @@ def throughput_figure(sheet: Sheet, curves: Mapping[Series, list[Point]]) -> Fig
     axes.set_ylim(0, 1.01)
     name = "Throughput of a terminal (Mbit/s)" if coded else "Shannon rate of a terminal (bit/s/Hz)"
     sheet.name_axes(axes, name, "CDF over all terminals")
-    note = "A terminal that was never served counts as zero."
-    return sheet.finish(entries(shown), f"{note} {meanings.reuse_note([*shown.values()])}")
+    points = list(shown.values())
+    notes = ["A terminal that was never served counts as zero.", meanings.reuse_note(points)]
+    notes += satellites.plot_notes(points)
+    return sheet.finish(entries(shown), " ".join(filter(None, notes)))
 
 
 def _sample(point: Point, column: str) -> np.ndarray:

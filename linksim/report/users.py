@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.figure import Figure
 
-from linksim.report import meanings, wording
+from linksim.report import meanings, satellites, wording
 from linksim.report.runs import Point, spread
 from linksim.report.series import Series, entries
 from linksim.report.sheet import Sheet
@@ -71,6 +71,7 @@ def rate_figure(sheet: Sheet, curves: Mapping[Series, list[Point]]) -> Figure:
     sheet.name_axes(axes, "Shannon rate of a served user (bit/s/Hz)", "CDF")
     shown = [point for point in _points(curves) if point.where == point.run.best_point]
     note = f"{meanings.prediction_note(shown)} {meanings.reuse_note(shown)}"
+    note = " ".join([note.strip(), *satellites.plot_notes(shown)])
     return sheet.finish(entries(curves) | {"measured": MEASURED, "predicted": PREDICTED}, note)
 
 

@@ -1,7 +1,7 @@
 """Numbers, bounds and scenario keys as text."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
@@ -54,6 +54,15 @@ def label(value: Any) -> str:
         return f"{value:.6g}…" if endless else text
     text = BLANK if value is None else str(value)
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def distinct(texts: Iterable[str]) -> list[str]:
+    """Each text once, without the empty ones."""
+    return list(dict.fromkeys(filter(None, texts)))
+
+
+def listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def place(where: Mapping[str, Any]) -> str:

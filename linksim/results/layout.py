@@ -13,7 +13,7 @@ PLOTS = "plots"
 PLOT_NAMES = (
     *("sum_rate", "sinr", "ber", "bler", "goodput", "throughput", "powers", "pass"),
     *("user_sinr", "user_rates", "constellations", "doppler_phase"),
-    *("terminal_throughput", "outage", "terminal_rate_p5"),
+    *("terminal_throughput", "outage", "terminal_rate_p5", "system_sum_rate"),
 )
 LOCK = ".linksim.lock"
 OWNER = ".linksim.owner"  # the start of the name of a file that a live run keeps touching

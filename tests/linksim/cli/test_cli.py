@@ -30,7 +30,7 @@ def test_a_run_is_quiet_and_its_stored_scenario_gives_the_same_numbers(tmp_path,
     call = [sys.executable, "-m", "linksim", "run", "demo", "--set", "run.drops=3"]
     done = subprocess.run(call, capture_output=True, text=True, check=True)
     assert done.stderr == "" and "stab+sds" in done.stdout
-    assert len(done.stdout.splitlines()) <= 32 + 28 and "Jain" not in done.stdout
+    assert len(done.stdout.splitlines()) <= 32 + 30 and "Jain" not in done.stdout
     assert done.stdout.splitlines()[3].startswith("stab+sds") and "\nzf collapses:" in done.stdout
     first = tmp_path / "results/demo"
     summary = pd.read_csv(first / "summary.csv")

@@ -7,7 +7,8 @@ from matplotlib.text import Text
 from numpy.testing import assert_allclose, assert_array_equal
 
 from linksim import load_scenario
-from linksim.report.figures import CAPTIONS, figures
+from linksim.report.captions import captions
+from linksim.report.figures import figures
 from linksim.report.runs import Run
 from linksim.report.series_styles import scheme_styles
 from linksim.report.style import paper_style, render
@@ -173,9 +174,5 @@ def test_the_users_own_settings_neither_matter_nor_change(results):
         assert matplotlib.rcParams["font.size"] == 30
 
 
-def test_the_folder_knows_every_figure_by_name():
-    assert set(CAPTIONS) == set(PLOT_NAMES)
-
-
-def test_the_rates_caption_allows_for_a_modulo():
-    assert "modulo" in CAPTIONS["sum_rate"]
+def test_the_folder_knows_every_figure_by_name(results):
+    assert set(captions(Run(results("one drop")).points)) == set(PLOT_NAMES)

@@ -23,9 +23,9 @@ def test_every_built_in_scheme_is_described():
 
 @pytest.mark.parametrize("name", ["sweep", "coded", "cases"])
 def test_every_column_is_explained(results, name):
-    table = compact_table(Run(results(name)).points)
+    table = compact_table(points := Run(results(name)).points)
     titles = {group.title or next(iter(group.columns)) for group in table.groups}
-    assert titles <= column_meanings(table).keys()
+    assert titles <= column_meanings(table, points).keys()
 
 
 def test_the_terminal_spells_out_schemes_and_swept_keys(results):
@@ -61,6 +61,7 @@ def test_a_collapse_is_told_from_a_weak_signal_and_from_bad_csi(small):
     found = linksim.run(small({"schemes": ["zf+sus", "mrt"], "cases": cases}), threads=1)
     (note,) = collapse_notes(Run(found).points)
     assert note.startswith("zf+sus collapses at 1 of 3 points: it serves 4 users at once")
+    assert "more than 1 only with well-chosen users" in note
     crowded = Run(found.sel(case="crowded"))
     assert crowded.points[0]["sum_rate"] < 0.1
     for shown in (compact_text(crowded.points), page([crowded], {}, "")):

@@ -90,6 +90,9 @@ def test_reuse_is_charged_in_the_systems_rate(small):
     assert "reuse factor (1 to 4)" in " ".join(figure(results, "sum_rate").get_supxlabel().split())
     older = results.drop_vars(["fact_reuse_factor", "system_sum_rate"])
     assert text(older) == text(results)
+    drawn = figure(older, "system_sum_rate").axes[0].lines
+    (measured,) = (line for line in drawn if line.get_gid() == "measured:stab+sds")
+    np.testing.assert_allclose(measured.get_ydata(), table["system_sum_rate"])
 
 
 @pytest.fixture(scope="module")

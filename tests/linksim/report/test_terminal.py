@@ -100,8 +100,8 @@ def test_the_compact_table_is_one_table_of_what_matters(results, name, shown, ab
 
 def test_a_wider_terminal_gets_more_columns(results):
     points = Run(results("sweep")).points
-    assert "Power over noise" not in compact_text(points)
-    assert "Power over noise" in compact_text(points, 160)
+    assert "Power over noise" not in compact_text(points).splitlines()[0]
+    assert "Power over noise" in compact_text(points, 160).splitlines()[0]
 
 
 def test_compact_cells_hold_the_datasets_numbers(results):
