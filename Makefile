@@ -4,7 +4,9 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 LOWEST := .venv-lowest
 # pip would compile on one core, and the libraries' own tests too. A few files are not Python 3.
-COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests?/'
+# The packages named are large, and a run imports little or nothing of them.
+COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 \
+	-x '/(tests?|astropy|debugpy|fontTools|jedi|mypy|pip)/'
 
 .PHONY: demo docs test pytest static test-lowest bench bench-short
 

@@ -1,6 +1,6 @@
-"""A small link from satellites 60° high, for the tests of this folder."""
+"""A small link from satellites 60° high, for the tests of further satellites."""
 
-from tests.linksim.links import LINE_OF_SIGHT
+from links import LINE_OF_SIGHT
 
 ALONE = LINE_OF_SIGHT.replace(
     {

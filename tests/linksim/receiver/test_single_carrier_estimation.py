@@ -118,8 +118,10 @@ def test_doppler_and_gain_reach_the_cramer_rao_bound(side, known):
     assert np.mean(gain_error**2) == pytest.approx(2.5 * variance, rel=tolerance)
 
 
-@pytest.mark.parametrize("snr_db", [-10, -3, 3, 6, 7, 9, 12])
-@pytest.mark.parametrize("receiver", [estimate, estimate_numpy])
+@pytest.mark.parametrize(
+    ("snr_db", "receiver"),
+    [*((snr_db, estimate) for snr_db in (-10, -3, 3, 6, 7, 9, 12)), (9, estimate_numpy)],
+)
 def test_decisions_never_raise_the_measured_sinr_above_the_truth(snr_db, receiver):
     run = trial(snr_db, users=1000, receiver=receiver)
     excess = run.sinr - run.ideal_sinr

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from links import assert_measured_as_predicted, db, job_of, normal, records
+from satellite_links import LOUD, OFDM, THREE
 
 from channels.clock import FrameClock
 from linksim.link.probe import probe_link
 from linksim.satellites.timeline import Timeline
 from linksim.waveform.single_carrier import raised_cosine
-from tests.linksim.links import assert_measured_as_predicted, db, job_of, normal, records
-from tests.linksim.satellites.sky import LOUD, OFDM, THREE
 
 STACKED, STAB = {"satellites.mode": "stacked"}, {"schemes": ["stab+sds"]}
 FAR_APART = {"neighbours.spacing": 3, "run.frames_per_drop": 16}

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+from links import job_of, records
+from satellite_links import ALONE, THREE
 
 import linksim
 from linksim import InputError, InputWarning
 from linksim.plan import make_plan
-from tests.linksim.links import job_of, records
-from tests.linksim.satellites.sky import ALONE, THREE
 
 STACKED = {"satellites.mode": "stacked"}
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from links import LINE_OF_SIGHT, db, job_of, records
+from satellite_links import ALONE, LOUD, OFDM, THREE
 
 from channels.satellites.dish import Dish
 from linksim.link.drop import draw_groups
 from linksim.satellites.alignment import AlignmentErrors
-from tests.linksim.links import LINE_OF_SIGHT, db, job_of, records
-from tests.linksim.satellites.sky import ALONE, LOUD, OFDM, THREE
 
 # Azimuth, dBm and users: the sum rates alone, coherent, stacked in step, and stacked. They come
 # from a separate matrix calculation of 100 drops, which takes late interference as noise.
