@@ -12,6 +12,7 @@ _OFDM = {"waveform.type": "cp-ofdm", "ofdm.resource_blocks": 32, "stab.snapshot_
 _JAKES = {"fading.model": "jakes"}
 _SWEEP = _JAKES | {"sweep.link.tx_power_dbm": [30, 35, 40, 45]}
 CASES = [
+    ("FusedSingleCarrier", "beam", {}, 400),
     ("FusedOfdm", "beam", _OFDM, 50),
     ("FusedOfdm", "element", _OFDM, 25),
     ("BlockwiseSingleCarrier", "element", {}, 50),

@@ -8,12 +8,14 @@ from linksim.link import path
 from linksim.link.fast.base import Shortcut
 from linksim.link.fast.blockwise import BlockwiseOfdm, BlockwiseSingleCarrier
 from linksim.link.fast.fused_ofdm import FusedOfdm
+from linksim.link.fast.fused_single_carrier import FusedSingleCarrier
 from linksim.link.fast.separate_noise import SeparateNoise, SeparateSingleCarrierNoise
 from linksim.link.frame import Frame
 from linksim.link.payload import Payload
 from linksim.receiver.base import Reception
 
 SHORTCUTS: list[type[Shortcut]] = [
+    FusedSingleCarrier,
     FusedOfdm,
     BlockwiseSingleCarrier,
     BlockwiseOfdm,

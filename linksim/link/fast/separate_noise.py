@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from linksim.link.fast.base import RECEIVING, Shortcut, recover_apart
-from linksim.link.fast.filtered_noise import FilteredNoise
+from linksim.link.fast.fused_single_carrier import MatchedFilterBank
 from linksim.link.frame import Frame
 from linksim.receiver.base import Reception
 from linksim.waveform.ofdm.waveform import CpOfdm, DftSpreadOfdm
@@ -37,8 +37,8 @@ class SeparateSingleCarrierNoise(SeparateNoise):
     """The noise is drawn, tuned and filtered in one kernel."""
 
     waveforms = (SingleCarrier,)
-    _source: FilteredNoise | None = None
+    _filters: MatchedFilterBank | None = None
 
     def _noise(self, frame: Frame) -> np.ndarray:
-        self._source = self._source or FilteredNoise(frame)
-        return self._source.draw(frame)
+        self._filters = self._filters or MatchedFilterBank(frame)
+        return self._filters.noise(frame)
