@@ -6,7 +6,7 @@ LOWEST := .venv-lowest
 # pip would compile on one core, and the libraries' own tests too. A few files are not Python 3.
 # The packages named are large, and a run imports little or nothing of them.
 COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 \
-	-x '/(tests?|astropy|debugpy|fontTools|jedi|mypy|pip)/'
+	-x '/(tests?|astropy|dask|debugpy|distributed|fontTools|jedi|keras|mypy|pip|pygments)/'
 
 .PHONY: demo docs test pytest static test-lowest bench bench-short
 

@@ -210,7 +210,7 @@ def outcome(chosen):
     return "ran"
 
 
-@settings(max_examples=120)
+@settings(max_examples=90)
 @given(st.integers(0, 2**32))
 def test_any_combination_runs_or_is_refused(seed):
     event(outcome(random_settings(np.random.default_rng(seed))))

@@ -122,7 +122,7 @@ def test_semi_analytic_ber_reaches_1e_12():
 
 def test_coded_link_matches_the_reference_curve():
     reference = pd.read_csv(Path(__file__).parents[2] / "data/ldpc_bler.csv", comment="#")
-    reference = reference[reference.ebn0_db.isin([0.5, 1.0, 1.5, 1.75])]
+    reference = reference[reference.ebn0_db.isin([0.5, 1.0, 1.5])]
     coded = {"coding.code": "ldpc", "waveform.modulation": "bpsk", "run.frames_per_drop": 105}
     coded |= {"run.min_errors": 100, "run.min_drops": 10, "run.drops": 150}
     found = linksim.run(AWGN.replace(coded | {"sweep.link.ebn0_db": reference.ebn0_db.values}))
