@@ -43,20 +43,23 @@ def against_release() -> Iterator[Row]:
             "now": stack.enter_context(_serve(ROOT)),
             "then": stack.enter_context(_serve(old)),
         }
-        ms = median_ms(
-            {
-                f"{name}, {when}": Contender(
-                    partial(_run, server, keys, drops, frames),
-                    drops * frames - 2,
-                    partial(_run, server, keys, 2, 1),
-                )
-                for name, (keys, drops, frames) in LINKS.items()
-                for when, server in servers.items()
-            },
-            rounds=7,
-        )
+        runs = {
+            f"{name}, {when}{part}": Contender(partial(_run, server, keys, *size), 1)
+            for name, (keys, *whole) in LINKS.items()
+            for part, size in (("", whole), (", two frames", (2, 1)))
+            for when, server in servers.items()
+        }
+        for name, run in runs.items():
+            if name.endswith("two frames"):
+                run.call()  # compiles the kernels
+        ms = median_ms(runs, rounds=3)
     for name in LINKS:
-        yield f"time / {RELEASE}'s: {name}", ms[f"{name}, now"] / ms[f"{name}, then"], "<= 1"
+        now, then = ms[f"{name}, now"], ms[f"{name}, then"]
+        yield f"time / {RELEASE}'s: {name}", now / then, "<= 1"
+        # In a long run, one thread's fixed work overlaps the other's frames. So this takes too
+        # much off the tree that has more of it.
+        now, then = now - ms[f"{name}, now, two frames"], then - ms[f"{name}, then, two frames"]
+        yield "  the same, less a run of two frames", now / then, ""
 
 
 def _serve(tree: Path) -> subprocess.Popen:
