@@ -11,7 +11,7 @@ from channels.caching import cached_property
 from channels.clock import FrameClock
 from channels.satellites.model import FurtherChannel
 from linksim.modem.symbols import fit_to_modulo, random_symbols
-from linksim.satellites.alignment import AlignmentErrors, Shifts
+from linksim.satellites.alignment import Shifts
 from linksim.satellites.offsets import Offsets
 from linksim.satellites.satellite import Satellite
 from linksim.transmitter.cell import Radio, ServedCell
@@ -32,7 +32,6 @@ class FurtherSatellite(Satellite, ABC):
     """Its frames follow each other without a gap, and reach most users out of step."""
 
     channel: FurtherChannel
-    shifts: Shifts
     sends_our_data: bool
 
     def __init__(
@@ -42,9 +41,11 @@ class FurtherSatellite(Satellite, ABC):
         channel: FurtherChannel,
         group: int,
         first: Channel,
+        shifts: Shifts,
     ) -> None:
         super().__init__(link, cells, channel, group)
         self.waveform, self._link, self._group = link.waveform, link, group
+        self.shifts = shifts
         self.doppler = channel.doppler + -first.doppler
         """At each of our users, beyond the first satellite's."""
         self._on_air: Transmission | None = None
@@ -105,10 +106,6 @@ class InterferingSatellite(FurtherSatellite):
 
     sends_our_data = False
 
-    @cached_property
-    def shifts(self) -> Shifts:  # type: ignore[override]
-        return Shifts.none(self.transmitter.weights.shape[2])
-
     def streams(self, transmission: Transmission, frame: int) -> np.ndarray:
         link, served = self._link, self._served
         shape = len(served.candidates), link.receiver.data_symbols(self.waveform.clock().symbols)
@@ -122,18 +119,6 @@ class CooperatingSatellite(FurtherSatellite):
     """It sends the first satellite's streams, each shifted for its own user."""
 
     sends_our_data = True
-
-    def __init__(
-        self,
-        link: Radio,
-        cells: Sequence[ServedCell],
-        channel: FurtherChannel,
-        group: int,
-        first: Channel,
-        errors: AlignmentErrors,
-    ) -> None:
-        super().__init__(link, cells, channel, group, first)
-        self.shifts = errors.shifts(first, channel, link.waveform.clock())
 
     def streams(self, transmission: Transmission, frame: int) -> np.ndarray:
         return transmission.streams(frame)

@@ -10,7 +10,7 @@ from channels.clock import FrameClock
 from channels.satellites.model import FurtherChannel, SatellitesChannel
 from channels.satellites.signatures import StackedSignatures
 from channels.signatures import SpaceTimeSignatures
-from linksim.satellites.alignment import AlignmentErrors
+from linksim.satellites.alignment import AlignmentErrors, Shifts
 from linksim.satellites.base import Designs, FurtherCells, Satellites, needs_linear_precoder
 from linksim.satellites.design import Designer
 from linksim.satellites.further import CooperatingSatellite, FurtherSatellite, InterferingSatellite
@@ -51,7 +51,10 @@ class Interfering(Several):
     def on_air(
         self, link: Radio, first: Channel, further: Sequence[FurtherCells], group: int
     ) -> tuple[FurtherSatellite, ...]:
-        return tuple(InterferingSatellite(link, *one, group, first) for one in further)
+        return tuple(
+            InterferingSatellite(link, *one, group, first, Shifts.none(_streams(one.cells)))
+            for one in further
+        )
 
     def ideal(
         self, first: EffectiveChannel, further: Sequence[FurtherSatellite]
@@ -73,7 +76,11 @@ class Cooperating(Several):
     def on_air(
         self, link: Radio, first: Channel, further: Sequence[FurtherCells], group: int
     ) -> tuple[FurtherSatellite, ...]:
-        return tuple(CooperatingSatellite(link, *one, group, first, self.errors) for one in further)
+        shifts, clock = self.errors.shifts, link.waveform.clock()
+        return tuple(
+            CooperatingSatellite(link, *one, group, first, shifts(first, one.channel, clock))
+            for one in further
+        )
 
     def ideal(
         self, first: EffectiveChannel, further: Sequence[FurtherSatellite]
@@ -130,6 +137,10 @@ def _linear(cell: ServedCell, mode: str) -> ServedCell:
     if cell.design.modulo_order is not None or cell.design.turn_cycles is not None:
         raise needs_linear_precoder(mode, "a precoder of yours")
     return cell
+
+
+def _streams(cells: Sequence[ServedCell]) -> int:
+    return sum(cell.design.weights.shape[2] for cell in cells)
 
 
 def _further(channel: Channel) -> tuple[FurtherChannel, ...]:
